@@ -1,0 +1,21 @@
+// Installs the build tools if they are missing, then compiles. Needs no shell.
+import { spawnSync } from "node:child_process";
+import { existsSync } from "node:fs";
+import { fileURLToPath, URL } from "node:url";
+
+const root = fileURLToPath(new URL("..", import.meta.url));
+const tsc = fileURLToPath(new URL("../node_modules/typescript/bin/tsc", import.meta.url));
+
+function node(...args) {
+  // Standard output stays clean for `npm pack` and `npm start`.
+  const { status } = spawnSync(process.execPath, args, { cwd: root, stdio: ["ignore", 2, 2] });
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+if (!existsSync(tsc)) {
+  const npm = process.env.npm_execpath;
+  if (!npm) throw new Error("Run this as `npm run build`.");
+  const local = ["--global=false", "--location=project", "--dry-run=false", "--prefix", root];
+  node(npm, "ci", ...local, "--include=dev", "--ignore-scripts", "--no-audit", "--no-fund");
+}
+node(tsc);
