@@ -3,6 +3,12 @@ export interface ObjectSegment {
   /** From the `name` statement, or else the file's name without its extension. */
   name: string;
   mode: "slave" | "master" | "execute-only";
+  /** Whether a `bare` statement marks it as a program that runs with no supervisor. */
+  bare: boolean;
+  /** The text offset of the first word that the source assembles. */
+  firstWord: number;
+  /** For `getlp`: the text offset of a pair that the linker points at the linkage section. */
+  linkagePointer?: number;
   /** From the `rings` statement, if there is one. */
   rings?: RingBrackets;
   /** The text section first, then the linkage section, then one for each `shared` block. */
@@ -41,6 +47,8 @@ export interface Section {
   rings?: RingBrackets;
   /** The half words that hold an address in the text section, for moving it. */
   relocations: Relocation[];
+  /** The half words that hold an offset in another section, for a bare program's one address space. */
+  dataRelocations: DataRelocation[];
   /** Where each statement's words came from, in address order. */
   lines: LineEntry[];
 }
@@ -55,6 +63,10 @@ export interface Relocation {
   half: "upper" | "lower";
 }
 
+export interface DataRelocation extends Relocation {
+  section: number;
+}
+
 /** A statement that came from a macro counts as the line of the outermost call. */
 export interface SourcePosition {
   /** An index into `files`. */
@@ -66,6 +78,8 @@ export interface SourcePosition {
 export interface LineEntry extends SourcePosition {
   offset: number;
   length: number;
+  /** Set where the words are constants and not instructions. */
+  data?: true;
 }
 
 export interface SourceFile {
@@ -89,6 +103,9 @@ export interface Gate {
   limit?: number;
 }
 
+/** The most parameters, and the most words in each kind. */
+export const GATE_LIMITS = { parameters: 8, read: 16, write: 16384, pointer: 16384 } as const;
+
 export interface GateParameter {
   /** Written `rN`, `wN`, `pN` and `list`. */
   kind: "read" | "write" | "pointer" | "list";
@@ -108,6 +125,8 @@ export interface Link {
   tag: number;
   /** The first statement that refers to it. */
   position: SourcePosition;
+  /** The instructions that were assembled as `lp|offset,*` for it. */
+  references: { section: number; offset: number }[];
 }
 
 export interface SymbolEntry {

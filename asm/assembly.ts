@@ -1,0 +1,133 @@
+import type { AssembleOptions } from "./assemble.js";
+import { Layout, type Cell, type Counter } from "./layout.js";
+import { LIMITS, LimitError } from "./limits.js";
+import { Linkage } from "./linkage.js";
+import type { Listing } from "./listing.js";
+import { TEXT_SECTION, type ObjectSegment, type SourcePosition } from "./object.js";
+import { LiteralPool } from "./operands/literal.js";
+import { Reporter } from "./reporter.js";
+import type { Place } from "./diagnostic.js";
+import type { Macro, MacroContext } from "./source/macro.js";
+import { Reader } from "./source/reader.js";
+import { SymbolTable } from "./symbols.js";
+
+/** Reads its operand at the scanner and assembles one statement. It runs in both passes. */
+export type Operation = (assembly: Assembly) => void;
+
+/** Temporaries start after the frame's header. */
+const FRAME_HEADER = 32;
+
+/** What each pass starts afresh. */
+class PassState {
+  previousCounter?: Counter;
+  /** The open `shared` block: where it began, and the counter to go back to. */
+  sharedBlock?: { place: Place; outer: Counter; outerPrevious?: Counter };
+  inhibit = false;
+  ended = false;
+  /** Whether there has been an entry, call or save, whose words depend on the mode. */
+  hasSequences = false;
+  /** The end of the temporaries declared so far. */
+  frameEnd = FRAME_HEADER;
+  wordCount = 0;
+  readonly macros = new Map<string, Macro>();
+  readonly header: Partial<Pick<ObjectSegment, "name" | "mode" | "rings" | "bare">> = {};
+
+  constructor(
+    public counter: Counter,
+    readonly macroContext: MacroContext,
+  ) {}
+}
+
+/**
+ * The state of one assembly. Both passes read the whole source: the first to find the value of
+ * each name and the size of each counter, the second to make the words and report errors.
+ */
+export class Assembly {
+  readonly reader = new Reader();
+  readonly scanner = this.reader.scanner;
+  readonly reporter: Reporter = new Reporter(this.reader);
+  readonly symbols = new SymbolTable(this);
+  readonly layout = new Layout();
+  readonly literals = new LiteralPool(this);
+  readonly linkage = new Linkage(this);
+  /** The number of each include file that has been looked for, or why there is none. */
+  readonly includes = new Map<string, number | string>();
+  listing?: Listing;
+  pass = 0;
+  state: PassState;
+  /** The end of all the temporaries, once the first pass has found it. */
+  frameEnd = FRAME_HEADER;
+  firstWord?: number;
+  /** Whether the current statement has a label. */
+  labelled = false;
+  private statementPosition?: SourcePosition;
+
+  constructor(readonly options: AssembleOptions) {
+    this.state = this.freshState();
+  }
+
+  get finalPass(): boolean {
+    return this.pass === 2;
+  }
+
+  /** The counter in use. */
+  get counter(): Counter {
+    return this.state.counter;
+  }
+
+  /** Where the current statement is. */
+  get position(): SourcePosition {
+    return (this.statementPosition ??= this.reader.position());
+  }
+
+  beginPass(): void {
+    this.pass++;
+    this.frameEnd = this.state.frameEnd;
+    this.state = this.freshState();
+    this.reporter.listening = this.finalPass;
+    this.reader.rewind();
+  }
+
+  beginStatement(): void {
+    this.statementPosition = undefined;
+    this.labelled = false;
+  }
+
+  /** Past the labels, a statement's position is that of its operation. */
+  beginOperation(): void {
+    this.statementPosition = undefined;
+  }
+
+  /** Assembles a word of the current statement; `upper` and `lower` are as in a cell. */
+  emit(word: number, form: Cell["form"], upper?: number, lower?: number): void {
+    const { counter } = this;
+    if (!this.finalPass) return this.reserveWord(counter);
+    const cell = { word, form, upper, lower, position: this.position };
+    if (counter.section === TEXT_SECTION) this.firstWord ??= counter.address;
+    if (this.layout.cells[counter.section][counter.address]) {
+      this.reporter.warning("this replaces a word that was assembled earlier, because of an org");
+    }
+    this.listing?.word(counter.address, cell);
+    this.emitIn(counter, cell);
+  }
+
+  /** Assembles a word under one of the assembler's own counters. */
+  emitIn(counter: Counter, cell: Cell): void {
+    if (this.finalPass) this.layout.cells[counter.section][counter.address] = cell;
+    this.reserveWord(counter);
+  }
+
+  private reserveWord(counter: Counter): void {
+    counter.moveTo(counter.location + 1);
+    if (++this.state.wordCount > LIMITS.words) throw new LimitError("words", LIMITS.words);
+  }
+
+  private freshState(): PassState {
+    return new PassState(this.layout.text, {
+      commandArguments: this.options.arguments ?? [],
+      freshNames: 0,
+      expansionNames: 0,
+      charge: (characters) => this.reader.charge(characters),
+    });
+  }
+}

@@ -1,0 +1,49 @@
+import { instructionByMnemonic } from "../emulator/instructions/table.js";
+import { fromHalves } from "../emulator/word.js";
+
+export const BASE_NAMES: readonly string[] = ["ap", "ab", "bp", "bb", "lp", "lb", "sp", "sb"];
+export const AP = 0;
+export const BP = 2;
+export const LP = 4;
+export const SP = 6;
+
+/** Bits 27, 28 and 29 of an instruction word. */
+export const EXTENSION_BIT = 0o400;
+export const INHIBIT_BIT = 0o200;
+export const BASE_BIT = 0o100;
+/** With a base, the offset is a signed 15-bit number. */
+export const OFFSET_LIMIT = 0o40000;
+
+/** A repeat's termination conditions, from bit 11 to bit 17. */
+export const REPEAT_CONDITIONS: readonly string[] = [
+  "tze",
+  "tnz",
+  "tmi",
+  "tpl",
+  "trc",
+  "tnc",
+  "tov",
+];
+
+/** Each repeat's instruction, and its A, B and C bits. */
+export const REPEATS: ReadonlyMap<string, { mnemonic: string; abc: number }> = new Map([
+  ["rpt", { mnemonic: "rpt", abc: 0b001 }],
+  ["rptx", { mnemonic: "rpt", abc: 0b000 }],
+  ["rpl", { mnemonic: "rpl", abc: 0b001 }],
+  ["rplx", { mnemonic: "rpl", abc: 0b000 }],
+  ["rpd", { mnemonic: "rpd", abc: 0b111 }],
+  ["rpda", { mnemonic: "rpd", abc: 0b101 }],
+  ["rpdb", { mnemonic: "rpd", abc: 0b011 }],
+  ["rpdx", { mnemonic: "rpd", abc: 0b000 }],
+]);
+
+export function opcodeOf(mnemonic: string): number {
+  const instruction = instructionByMnemonic(mnemonic);
+  if (!instruction) throw new Error(`the instruction table has no ${mnemonic}`);
+  return instruction.opcode;
+}
+
+export function encodeInstruction(opcode: number, address: number, tag = 0, base?: number): number {
+  if (base === undefined) return fromHalves(address, (opcode << 9) | tag);
+  return fromHalves((base << 15) | (address & 0o77777), (opcode << 9) | BASE_BIT | tag);
+}

@@ -1,0 +1,33 @@
+import { HALF } from "../emulator/word.js";
+
+/** Far above real use. They bound the time and memory that any input can take. */
+export const LIMITS = {
+  /** In a source and the files that it includes, or in a core image. */
+  sourceCharacters: 16 * 2 ** 20,
+  sourceLines: 1_000_000,
+  /** Include statements that differ in the file that they are in or the name that they give. */
+  includes: 2000,
+  /** Statements and blank lines, counting each repetition and expansion. */
+  statements: 1_000_000,
+  /** Characters read, counted in the same way. */
+  expandedCharacters: 32 * 2 ** 20,
+  parentheses: 256,
+  macroArguments: 100_000,
+  /** Macro calls and include files, one inside another. */
+  nesting: 256,
+  segmentWords: HALF,
+  /** Words assembled in all sections together. */
+  words: 2 * HALF,
+  names: 300_000,
+  counters: 10_000,
+  sharedSegments: 256,
+  diagnostics: 500,
+  objectCharacters: 64 * 2 ** 20,
+} as const;
+
+/** Ends an assembly at once. */
+export class LimitError extends Error {
+  constructor(what: string, limit: number) {
+    super(`too many ${what}: the limit is ${String(limit).replace(/\B(?=(\d{3})+$)/g, ",")}`);
+  }
+}

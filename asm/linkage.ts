@@ -1,0 +1,136 @@
+import { Kind, Tag } from "../emulator/modifiers.js";
+import { fromHalves, HALF } from "../emulator/word.js";
+import type { Assembly } from "./assembly.js";
+import { encodeInstruction, opcodeOf } from "./encoding.js";
+import type { Counter } from "./layout.js";
+import { TEXT_SECTION, type Definition, type Link } from "./object.js";
+import type { LinkTarget } from "./operands/address.js";
+import { locationOf, type Value } from "./value.js";
+
+/** The guard at word 0 of a protected procedure: compare, branch, dispatch and refuse. */
+const GUARD_LENGTH = 4;
+/** Where the guard refuses a bad entry number or a false return. */
+export const REFUSAL = GUARD_LENGTH - 1;
+
+/** Builds the links, the entry stubs and the definitions. */
+export class Linkage {
+  readonly links: Link[] = [];
+  readonly definitions = new Map<string, Definition>();
+  private readonly byTarget = new Map<string, Link>();
+  /** How many links `link` statements have declared in this pass. */
+  private declared = 0;
+  /** The text offsets that a protected procedure's transfer vector leads to. */
+  private vector: number[] = [];
+
+  constructor(private readonly assembly: Assembly) {}
+
+  /** Whether slave code can enter the text only at word 0. */
+  get isProtected(): boolean {
+    return this.assembly.state.header.mode !== undefined;
+  }
+
+  /** The link to a target, made if it is new. The first pass makes none. */
+  link(target: LinkTarget): Link | undefined {
+    if (!this.assembly.finalPass) return undefined;
+    const key = keyOf(target);
+    let link = this.byTarget.get(key);
+    if (!link) this.byTarget.set(key, (link = this.emitLink(this.assembly.layout.links, target)));
+    return link;
+  }
+
+  /** Reserves a link for a `link` statement, whose offset the first pass must know. */
+  declare(): Value {
+    const { links } = this.assembly.layout;
+    const number = 2 * this.declared++;
+    links.moveTo(Math.max(links.location, number + 2));
+    return { number, from: links };
+  }
+
+  /** Fills in a link that `declare` reserved. */
+  fill({ number }: Value, target: LinkTarget): void {
+    if (!this.assembly.finalPass) return;
+    const { links } = this.assembly.layout;
+    const end = links.location;
+    links.moveTo(number);
+    const link = this.emitLink(links, target);
+    links.moveTo(end);
+    if (!this.byTarget.has(keyOf(link))) this.byTarget.set(keyOf(link), link);
+  }
+
+  /** Makes a stub that sets lp and goes to an offset in the text, and returns the stub's place. */
+  entryStub(entry: number): Value {
+    const { stubs } = this.assembly.layout;
+    const place = locationOf(stubs);
+    this.emitIn(stubs, "eaplp", -stubs.address, Tag.ic);
+    this.enterText(entry);
+    return place;
+  }
+
+  /** Makes the stub by which a protected procedure calls bp|0 and is returned to at `resume`. */
+  callStub(resume: number, storeReturn: number, transfer: number): Value {
+    const { stubs } = this.assembly.layout;
+    const place = locationOf(stubs);
+    for (const word of [storeReturn, transfer]) {
+      this.assembly.emitIn(stubs, { word, form: "instruction", position: this.assembly.position });
+    }
+    this.enterText(resume);
+    return place;
+  }
+
+  /** Makes the guard and the transfer vector, if the pass has made any stub that needs them. */
+  endPass(): void {
+    const { vector: counter } = this.assembly.layout;
+    const { vector } = this;
+    this.vector = [];
+    this.declared = 0;
+    if (vector.length === 0) return;
+    const emit = (mnemonic: string, address: number, tag = 0, upper?: number): void => {
+      const word = encodeInstruction(opcodeOf(mnemonic), address, tag);
+      this.assembly.emitIn(counter, { word, form: "instruction", upper });
+    };
+    emit("cmpx0", vector.length, Tag.du);
+    emit("trc", counter.origin + REFUSAL, 0, TEXT_SECTION);
+    emit("tra", counter.origin + GUARD_LENGTH, Tag.x0, TEXT_SECTION);
+    emit("drl", 0);
+    for (const entry of vector) emit("tra", entry, 0, TEXT_SECTION);
+  }
+
+  /** Ends a stub with a transfer through a link of its own, which follows it. */
+  private enterText(entry: number): void {
+    const { stubs } = this.assembly.layout;
+    if (this.isProtected) this.emitIn(stubs, "eax0", this.vector.push(entry) - 1);
+    const padding = stubs.location % 2 === 0 ? 1 : 0;
+    this.emitIn(stubs, "tra", 1 + padding, Kind.RI + Tag.ic);
+    stubs.moveTo(stubs.location + padding);
+    const addend = this.isProtected ? 0 : entry;
+    this.emitLink(stubs, { target: { section: TEXT_SECTION }, addend, tag: 0 });
+  }
+
+  private emitIn(counter: Counter, mnemonic: string, address: number, tag = 0): void {
+    const word = encodeInstruction(opcodeOf(mnemonic), address, tag);
+    this.assembly.emitIn(counter, { word, form: "instruction", position: this.assembly.position });
+  }
+
+  /** Until the linker makes it, a link is a pair that raises fault tag 2. */
+  private emitLink(counter: Counter, { target, symbol, addend, tag }: LinkTarget): Link {
+    const { assembly } = this;
+    const offset = counter.address;
+    const link: Link = {
+      offset,
+      target,
+      ...(symbol !== undefined && { symbol }),
+      addend: addend % HALF || 0,
+      tag,
+      position: assembly.position,
+      references: [],
+    };
+    assembly.emitIn(counter, { word: fromHalves(-offset, Tag.f2), form: "data" });
+    assembly.emitIn(counter, { word: tag, form: "data" });
+    if (assembly.finalPass) this.links.push(link);
+    return link;
+  }
+}
+
+export function keyOf({ target, symbol, addend, tag }: LinkTarget): string {
+  return JSON.stringify([target, symbol, addend % HALF, tag]);
+}

@@ -1,0 +1,114 @@
+import { Tag } from "../../emulator/modifiers.js";
+import { fromHalves, HALF, toWord } from "../../emulator/word.js";
+import type { Assembly } from "../assembly.js";
+import type { Cell } from "../layout.js";
+import { LIMITS } from "../limits.js";
+import { resolve, sectionOf, ZERO, type Value } from "../value.js";
+import { ASCII, BCD, encode, type CharacterSet } from "./characters.js";
+import { dataExpression, numberIn } from "./expression.js";
+import { baseRegister, modifier } from "./registers.js";
+import { expect, takeComma } from "./syntax.js";
+
+/** A word of data, and the sections that its halves point into. */
+export type DataWord = Pick<Cell, "word" | "upper" | "lower">;
+
+export function halves(upper: Value, lower: Value): DataWord {
+  const word = fromHalves(resolve(upper), resolve(lower));
+  return { word, upper: sectionOf(upper), lower: sectionOf(lower) };
+}
+
+/** Reads the operands of `its` or `itb`. */
+export function pointerPair(assembly: Assembly, kind: "its" | "itb"): DataWord[] {
+  const first =
+    kind === "its" ? dataExpression(assembly) : { number: (baseRegister(assembly) * HALF) / 8 };
+  const offset = takeComma(assembly) ? dataExpression(assembly) : ZERO;
+  const tag = takeComma(assembly) ? modifier(assembly) : 0;
+  return [halves(first, { number: Tag[kind] }), halves(offset, { number: tag })];
+}
+
+/** In a literal, a comma comes before either another field or the instruction's modifier. */
+const ANOTHER_FIELD = /,[^,\s;"/]*\//y;
+
+/** Reads the fields of a `vfd` statement or a `=v` literal. */
+export function variableFields(assembly: Assembly, inLiteral: boolean): DataWord[] {
+  const { scanner } = assembly;
+  const packer = new Packer();
+  do {
+    const kind = fieldKind(assembly);
+    const most = 36 * LIMITS.segmentWords - packer.length;
+    const width = numberIn(assembly, "a field's width", 0, most, { early: true, untilSlash: true });
+    assembly.reader.charge(width >> 3);
+    expect(assembly, "/");
+    if (kind === "a" || kind === "h")
+      characterField(assembly, packer, width, kind === "a" ? ASCII : BCD);
+    else numberField(assembly, packer, width, kind === "o");
+  } while ((!inLiteral || scanner.sees(ANOTHER_FIELD)) && takeComma(assembly));
+  return packer.words;
+}
+
+/** The letter before a field's width, unless it is the start of a name that gives the width. */
+function fieldKind({ scanner, symbols }: Assembly): string {
+  const { at } = scanner;
+  const name = scanner.name();
+  const kind = /^[aho]/i.test(name) && !symbols.isDefinedAbove(name) ? name[0].toLowerCase() : "";
+  const numbered = /^[aho]\d+$/i.test(name) ? name[0].toLowerCase() : "";
+  scanner.at = at + (numbered || kind).length;
+  return numbered || kind;
+}
+
+function numberField(assembly: Assembly, packer: Packer, width: number, boolean: boolean): void {
+  const { at } = assembly.scanner;
+  const value = dataExpression(assembly, { boolean });
+  packer.add(toWord(resolve(value)), width);
+  const section = sectionOf(value);
+  if (section === undefined) return;
+  if (width >= 18 && packer.length % 18 === 0) {
+    packer.words[packer.words.length - 1][packer.length % 36 === 0 ? "lower" : "upper"] = section;
+  } else if (!assembly.layout.absolute) {
+    assembly.reporter.error(
+      "an address needs a field of 18 bits or more that ends at a half word",
+      at,
+    );
+  }
+}
+
+/** The characters run to the next comma, blanks included; once the field is full, a comment may start. */
+function characterField(
+  assembly: Assembly,
+  packer: Packer,
+  width: number,
+  set: CharacterSet,
+): void {
+  const { scanner } = assembly;
+  const { at } = scanner;
+  const full = at + Math.ceil(width / set.bits);
+  for (; !["", ","].includes(scanner.peek()); scanner.at++) {
+    if (scanner.at >= full ? scanner.atFieldEnd : scanner.at > at && scanner.peek() === ";") break;
+  }
+  const codes = encode(assembly, set, scanner.text.slice(at, scanner.at), at);
+  packer.add(0, Math.max(width - codes.length * set.bits, 0));
+  codes.forEach((code, i) => {
+    const room = width - (codes.length - 1 - i) * set.bits;
+    if (room > 0) packer.add(code, Math.min(room, set.bits));
+  });
+}
+
+/** Fills words with fields from the left. */
+class Packer {
+  readonly words: DataWord[] = [];
+  /** In bits. */
+  length = 0;
+
+  /** Adds the low `width` bits of an unsigned word, with zeros before them if it is wider. */
+  add(value: number, width: number): void {
+    for (let left = width; left > 0;) {
+      const room = 36 - (this.length % 36);
+      if (room === 36) this.words.push({ word: 0 });
+      const taken = Math.min(room, left);
+      left -= taken;
+      this.length += taken;
+      const bits = Math.floor(value / 2 ** Math.min(left, 36)) % 2 ** taken;
+      this.words[this.words.length - 1].word += bits * 2 ** (room - taken);
+    }
+  }
+}

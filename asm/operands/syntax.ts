@@ -1,0 +1,51 @@
+import type { Assembly } from "../assembly.js";
+import { nameCharacter } from "../printable.js";
+import { isBlank } from "../source/scanner.js";
+
+export const BLANK_TRAP = "a blank ends the operand here, and the rest is read as comment";
+
+/** Fails with what was wanted at the scanner and what is there instead. */
+export function expected({ scanner, reporter }: Assembly, what: string): never {
+  if (isBlank(scanner.peek()) && scanner.sees(/[ \t%]+[^ \t%";]/y)) {
+    return reporter.fail(`expected ${what}, but ${BLANK_TRAP}`);
+  }
+  if (scanner.atFieldEnd) return reporter.fail(`expected ${what}`);
+  const found = nameCharacter(scanner.text.slice(scanner.at, scanner.at + 2));
+  return reporter.fail(`expected ${what}, not ${found}`);
+}
+
+export function expect(assembly: Assembly, character: string): void {
+  if (!assembly.scanner.take(character)) expected(assembly, `'${character}'`);
+}
+
+export function expectName(assembly: Assembly, what = "a name"): string {
+  return assembly.scanner.name() || expected(assembly, what);
+}
+
+/** Steps over a comma if one comes next. One blank after it is a slip, not the start of a comment. */
+export function takeComma({ scanner, reporter }: Assembly): boolean {
+  if (!scanner.take(",")) return false;
+  if (scanner.sees(/ [^ \t";]|[ \t]+[-\w.*+(),]+[ \t]*(?:$|[";])/y)) {
+    reporter.fail(`${BLANK_TRAP}; remove the blank after the comma`);
+  }
+  return true;
+}
+
+/** Calls `each` with every name of a list such as `a,b,c`, and where the name starts. */
+export function eachName(assembly: Assembly, each: (name: string, at: number) => void): void {
+  do {
+    const { at } = assembly.scanner;
+    each(expectName(assembly), at);
+  } while (takeComma(assembly));
+}
+
+/** A comment that reads as the rest of an operand: `,dl` or `+ 1`, and nothing more. */
+const SEVERED =
+  /[ \t]+(?:[,|]|[-+*/][ \t]*[\w.(])(?:[-\w.()+*/,|]|[ \t](?=[-+*/,])|(?<=[-+*/,])[ \t]){0,80}[ \t]*(?:$|[";])/y;
+
+/** Checks that nothing is left of the operand. */
+export function endOperand(assembly: Assembly): void {
+  const { scanner, reporter } = assembly;
+  if (!scanner.atFieldEnd) expected(assembly, "the end of the operand");
+  if (scanner.sees(SEVERED)) reporter.warning(BLANK_TRAP, scanner.at);
+}

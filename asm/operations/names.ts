@@ -1,0 +1,100 @@
+import type { Assembly, Operation } from "../assembly.js";
+import { OFFSET_LIMIT } from "../encoding.js";
+import type { Link } from "../object.js";
+import { linkTarget } from "../operands/address.js";
+import { EARLY, expression, numberIn } from "../operands/expression.js";
+import { baseRegister, registerNumber } from "../operands/registers.js";
+import {
+  eachName,
+  endOperand,
+  expect,
+  expected,
+  expectName,
+  takeComma,
+} from "../operands/syntax.js";
+import { FRAME, UNKNOWN_VALUE, type Value } from "../value.js";
+
+/** The largest frame that `save` can step over with a base's offset. */
+export const LARGEST_FRAME = OFFSET_LIMIT - 8;
+
+export const NAMING_OPERATIONS: Record<string, Operation> = {
+  equ: (assembly) => equate(assembly, "constant", false),
+  bool: (assembly) => equate(assembly, "constant", true),
+  set: (assembly) => equate(assembly, "variable", false),
+
+  temp: (assembly) => temporaries(assembly, 1),
+  tempd: (assembly) => temporaries(assembly, 2),
+  temp8: (assembly) => temporaries(assembly, 8),
+
+  segref: (assembly) => externals(assembly, { segment: expectName(assembly, "a segment's name") }),
+  basref: (assembly) => externals(assembly, { base: baseRegister(assembly) }),
+
+  link(assembly) {
+    const { at } = assembly.scanner;
+    const name = expectName(assembly);
+    const place = assembly.linkage.declare();
+    assembly.symbols.define(name, "constant", place, at);
+    assembly.listing?.value(place);
+    expectComma(assembly);
+    assembly.linkage.fill(place, linkTarget(assembly));
+    endOperand(assembly);
+  },
+};
+
+function expectComma(assembly: Assembly): void {
+  if (!takeComma(assembly)) expected(assembly, "a comma");
+}
+
+function equate(assembly: Assembly, kind: "constant" | "variable", boolean: boolean): void {
+  const { at } = assembly.scanner;
+  const name = expectName(assembly);
+  let value = UNKNOWN_VALUE;
+  try {
+    expectComma(assembly);
+    value = register(assembly) ?? expression(assembly, { early: true, boolean });
+  } finally {
+    // After an error the name is still defined, so that each use of it is not another error.
+    assembly.symbols.define(name, kind, value, at);
+  }
+  assembly.listing?.value(value);
+  endOperand(assembly);
+}
+
+/** A name can be equated to a register's own name, as in `equ index,x3`. */
+function register({ scanner, symbols }: Assembly): Value | undefined {
+  const { at } = scanner;
+  const name = scanner.name();
+  const number = registerNumber(name.toLowerCase());
+  if (number !== undefined && scanner.atFieldEnd && !symbols.isDefinedAbove(name))
+    return { number };
+  scanner.at = at;
+  return undefined;
+}
+
+function temporaries(assembly: Assembly, unit: number): void {
+  const { scanner, state, symbols, reporter } = assembly;
+  eachName(assembly, (name, at) => {
+    const value = { number: Math.ceil(state.frameEnd / unit) * unit, from: FRAME };
+    symbols.define(name, "temp", value, at);
+    assembly.listing?.value(value);
+    let count = 1;
+    if (scanner.take("(")) {
+      count = numberIn(assembly, "the number of elements", 0, LARGEST_FRAME, EARLY);
+      expect(assembly, ")");
+    }
+    const end = value.number + count * unit;
+    if (end > LARGEST_FRAME)
+      reporter.error(`a stack frame holds at most ${LARGEST_FRAME} words`, at);
+    else state.frameEnd = end;
+  });
+  endOperand(assembly);
+}
+
+function externals(assembly: Assembly, target: Link["target"]): void {
+  expectComma(assembly);
+  eachName(assembly, (symbol, at) => {
+    const value: Value = { number: 0, from: { kind: "external", target, symbol } };
+    assembly.symbols.define(symbol, "external", value, at);
+  });
+  endOperand(assembly);
+}

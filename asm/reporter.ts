@@ -1,0 +1,63 @@
+import type { Diagnostic, Place } from "./diagnostic.js";
+import { LIMITS } from "./limits.js";
+import type { Reader } from "./source/reader.js";
+
+/** Thrown to give up on a statement whose error has been reported. One serves for all. */
+export const ABANDON = new Error("statement abandoned");
+/** Thrown when there are too many errors to go on. */
+export const GIVE_UP = new Error("assembly abandoned");
+
+/** Collects diagnostics. Only the second pass reports, so they come once and in source order. */
+export class Reporter {
+  readonly diagnostics: Diagnostic[] = [];
+  listening = false;
+  errors = 0;
+  /** Whether the current statement follows a semicolon that was inside a comment. */
+  afterComment = false;
+  private warnings = 0;
+  private readonly seen = new Set<string>();
+
+  constructor(private readonly reader: Reader) {}
+
+  /** `where` is an offset in the current line, or a place noted earlier. */
+  error(message: string, where: number | Place = this.reader.statementStart): void {
+    if (!this.listening) return;
+    const trap = "a semicolon ends a comment, so what follows it is read as a statement: ";
+    if (!this.add("error", this.afterComment ? trap + message : message, where)) return;
+    if (++this.errors < LIMITS.diagnostics) return;
+    this.add("error", `stopping after ${LIMITS.diagnostics} errors`, where);
+    throw GIVE_UP;
+  }
+
+  warning(message: string, where: number | Place = this.reader.statementStart): void {
+    if (!this.listening || this.warnings === LIMITS.diagnostics) return;
+    if (this.add("warning", message, where)) this.warnings++;
+  }
+
+  /** Reports an error and gives up on the statement. */
+  fail(message: string, where: number | Place = this.reader.scanner.at): never {
+    this.error(message, where);
+    throw ABANDON;
+  }
+
+  /** A diagnostic at a place in the current passage. */
+  describe(severity: Diagnostic["severity"], message: string, where: number | Place): Diagnostic {
+    const place = typeof where === "number" ? this.reader.place(where) : where;
+    return { severity, message, ...place, chain: this.reader.chain() };
+  }
+
+  /** A `dup` or a repetition would otherwise say the same thing many times. */
+  private add(severity: Diagnostic["severity"], message: string, where: number | Place): boolean {
+    const diagnostic = this.describe(severity, message, where);
+    const places = [diagnostic, ...diagnostic.chain].map((p) => `${p.path}:${p.line}:${p.column}`);
+    const key = `${places.join()} ${message}`;
+    if (this.seen.has(key)) {
+      // Repeats take time too.
+      this.reader.charge(key.length + 200);
+      return false;
+    }
+    this.seen.add(key);
+    this.diagnostics.push(diagnostic);
+    return true;
+  }
+}

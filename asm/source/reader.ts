@@ -1,0 +1,174 @@
+import type { ChainLink, Place } from "../diagnostic.js";
+import { LIMITS, LimitError } from "../limits.js";
+import type { SourceFile, SourcePosition } from "../object.js";
+import { splitLines } from "../text.js";
+import { Scanner } from "./scanner.js";
+
+export interface Source {
+  path: string;
+  text: string;
+}
+
+/** Lines to read: a file, or the expansion of a macro that is defined in `file`. */
+export interface Passage {
+  file: number;
+  lines: string[];
+  /** For an expansion: the macro, and the line of `file` that each line came from. */
+  macro?: { name: string; lineNumbers: number[] };
+}
+
+interface Frame extends Passage {
+  /** The line being read. */
+  index: number;
+  /** While an inner frame is being read: where the statement that opened it starts and ends. */
+  statementStart: number;
+  statementEnd: number;
+  /** An open `dup`: where it repeats from, and how many more times. */
+  dup?: { index: number; at: number; left: number; place: Place };
+  /** A conditional that was true and has not met its `ifend`. */
+  conditional?: Place;
+}
+
+/** The most links of a chain that a diagnostic shows, half from each end. */
+const CHAIN_SHOWN = 8;
+
+/** Delivers the lines of a source, with those of its include files and macros in their places. */
+export class Reader {
+  readonly scanner = new Scanner();
+  readonly files: SourceFile[] = [];
+  /** Where the statement being read starts in its line. */
+  statementStart = 0;
+  private frames: Frame[] = [];
+  private statements = 0;
+  private characters = 0;
+  private readonly fileSize = { characters: 0, lines: 0 };
+
+  get frame(): Frame {
+    return this.frames[this.frames.length - 1];
+  }
+
+  get depth(): number {
+    return this.frames.length;
+  }
+
+  /** Adds a file to the object's list, if it is new, and returns its number. */
+  addFile({ path, text }: Source): number {
+    const known = this.files.findIndex((file) => file.path === path);
+    if (known >= 0) return known;
+    const lines = splitLines(text);
+    if ((this.fileSize.characters += text.length) > LIMITS.sourceCharacters) {
+      throw new LimitError("characters", LIMITS.sourceCharacters);
+    }
+    if ((this.fileSize.lines += lines.length) > LIMITS.sourceLines) {
+      throw new LimitError("lines", LIMITS.sourceLines);
+    }
+    return this.files.push({ path, lines }) - 1;
+  }
+
+  /** Goes to the start of the first file, for a new pass. */
+  rewind(): void {
+    this.frames = [];
+    this.statements = this.characters = 0;
+    this.enter({ file: 0, lines: this.files[0].lines });
+  }
+
+  /** Reads a passage next. The scanner must be at the end of a statement. */
+  enter({ file, lines, macro }: Passage): void {
+    if (this.depth > LIMITS.nesting) {
+      throw new LimitError("macro calls and include files inside one another", LIMITS.nesting);
+    }
+    if (this.depth > 0) {
+      this.frame.statementStart = this.statementStart;
+      this.frame.statementEnd = this.scanner.at;
+    }
+    this.frames.push({ file, lines, macro, index: -1, statementStart: 0, statementEnd: 0 });
+    this.scanner.text = "";
+    this.scanner.at = 0;
+  }
+
+  /** Returns to the end of the statement that opened the current passage. */
+  leave(): void {
+    this.frames.pop();
+    this.seek(this.frame.index, this.frame.statementEnd);
+  }
+
+  /** Moves to the next line of the current passage, if it has one. */
+  nextLine(): boolean {
+    const { index, lines } = this.frame;
+    if (index + 1 >= lines.length) return false;
+    this.seek(index + 1, 0);
+    this.charge(this.scanner.text.length + 1);
+    return true;
+  }
+
+  /** Moves from the end of a statement to the next one in the current passage, if it has one. */
+  nextStatement(): boolean {
+    if (!this.scanner.take(";") && !this.nextLine()) return false;
+    this.scanner.skipBlanks();
+    this.statementStart = this.scanner.at;
+    if (++this.statements > LIMITS.statements) {
+      throw new LimitError("statements, with macros and dups expanded", LIMITS.statements);
+    }
+    return true;
+  }
+
+  seek(index: number, at: number): void {
+    this.frame.index = index;
+    this.scanner.text = this.frame.lines[index];
+    this.scanner.at = at;
+  }
+
+  /** Counts text read or generated against the limit on expansion. */
+  charge(characters: number): void {
+    if ((this.characters += characters) > LIMITS.expandedCharacters) {
+      throw new LimitError("characters, with macros and dups expanded", LIMITS.expandedCharacters);
+    }
+  }
+
+  /** Whether the file is being read already, outside any macro. */
+  isIncluding(file: number): boolean {
+    return this.frames.some((frame) => frame.file === file && !frame.macro);
+  }
+
+  /** The current line's number in its file. */
+  get lineNumber(): number {
+    return lineNumber(this.frame);
+  }
+
+  /** Where the current statement is, or the outermost macro call that it came from. */
+  position(): SourcePosition {
+    const firstMacro = this.frames.findIndex((frame) => frame.macro);
+    const frame = firstMacro < 0 ? this.frame : this.frames[firstMacro - 1];
+    const start = firstMacro < 0 ? this.statementStart : frame.statementStart;
+    return { file: frame.file, line: lineNumber(frame), column: start + 1 };
+  }
+
+  place(at: number, frame = this.frame): Place {
+    const { path } = this.files[frame.file];
+    const source = frame.lines[frame.index] ?? "";
+    return { path, line: Math.max(lineNumber(frame), 1), column: at + 1, source };
+  }
+
+  /** The macro calls and includes that led to the current line, innermost first. */
+  chain(): ChainLink[] {
+    const links: ChainLink[] = [];
+    const omitted = this.depth - 1 - CHAIN_SHOWN;
+    for (let i = this.depth - 1; i > 0; i--) {
+      const { macro, file } = this.frames[i];
+      const outer = this.frames[i - 1];
+      let message = macro
+        ? `in the macro '${macro.name}', called here`
+        : `in ${this.files[file].path}, included here`;
+      if (omitted > 0 && links.length === CHAIN_SHOWN / 2 - 1) {
+        message += ` (${omitted} more levels are not shown)`;
+        i -= omitted;
+      }
+      links.push({ ...this.place(outer.statementStart, outer), message });
+    }
+    return links;
+  }
+}
+
+function lineNumber({ macro, index }: Frame): number {
+  return macro ? macro.lineNumbers[Math.max(index, 0)] : index + 1;
+}

@@ -1,0 +1,172 @@
+import { INSTRUCTIONS } from "../emulator/instructions/table.js";
+import type { Assembly, Operation } from "./assembly.js";
+import { suggestion } from "./diagnostic.js";
+import { REPEATS } from "./encoding.js";
+import { expected } from "./operands/syntax.js";
+import { CALL_OPERATIONS } from "./operations/calls.js";
+import { CONTROL_OPERATIONS } from "./operations/control.js";
+import { DATA_OPERATIONS } from "./operations/data.js";
+import { defineLabel, EXPORT_OPERATIONS } from "./operations/exports.js";
+import { machineOperation } from "./operations/instructions.js";
+import { whyMissing } from "./operations/later-machines.js";
+import { LOCATION_OPERATIONS } from "./operations/location.js";
+import { callMacro, MACRO_OPERATIONS } from "./operations/macros.js";
+import { NAMING_OPERATIONS } from "./operations/names.js";
+import { quote } from "./printable.js";
+import { ABANDON } from "./reporter.js";
+
+const PSEUDO_OPERATIONS: Record<string, Operation> = {
+  ...CALL_OPERATIONS,
+  ...CONTROL_OPERATIONS,
+  ...DATA_OPERATIONS,
+  ...EXPORT_OPERATIONS,
+  ...LOCATION_OPERATIONS,
+  ...MACRO_OPERATIONS,
+  ...NAMING_OPERATIONS,
+};
+
+/** Machine instructions join the pseudo-operations here as they are first met. */
+const operations = new Map(Object.entries(PSEUDO_OPERATIONS));
+
+/** Reads the source from start to end. Returns whether it held any statement. */
+export function runPass(assembly: Assembly): boolean {
+  const { reader, reporter, state } = assembly;
+  let found = false;
+  while (!state.ended) {
+    if (reader.nextStatement()) found = statement(assembly) || found;
+    else {
+      closePassage(assembly);
+      if (reader.depth === 1) break;
+      reader.leave();
+    }
+  }
+  reporter.afterComment = false;
+  if (state.ended) {
+    closePassage(assembly);
+    warnOfStatementsAfterEnd(assembly);
+  }
+  if (state.sharedBlock)
+    reporter.error("this shared block has no sharedend", state.sharedBlock.place);
+  assembly.linkage.endPass();
+  return found;
+}
+
+/** Assembles one statement and moves to its end. Returns whether there was more than a comment. */
+function statement(assembly: Assembly): boolean {
+  const { scanner, reader, reporter } = assembly;
+  const { frame } = reader;
+  const isEmpty = scanner.atFieldEnd;
+  const { errors } = reporter;
+  const { index } = frame;
+  assembly.beginStatement();
+  assembly.listing?.catchUp();
+  try {
+    if (!isEmpty) labelsAndOperation(assembly);
+  } catch (error) {
+    if (error !== ABANDON) throw error;
+  }
+  assembly.listing?.catchUp();
+  const remarkStart = scanner.at;
+  scanner.skipStatement();
+  if (!reporter.listening) return !isEmpty;
+  if (reporter.afterComment && !isEmpty && reporter.errors === errors)
+    checkAfterComment(assembly, remarkStart);
+  reporter.afterComment =
+    scanner.peek() === ";" &&
+    frame.index === index &&
+    ((reporter.afterComment && reporter.errors > errors) ||
+      (reporter.errors === errors && scanner.text.slice(remarkStart, scanner.at).trim() !== ""));
+  return !isEmpty;
+}
+
+function labelsAndOperation(assembly: Assembly): void {
+  const { scanner, reader, state } = assembly;
+  for (;;) {
+    const { at } = scanner;
+    const name = scanner.name() || expected(assembly, "a label or an operation");
+    const runsOn = !scanner.atFieldEnd;
+    scanner.skipBlanks();
+    if (scanner.peek() === ":" && (runsOn || !isOperation(assembly, name))) {
+      scanner.at++;
+      defineLabel(assembly, name, at);
+      assembly.labelled = true;
+      assembly.listing?.label();
+      scanner.skipBlanks();
+      if (scanner.atFieldEnd) return;
+      continue;
+    }
+    reader.statementStart = at;
+    assembly.beginOperation();
+    const macro = state.macros.get(name) ?? state.macros.get(name.toLowerCase());
+    if (macro) return callMacro(assembly, macro);
+    const operation = findOperation(name.toLowerCase());
+    if (!operation) return reportUnknown(assembly, name);
+    if (runsOn && !/["(]/.test(scanner.peek())) expected(assembly, `a blank after ${name}`);
+    return operation(assembly);
+  }
+}
+
+function isOperation({ state }: Assembly, name: string): boolean {
+  return state.macros.has(name) || findOperation(name.toLowerCase()) !== undefined;
+}
+
+function findOperation(name: string): Operation | undefined {
+  let operation = operations.get(name);
+  if (!operation && (operation = machineOperation(name))) operations.set(name, operation);
+  return operation;
+}
+
+function reportUnknown(assembly: Assembly, name: string): void {
+  const { scanner, reporter, reader, state } = assembly;
+  // Most likely it was meant to be an instruction, so what follows keeps its place.
+  assembly.emit(0, "instruction");
+  if (!reporter.listening) return;
+  const missing = whyMissing(name.toLowerCase());
+  if (missing) return reporter.error(missing);
+  const unknown = `${quote(name)} is not an instruction, a pseudo-operation or a macro`;
+  if (reporter.afterComment) return reporter.error(unknown);
+  const next = scanner.name();
+  if (
+    isOperation(assembly, next) &&
+    (reader.statementStart === 0 || /^(equ|bool|set)$/i.test(next))
+  ) {
+    const form = /^(equ|bool|set)$/i.test(next)
+      ? `write '${next} ${name},value'`
+      : "a label needs a colon after it";
+    return reporter.error(`${unknown}; ${form}`);
+  }
+  const known = [
+    ...(state.macros.size < 1000 ? state.macros.keys() : []),
+    ...INSTRUCTIONS.flatMap(({ mnemonic, aliases }) => [mnemonic, ...aliases]),
+    ...REPEATS.keys(),
+    ...Object.keys(PSEUDO_OPERATIONS),
+  ];
+  reader.charge(known.length);
+  reporter.error(unknown + suggestion(name, known));
+}
+
+/** Prose after a semicolon can happen to assemble, as "; return to the caller" does. */
+function checkAfterComment({ scanner, reporter, state }: Assembly, remarkStart: number): void {
+  if (state.ended || /^[ \t]*[A-Za-z]/.test(scanner.text.slice(remarkStart, scanner.at))) {
+    reporter.warning("a semicolon ends a comment, so this is assembled as a statement");
+  }
+}
+
+function closePassage({ reader, reporter }: Assembly): void {
+  const { dup, conditional } = reader.frame;
+  reporter.afterComment = false;
+  if (dup) reporter.error("this dup has no dupend", dup.place);
+  if (conditional) reporter.error("this conditional has no ifend", conditional);
+}
+
+function warnOfStatementsAfterEnd({ reader, scanner, reporter }: Assembly): void {
+  while (reader.nextLine()) {
+    scanner.skipBlanks();
+    if (scanner.sees(/[A-Za-z_.]/y)) {
+      return reporter.warning(
+        "this and what follows come after 'end', and are ignored",
+        scanner.at,
+      );
+    }
+  }
+}

@@ -1,0 +1,91 @@
+import type { Assembly } from "./assembly.js";
+import { suggestion } from "./diagnostic.js";
+import { LIMITS, LimitError } from "./limits.js";
+import type { SourcePosition } from "./object.js";
+import { quote } from "./printable.js";
+import { UNKNOWN, UNKNOWN_VALUE, type Value } from "./value.js";
+
+export interface Name {
+  kind: "label" | "constant" | "variable" | "temp" | "external";
+  value: Value;
+  /** The latest pass to have reached its definition. */
+  pass: number;
+  position: SourcePosition;
+  /** Kept only for a listing. */
+  references?: SourcePosition[];
+}
+
+const LONGEST_NAME = 31;
+/** How many names may be compared in all, looking for ones that were meant. */
+const SUGGESTION_BUDGET = 300_000;
+
+/** The names that a program defines. */
+export class SymbolTable {
+  readonly names = new Map<string, Name>();
+  private compared = 0;
+
+  constructor(private readonly assembly: Assembly) {}
+
+  define(name: string, kind: Name["kind"], value: Value, at: number): void {
+    const { pass, reporter, reader } = this.assembly;
+    const known = this.names.get(name);
+    if (name.length > LONGEST_NAME) {
+      reporter.error(`the name ${quote(name)} is longer than ${LONGEST_NAME} characters`, at);
+    }
+    if (!known) {
+      if (this.names.size === LIMITS.names) throw new LimitError("names", LIMITS.names);
+      this.names.set(name, { kind, value, pass, position: this.assembly.position });
+    } else if (known.pass < pass || (kind === "variable" && known.kind === kind)) {
+      known.pass = pass;
+      known.value = value;
+    } else if (!(kind === known.kind && isRestatement(kind, value, known.value))) {
+      const { file, line } = known.position;
+      const first = `${reader.files[file].path}:${line}`;
+      reporter.error(`${quote(name)} is defined twice; the first time is at ${first}`, at);
+    }
+  }
+
+  /** The value of a name. One that is needed `early`, by the first pass, must be defined above. */
+  lookup(name: string, at: number, early = false): Value {
+    const { pass, reporter, listing } = this.assembly;
+    const known = this.names.get(name);
+    if (!known) {
+      if (reporter.listening) reporter.error(`${quote(name)} is not defined${this.hint(name)}`, at);
+      return UNKNOWN_VALUE;
+    }
+    if (early && known.pass < pass) {
+      reporter.error(
+        `${quote(name)} must be defined before this statement, not at line ${known.position.line}: ` +
+          "the first pass needs its value",
+        at,
+      );
+      return UNKNOWN_VALUE;
+    }
+    if (listing) (known.references ??= []).push(this.assembly.position);
+    return known.value;
+  }
+
+  /** Whether this pass has met the name's definition. */
+  isDefinedAbove(name: string): boolean {
+    return this.names.get(name)?.pass === this.assembly.pass;
+  }
+
+  /** The end of a message that offers a name like this one, if there is any. */
+  suggest(name: string): string {
+    this.compared += this.names.size;
+    return this.compared > SUGGESTION_BUDGET ? "" : suggestion(name, this.names.keys());
+  }
+
+  private hint(name: string): string {
+    const near = this.suggest(name);
+    if (near !== "" || !this.assembly.scanner.sees(/[ \t]+[A-Za-z]/y)) return near;
+    return `; if it starts a comment, put a quote mark (") before it`;
+  }
+}
+
+/** Include files often give the same constant or external name again. */
+function isRestatement(kind: Name["kind"], a: Value, b: Value): boolean {
+  if (kind === "external") return JSON.stringify(a) === JSON.stringify(b);
+  if (kind !== "constant") return false;
+  return a.from === UNKNOWN || b.from === UNKNOWN || (a.number === b.number && a.from === b.from);
+}
