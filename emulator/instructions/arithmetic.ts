@@ -1,0 +1,97 @@
+/** Results and the indicators that they set. `+(test) * bit` spares the host a branch. */
+
+import { Fault } from "../faults.js";
+import type { Processor } from "../processor/processor.js";
+import { Indicator, Mode, Repeat, RepeatControl } from "../processor/terms.js";
+
+export const enum Indicators {
+  ZN = Indicator.Zero | Indicator.Negative,
+  ZNC = ZN | Indicator.Carry,
+}
+
+export function setZN(cpu: Processor, zero: boolean, negative: boolean): void {
+  cpu.ir = (cpu.ir & ~Indicators.ZN) | (+zero * Indicator.Zero) | (+negative * Indicator.Negative);
+}
+
+export function setZNC(cpu: Processor, zero: boolean, negative: boolean, carry: boolean): void {
+  cpu.ir =
+    (cpu.ir & ~Indicators.ZNC) |
+    (+zero * Indicator.Zero) |
+    (+negative * Indicator.Negative) |
+    (+carry * Indicator.Carry);
+}
+
+export function setCarry(cpu: Processor, carry: boolean): void {
+  cpu.ir = (cpu.ir & ~Indicator.Carry) | (+carry * Indicator.Carry);
+}
+
+export function carryOf(cpu: Processor): number {
+  return cpu.ir & Indicator.Carry ? 1 : 0;
+}
+
+/** Sets zero and negative from a word, and returns it. */
+export function tested(cpu: Processor, word: number): number {
+  setZN(cpu, word === 0, word >= 2 ** 35);
+  return word;
+}
+
+export function testedHalf(cpu: Processor, half: number): number {
+  setZN(cpu, half === 0, half >= 2 ** 17);
+  return half;
+}
+
+export function testAQ(cpu: Processor): void {
+  setZN(cpu, cpu.a + cpu.q === 0, cpu.a >= 2 ** 35);
+}
+
+/** Turns on overflow, exponent overflow or exponent underflow, and faults unless masked. */
+export function overflow(cpu: Processor, indicator = Indicator.Overflow): void {
+  if (cpu.repeat !== Repeat.None && !(cpu.x[0] & RepeatControl.Overflow)) return;
+  cpu.ir |= indicator;
+  if (!(cpu.ir & Indicator.OverflowMask)) cpu.raised = Fault.Overflow;
+}
+
+/** Loads the indicators from the lower half of a word. */
+export function loadIndicators(cpu: Processor, word: number): void {
+  const kept = cpu.mode === Mode.Slave ? Indicator.ParityMask : 0;
+  cpu.ir = (cpu.ir & kept) | (word & Indicator.Loadable & ~kept);
+}
+
+export function addLogical(cpu: Processor, a: number, b: number, carryIn: number): number {
+  const total = a + b + carryIn;
+  const carry = total >= 2 ** 36;
+  const sum = total - +carry * 2 ** 36;
+  setZNC(cpu, sum === 0, sum >= 2 ** 35, carry);
+  return sum;
+}
+
+export function add(cpu: Processor, a: number, b: number, carryIn: number): number {
+  const sum = addLogical(cpu, a, b, carryIn);
+  const sign = +(sum >= 2 ** 35);
+  if ((+(a >= 2 ** 35) ^ sign) & (+(b >= 2 ** 35) ^ sign)) overflow(cpu);
+  return sum;
+}
+
+export function addHalvesLogical(cpu: Processor, a: number, b: number, carryIn: number): number {
+  const total = a + b + carryIn;
+  const sum = total & 0o777777;
+  setZNC(cpu, sum === 0, sum >= 2 ** 17, total >= 2 ** 18);
+  return sum;
+}
+
+export function addHalves(cpu: Processor, a: number, b: number, carryIn: number): number {
+  const sum = addHalvesLogical(cpu, a, b, carryIn);
+  if ((a ^ sum) & (b ^ sum) & (2 ** 17)) overflow(cpu);
+  return sum;
+}
+
+/** Negates AQ modulo 2^72. */
+export function negateAQ(cpu: Processor): void {
+  const borrow = +(cpu.q !== 0);
+  cpu.q = borrow * 2 ** 36 - cpu.q;
+  cpu.a = cpu.a + borrow === 0 ? 0 : 2 ** 36 - cpu.a - borrow;
+}
+
+/** 2^n and 2^-n, since `**` with a variable is slow. Scaling by them is exact. */
+export const POWERS = Float64Array.from({ length: 128 }, (_, n) => Number(1n << BigInt(n)));
+export const FRACTIONS = POWERS.map((power) => 1 / power);

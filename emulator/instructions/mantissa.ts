@@ -1,0 +1,117 @@
+/**
+ * Arithmetic on 72-bit mantissas. While a floating operation runs, one is in `a` and `q` and the
+ * other in `y` and `y2`, and the upper word of each is a signed number that may exceed 36 bits.
+ */
+
+import type { Processor } from "../processor/processor.js";
+import { toWord } from "../word.js";
+import { FRACTIONS, POWERS } from "./arithmetic.js";
+
+/** Drops the bits that pass bit 71. Shifted out altogether, even a negative mantissa leaves zero. */
+export function shiftRight(cpu: Processor, places: number): void {
+  const scale = places < 72 ? FRACTIONS[places] : 0;
+  cpu.q = toWord(Math.floor(cpu.a * scale * 2 ** 36)) + Math.floor(cpu.q * scale);
+  cpu.a = Math.floor(cpu.a * scale) + 0;
+}
+
+export function exchange(cpu: Processor): void {
+  const { a, q } = cpu;
+  cpu.a = cpu.y;
+  cpu.q = cpu.y2;
+  cpu.y = a;
+  cpu.y2 = q;
+}
+
+export function negate(cpu: Processor): void {
+  const borrow = +(cpu.q !== 0);
+  cpu.q = borrow * 2 ** 36 - cpu.q;
+  cpu.a = 0 - cpu.a - borrow;
+}
+
+export function takeMagnitudes(cpu: Processor): void {
+  for (let i = 0; i < 2; i++) {
+    if (cpu.a < 0) negate(cpu);
+    exchange(cpu);
+  }
+}
+
+/** Has the sign of the first mantissa less the second. */
+export function difference(cpu: Processor): number {
+  return Math.sign((cpu.a - cpu.y) * 2 ** 36 + (cpu.q - cpu.y2)) | 0;
+}
+
+export function add(cpu: Processor): void {
+  const low = cpu.q + cpu.y2;
+  const carry = +(low >= 2 ** 36);
+  cpu.q = low - carry * 2 ** 36;
+  cpu.a += cpu.y + carry;
+}
+
+/** Brings a result that has outgrown its sign bit back, and returns the places shifted. */
+export function fit(cpu: Processor): number {
+  if (cpu.a < 2 ** 35 && cpu.a >= -(2 ** 35)) return 0;
+  shiftRight(cpu, 1);
+  return 1;
+}
+
+/** Shifts left until bits 0 and 1 differ, and returns the places shifted. Zero is left alone. */
+export function normalize(cpu: Processor): number {
+  let shifted = 0;
+  for (;;) {
+    const top = Math.floor(cpu.a / 16) | 0;
+    const places = Math.clz32(top ^ (top >> 31)) - 1;
+    if (places === 0 || (cpu.a === 0 && cpu.q === 0)) return shifted;
+    const low = cpu.q * POWERS[places];
+    const carried = Math.floor(low / 2 ** 36);
+    cpu.a = cpu.a * POWERS[places] + carried;
+    cpu.q = low - carried * 2 ** 36;
+    shifted += places;
+  }
+}
+
+/** Keeps the top 72 bits of the product. Three digits of 24 bits each keep every sum exact. */
+export function multiply(cpu: Processor): void {
+  const a2 = Math.floor(cpu.a / 2 ** 12);
+  const qTop = Math.floor(cpu.q / 2 ** 24);
+  const a1 = (cpu.a - a2 * 2 ** 12) * 2 ** 12 + qTop;
+  const a0 = cpu.q - qTop * 2 ** 24;
+  const b2 = Math.floor(cpu.y / 2 ** 12);
+  const yTop = Math.floor(cpu.y2 / 2 ** 24);
+  const b1 = (cpu.y - b2 * 2 ** 12) * 2 ** 12 + yTop;
+  const b0 = cpu.y2 - yTop * 2 ** 24;
+  const sum1 = a1 * b0 + a0 * b1 + Math.floor((a0 * b0) / 2 ** 24);
+  const sum2 = a2 * b0 + a1 * b1 + a0 * b2 + Math.floor(sum1 / 2 ** 24);
+  // From here on the unit is bit 71 of the result, which is worth 2^71 of the whole product.
+  const low = (a2 * b1 + a1 * b2) * 2 + Math.floor(sum2 / 2 ** 23);
+  const high = a2 * b2;
+  const highTop = Math.floor(high / 2 ** 11);
+  const rest = (high - highTop * 2 ** 11) * 2 ** 25 + low;
+  const carried = Math.floor(rest / 2 ** 36);
+  cpu.a = highTop + carried;
+  cpu.q = rest - carried * 2 ** 36;
+}
+
+/** Divides one magnitude by a greater, giving 35 bits of quotient in `a` and 36 in `q`. */
+export function divide(cpu: Processor): void {
+  const { y, y2 } = cpu;
+  const divisor = y * 2 ** 36 + y2;
+  let { a: high, q: low } = cpu;
+  cpu.a = cpu.q = 0;
+  for (let step = 0; step < 6; step++) {
+    const radix = step === 0 ? 2 ** 11 : 2 ** 12;
+    // The estimate is never too small, and at most one too great.
+    let digit = Math.floor(((high * 2 ** 36 + low) * radix) / divisor + 2 ** -20);
+    high = high * radix - digit * y;
+    low = low * radix - digit * y2;
+    if (high * 2 ** 36 + low < 0) {
+      digit--;
+      high += y;
+      low += y2;
+    }
+    const carried = Math.floor(low / 2 ** 36);
+    high += carried;
+    low -= carried * 2 ** 36;
+    if (step < 3) cpu.a = cpu.a * radix + digit;
+    else cpu.q = cpu.q * radix + digit;
+  }
+}

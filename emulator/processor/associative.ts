@@ -1,0 +1,206 @@
+import type { StateCopier } from "../state.js";
+import { fromHalves, lower, upper } from "../word.js";
+import {
+  boundOf,
+  Descriptor,
+  isPaged,
+  locateInPage,
+  pageShift,
+  RIGHTS,
+  Rights,
+} from "./descriptors.js";
+
+/** The stored form of a register. The even word is like an SDW; for a page, the bound is its number. */
+export const enum Stored {
+  /** Bit 29 of the even word. */
+  Written = 0o100,
+  EvenMask = 0o377777,
+  /** Bits 18, 19 and 20-23 of the odd word. */
+  Valid = 0o400000,
+  IsPtw = 0o200000,
+  RankShift = 12,
+}
+
+const enum Register {
+  NoSegment = -1,
+}
+
+/** An SDW, or one page's SDW and PTW merged. */
+export class AssociativeRegister {
+  segment: number = Register.NoSegment;
+  isPtw = false;
+  /** The halves of the stored even word. */
+  address = 0;
+  control = 0;
+  /** Orders the registers by use; their ranks follow from it. */
+  lastUse = 0;
+
+  // The rest follows from the above, and is kept so that a hit costs little.
+  /** The words that it translates are `first` up to but not including `end`: none, for a paged SDW. */
+  first = 0;
+  end = 0;
+  /** Added to a word number, gives the physical address. */
+  offset = 0;
+  /** What needs no further check. Writing is withheld until a page is marked as written. */
+  rights = 0;
+
+  get valid(): boolean {
+    return this.segment >= 0;
+  }
+
+  set(segment: number, isPtw: boolean, address: number, control: number): void {
+    this.segment = segment;
+    this.isPtw = isPtw;
+    this.address = address;
+    this.control = control;
+    const shift = pageShift(control);
+    const bound = boundOf(control);
+    this.first = isPtw ? bound << shift : 0;
+    this.end = isPtw || !isPaged(control) ? (bound + 1) << shift : 0;
+    this.offset = isPtw ? locateInPage(address, control, 0) - this.first : address * 64;
+    const rights = RIGHTS[control & Descriptor.AccessMask];
+    this.rights = isPtw && !(control & Stored.Written) ? rights & ~Rights.Writes : rights;
+  }
+
+  clear(): void {
+    this.segment = Register.NoSegment;
+  }
+
+  translates(segment: number, word: number): boolean {
+    return this.segment === segment && word >= this.first && word < this.end;
+  }
+
+  /** Whether one search could match both registers. */
+  clashes(other: AssociativeRegister): boolean {
+    if (this.segment !== other.segment) return false;
+    return (!this.isPtw && !other.isPtw) || (this.first < other.end && other.first < this.end);
+  }
+}
+
+const enum Hints {
+  Count = 128,
+}
+
+/** The most recently used SDWs and PTWs. Nothing keeps it coherent with core. */
+export class AssociativeMemory {
+  readonly registers: readonly AssociativeRegister[];
+  uses = 0;
+  /** Which register last translated a like address. Only a guess, and no part of the state. */
+  private readonly hints: AssociativeRegister[];
+  private readonly incoming = new AssociativeRegister();
+
+  constructor(size: number) {
+    this.registers = Array.from({ length: size }, () => new AssociativeRegister());
+    const nothing = new AssociativeRegister();
+    this.hints = Array.from({ length: Hints.Count }, () => nothing);
+    this.clear();
+  }
+
+  clear(): void {
+    for (const register of this.registers) {
+      register.clear();
+      this.touch(register);
+    }
+  }
+
+  touch(register: AssociativeRegister): void {
+    register.lastUse = ++this.uses;
+  }
+
+  /** The register that translates an address, or failing that the segment's SDW. Changes nothing. */
+  search(segment: number, word: number): AssociativeRegister | null {
+    const hint = (segment * 11 + (word >> 6)) & (Hints.Count - 1);
+    const guess = this.hints[hint];
+    return guess.translates(segment, word) ? guess : this.searchAll(segment, word, hint);
+  }
+
+  private searchAll(segment: number, word: number, hint: number): AssociativeRegister | null {
+    const { registers } = this;
+    let sdw = null;
+    for (let i = 0; i < registers.length; i++) {
+      const register = registers[i];
+      if (register.segment !== segment) continue;
+      if (register.translates(segment, word)) return (this.hints[hint] = register);
+      if (!register.isPtw) sdw = register;
+    }
+    return sdw;
+  }
+
+  sdwOf(segment: number): AssociativeRegister | null {
+    return this.registers.find((one) => one.segment === segment && !one.isPtw) ?? null;
+  }
+
+  /** The register of rank 0. */
+  oldest(): AssociativeRegister | undefined {
+    const { registers } = this;
+    let oldest = registers[0];
+    for (let i = 1; i < registers.length; i++) {
+      if (registers[i].lastUse < oldest.lastUse) oldest = registers[i];
+    }
+    return oldest;
+  }
+
+  /** Replaces the oldest register, unless there is one for the same thing to bring up to date. */
+  enter(segment: number, isPtw: boolean, address: number, control: number): void {
+    this.incoming.set(segment, isPtw, address, control);
+    this.replace(this.dropClashes() ?? this.oldest());
+  }
+
+  /** `lam`. */
+  load(even: number, odd: number): void {
+    const segment = odd & Stored.Valid ? upper(odd) : Register.NoSegment;
+    this.incoming.set(segment, (odd & Stored.IsPtw) !== 0, upper(even), even & Stored.EvenMask);
+    this.dropClashes();
+    this.replace(this.oldest());
+  }
+
+  /** No address ever matches two registers, so the order of a search cannot matter. */
+  private dropClashes(): AssociativeRegister | undefined {
+    const { registers, incoming } = this;
+    let dropped;
+    for (let i = 0; i < registers.length; i++) {
+      if (!registers[i].clashes(incoming)) continue;
+      dropped = registers[i];
+      dropped.clear();
+    }
+    return dropped;
+  }
+
+  private replace(register: AssociativeRegister | undefined): void {
+    if (!register) return;
+    const { segment, isPtw, address, control } = this.incoming;
+    register.set(segment, isPtw, address, control);
+    this.touch(register);
+  }
+
+  /** 0 for the least recently used. */
+  rankOf(register: AssociativeRegister): number {
+    const { registers } = this;
+    let rank = 0;
+    for (let i = 0; i < registers.length; i++) rank += +(registers[i].lastUse < register.lastUse);
+    return rank;
+  }
+
+  evenWord(register: AssociativeRegister | undefined): number {
+    return register?.valid ? fromHalves(register.address, register.control) : 0;
+  }
+
+  oddWord(register: AssociativeRegister | undefined): number {
+    if (!register) return 0;
+    const rank = this.rankOf(register) << Stored.RankShift;
+    if (!register.valid) return rank;
+    return fromHalves(register.segment, Stored.Valid | (register.isPtw ? Stored.IsPtw : 0) | rank);
+  }
+
+  copyState(copier: StateCopier): void {
+    for (const register of this.registers) {
+      const even = copier.number(this.evenWord(register), 2 ** 36);
+      const odd = copier.number(copier.loading ? 0 : this.oddWord(register), 2 ** 36);
+      if (!copier.loading) continue;
+      const segment = odd & Stored.Valid ? upper(odd) : Register.NoSegment;
+      register.set(segment, (odd & Stored.IsPtw) !== 0, upper(even), lower(even));
+      register.lastUse = (odd >> Stored.RankShift) & 0o17;
+    }
+    if (copier.loading) this.uses = 16;
+  }
+}

@@ -1,0 +1,86 @@
+/** `rpt`, `rpd` and `rpl`. X0 controls the loop. */
+
+import { Fault } from "../faults.js";
+import type { Instruction } from "../instructions/instruction.js";
+import { designatorOf, Kind, kindOf, Tag, tagOf } from "../modifiers.js";
+import { goIndirect } from "./address.js";
+import { raise, sample } from "./fault.js";
+import { isFirstOfPair, useAddress } from "./operand.js";
+import type { Processor } from "./processor.js";
+import { advance, endExecution } from "./sequence.js";
+import { Executing, Indicator, Phase, Repeat, RepeatControl, Stage } from "./terms.js";
+
+export function startRepeat(cpu: Processor, instruction: Instruction): void {
+  const misplaced = instruction.repeats === Repeat.Double && (cpu.ic & 1) === 0;
+  if (misplaced || isFirstOfPair(cpu) || cpu.inVector) {
+    return raise(cpu, Fault.IllegalInstruction, Stage.NotBegun);
+  }
+  instruction.operate(cpu);
+  cpu.repeat = instruction.repeats;
+  cpu.delta = tagOf(cpu.code);
+  cpu.firstPass = true;
+  if (cpu.executing !== Executing.None) endExecution(cpu);
+  advance(cpu, false);
+}
+
+/** Whether the repeat in progress can repeat this instruction. */
+export function isRepeatable(cpu: Processor, instruction: Instruction): boolean {
+  const tag = tagOf(cpu.code);
+  if (!instruction.repeatable || designatorOf(tag) <= Tag.x0) return false;
+  if (cpu.repeat !== Repeat.Link) return kindOf(tag) <= Kind.RI;
+  // A link can come only from an operand that is read.
+  return kindOf(tag) === Kind.R && instruction.access === "read";
+}
+
+export function beginRepeated(cpu: Processor, instruction: Instruction): void {
+  if (!isRepeatable(cpu, instruction)) return raise(cpu, Fault.IllegalInstruction, Stage.NotBegun);
+  const n = cpu.code & 7;
+  if (cpu.firstPass) cpu.x[n] = (cpu.x[n] + cpu.ca) & 0o777777;
+  cpu.ca = cpu.x[n];
+  if (kindOf(cpu.tag) === Kind.RI) goIndirect(cpu);
+  else useAddress(cpu, instruction);
+}
+
+function stepIndex(cpu: Processor, n: number): void {
+  cpu.x[n] = (cpu.x[n] + cpu.delta) & 0o777777;
+}
+
+function meetsStopCondition(cpu: Processor): boolean {
+  const { ir } = cpu;
+  const met =
+    (ir & Indicator.Zero ? RepeatControl.ZeroOn : RepeatControl.ZeroOff) |
+    (ir & Indicator.Negative ? RepeatControl.NegativeOn : RepeatControl.NegativeOff) |
+    (ir & Indicator.Carry ? RepeatControl.CarryOn : RepeatControl.CarryOff) |
+    (ir & Indicator.Overflow && ir & Indicator.OverflowMask ? RepeatControl.Overflow : 0);
+  return (cpu.x[0] & met) !== 0;
+}
+
+export function finishRepeated(cpu: Processor): void {
+  const { x, repeat } = cpu;
+  const n = cpu.code & 7;
+  if (repeat === Repeat.Double && !cpu.onOdd) {
+    if (x[0] & RepeatControl.StepFirst) stepIndex(cpu, n);
+    return again(cpu, 1);
+  }
+  if (repeat === Repeat.Single) stepIndex(cpu, n);
+  else if (repeat === Repeat.Double && x[0] & RepeatControl.StepSecond) stepIndex(cpu, n);
+  cpu.firstPass = false;
+  x[0] = (x[0] - RepeatControl.One) & 0o777777;
+  const runout = x[0] >> 10 === 0 || (repeat === Repeat.Link && cpu.ca === 0);
+  cpu.ir = runout ? cpu.ir | Indicator.TallyRunout : cpu.ir & ~Indicator.TallyRunout;
+  if (runout || meetsStopCondition(cpu)) {
+    cpu.repeat = Repeat.None;
+    cpu.delta = 0;
+    return advance(cpu, true);
+  }
+  if (repeat === Repeat.Link) x[n] = cpu.ca;
+  again(cpu, repeat === Repeat.Double ? -1 : 0);
+  sample(cpu, Stage.NotBegun);
+}
+
+/** Repeated instructions need no further fetch. */
+function again(cpu: Processor, distance: number): void {
+  cpu.ic = (cpu.ic + distance) & 0o777777;
+  if (distance !== 0) cpu.onOdd = distance > 0;
+  cpu.phase = Phase.Begin;
+}
