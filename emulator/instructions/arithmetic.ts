@@ -46,9 +46,10 @@ export function testAQ(cpu: Processor): void {
 
 /** Turns on overflow, exponent overflow or exponent underflow, and faults unless masked. */
 export function overflow(cpu: Processor, indicator = Indicator.Overflow): void {
-  if (cpu.repeat !== Repeat.None && !(cpu.x[0] & RepeatControl.Overflow)) return;
-  cpu.ir |= indicator;
-  if (!(cpu.ir & Indicator.OverflowMask)) cpu.raised = Fault.Overflow;
+  const ignored = cpu.repeat !== Repeat.None && !(cpu.x[0] & RepeatControl.Overflow);
+  // A repeat that ignores overflows still records those of the exponent.
+  if (!ignored || indicator !== Indicator.Overflow) cpu.ir |= indicator;
+  if (!ignored && !(cpu.ir & Indicator.OverflowMask)) cpu.raised = Fault.Overflow;
 }
 
 /** Loads the indicators from the lower half of a word. */

@@ -141,11 +141,10 @@ function divide(cpu: Processor): void {
 function divideFractions(cpu: Processor): void {
   const negative = cpu.a >= 2 ** 35;
   const divisor = Math.abs(signed(cpu.y));
-  if (divisor === 0) return divideCheck(cpu, true, negative);
-  if (negative) negateAQ(cpu);
+  if (negative && divisor !== 0) negateAQ(cpu);
   const ignored = cpu.q & 1;
   cpu.q -= ignored;
-  if (cpu.a >= divisor) return divideCheck(cpu, false, negative);
+  if (cpu.a >= divisor) return divideCheck(cpu, divisor === 0, negative);
   if (negative) cpu.q += 2 * ignored;
   let remainder = cpu.a * 2 ** 18 + Math.floor(cpu.q / 2 ** 18);
   const high = Math.floor(remainder / divisor);

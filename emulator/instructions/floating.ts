@@ -36,8 +36,8 @@ function single(cpu: Processor): number {
 function deliver(cpu: Processor, exponent: number): void {
   cpu.a = toWord(cpu.a);
   testAQ(cpu);
+  setExponent(cpu, exponent);
   if (cpu.ir & Indicator.Zero) cpu.e = -128;
-  else setExponent(cpu, exponent);
 }
 
 function setExponent(cpu: Processor, exponent: number): void {
@@ -84,8 +84,9 @@ function difference(cpu: Processor, exponent: number): number {
 }
 
 function product(cpu: Processor, exponent: number): number {
+  const zero = (cpu.a === 0 && cpu.q === 0) || (cpu.y === 0 && cpu.y2 === 0);
   mantissa.multiply(cpu);
-  return cpu.e + exponent + mantissa.fit(cpu);
+  return zero ? 0 : cpu.e + exponent + mantissa.fit(cpu);
 }
 
 /** Keeps as much of AQ as an operand has: 64 bits, or 28. */
@@ -96,8 +97,15 @@ function truncate(cpu: Processor, isDouble: boolean): void {
 
 /** The dividend is in AQ and the divisor in the operand. */
 function divide(cpu: Processor, exponent: number, isDouble: boolean): void {
+  if (cpu.a === 0 && cpu.q === 0) return deliver(cpu, 0);
   const negative = cpu.a < 0 !== cpu.y < 0;
+  const minusOne = cpu.y === -(2 ** 35) && cpu.y2 === 0;
   mantissa.takeMagnitudes(cpu);
+  if (minusOne) {
+    // Its magnitude has no place in a mantissa, and becomes a half.
+    cpu.y /= 2;
+    exponent--;
+  }
   for (; mantissa.difference(cpu) >= 0; exponent++) mantissa.shiftRight(cpu, 1);
   mantissa.divide(cpu);
   cpu.q = isDouble ? cpu.q - (cpu.q & 0o377) : 0;

@@ -72,10 +72,10 @@ export const SHIFTS: readonly Row[] = [
 /** One digit of a conversion. With a zero divisor, which has no meaning, the digit is zero. */
 function binaryToBcd(cpu: Processor): void {
   const negative = cpu.a >= 2 ** 35;
-  const dividend = cpu.a * 8;
+  const dividend = toWord(cpu.a * 8);
   const digit = cpu.y === 0 ? 0 : Math.floor(dividend / cpu.y) % 16;
   cpu.q = toWord(cpu.q * 64) + digit;
-  cpu.a = toWord(dividend - digit * cpu.y);
+  cpu.a = dividend - digit * cpu.y;
   setZN(cpu, cpu.a === 0, negative);
 }
 

@@ -51,19 +51,18 @@ function meetsStopCondition(cpu: Processor): boolean {
     (ir & Indicator.Zero ? RepeatControl.ZeroOn : RepeatControl.ZeroOff) |
     (ir & Indicator.Negative ? RepeatControl.NegativeOn : RepeatControl.NegativeOff) |
     (ir & Indicator.Carry ? RepeatControl.CarryOn : RepeatControl.CarryOff) |
-    (ir & Indicator.Overflow && ir & Indicator.OverflowMask ? RepeatControl.Overflow : 0);
+    (ir & Indicator.Overflow ? RepeatControl.Overflow : 0);
   return (cpu.x[0] & met) !== 0;
 }
 
 export function finishRepeated(cpu: Processor): void {
   const { x, repeat } = cpu;
   const n = cpu.code & 7;
-  if (repeat === Repeat.Double && !cpu.onOdd) {
-    if (x[0] & RepeatControl.StepFirst) stepIndex(cpu, n);
-    return again(cpu, 1);
-  }
-  if (repeat === Repeat.Single) stepIndex(cpu, n);
-  else if (repeat === Repeat.Double && x[0] & RepeatControl.StepSecond) stepIndex(cpu, n);
+  if (repeat === Repeat.Double) {
+    if (!cpu.onOdd) return again(cpu, 1);
+    if (x[0] & RepeatControl.StepFirst) stepIndex(cpu, cpu.even & 7);
+    if (x[0] & RepeatControl.StepSecond) stepIndex(cpu, n);
+  } else if (repeat === Repeat.Single) stepIndex(cpu, n);
   cpu.firstPass = false;
   x[0] = (x[0] - RepeatControl.One) & 0o777777;
   const runout = x[0] >> 10 === 0 || (repeat === Repeat.Link && cpu.ca === 0);
