@@ -98,11 +98,16 @@ export class Assembly {
     this.statementPosition = undefined;
   }
 
-  /** Assembles a word of the current statement; `upper` and `lower` are as in a cell. */
-  emit(word: number, form: Cell["form"], upper?: number, lower?: number): void {
+  /** Assembles a word of the current statement. */
+  emit(
+    word: number,
+    form: Cell["form"],
+    addresses: Pick<Cell, "upper" | "lower" | "throughLink"> = {},
+  ): void {
     const { counter } = this;
     if (!this.finalPass) return this.reserveWord(counter);
-    const cell = { word, form, upper, lower, position: this.position };
+    const { upper, lower, throughLink } = addresses;
+    const cell = { word, form, upper, lower, throughLink, position: this.position };
     if (counter.section === TEXT_SECTION) this.firstWord ??= counter.address;
     if (this.layout.cells[counter.section][counter.address]) {
       this.reporter.warning("this replaces a word that was assembled earlier, because of an org");

@@ -21,7 +21,6 @@ export interface BareImage extends CoreImage {
 /** Above the fault and interrupt vectors and the mailboxes. */
 export const BARE_ORIGIN = 0o4000;
 const SECTION_ALIGNMENT = 64;
-const MOST_PROCESSORS = 7;
 
 /** The text section as it was assembled, links and all. */
 export function textImage(object: ObjectSegment): CoreImage {
@@ -128,16 +127,16 @@ function linkAddress(
 }
 
 /** The labels `start0`, `start1` and so on; failing those the first entry, or else the first word. */
-function startOffsets(object: ObjectSegment): number[] {
-  const labels = object.symbols.filter(
-    ({ name, section }) => section === TEXT_SECTION && /^start(0|[1-9]\d*)$/.test(name),
+function startOffsets({ symbols, definitions, firstWord, files }: ObjectSegment): number[] {
+  const labels = symbols.filter(
+    ({ name, section }) => section === TEXT_SECTION && /^start[0-6]$/.test(name),
   );
-  const starts: number[] = [];
-  while (starts.length < MOST_PROCESSORS) {
-    const label = labels.find(({ name }) => name === `start${starts.length}`);
-    if (!label) break;
-    starts.push(label.value % HALF);
+  if (!labels.some(({ name }) => name === "start0")) {
+    return [(definitions.find(({ entry }) => entry !== undefined)?.entry ?? firstWord) % HALF];
   }
-  if (starts.length > 0) return starts;
-  return [object.definitions.find(({ entry }) => entry !== undefined)?.entry ?? object.firstWord];
+  labels.sort((a, b) => (a.name < b.name ? -1 : 1));
+  return labels.map(({ name, value }, n) => {
+    if (name === `start${n}`) return value % HALF;
+    throw new InputError(`${files[0].path}: the program has a label ${name} but no start${n}`);
+  });
 }

@@ -69,7 +69,7 @@ export function operandText(word: number, address?: string, tagIsData = false): 
   return `${address ?? (number < HALF - 1024 ? number : number - HALF)}${suffix}`;
 }
 
-function modifierText(tag: number): string {
+export function modifierText(tag: number): string {
   return tag === 0 ? "" : `,${MODIFIER_NAMES[tag] ?? octal(tag, 2)}`;
 }
 

@@ -36,6 +36,8 @@ export interface Cell {
   /** The sections that its halves are addresses in, if they are. */
   upper?: number;
   lower?: number;
+  /** Its address is the offset of a link. */
+  throughLink?: boolean;
   form: "instruction" | "data" | "characters";
   /** The same object for all the words of a statement. Literals and links have none. */
   position?: SourcePosition;
@@ -48,7 +50,7 @@ export interface SharedBlock {
 }
 
 /** A Multics linkage section starts with a header, which a prelinked one has no use for. */
-const LINKAGE_HEADER = 8;
+export const LINKAGE_HEADER = 8;
 
 /** The location counters, the sections that they are joined to, and the words in those. */
 export class Layout {

@@ -7,6 +7,8 @@ import { TEXT_SECTION, type Definition, type Link } from "./object.js";
 import type { LinkTarget } from "./operands/address.js";
 import { locationOf, type Value } from "./value.js";
 
+/** An ordinary entry's stub: two instructions and a link. */
+export const STUB_LENGTH = 4;
 /** The guard at word 0 of a protected procedure: compare, branch, dispatch and refuse. */
 const GUARD_LENGTH = 4;
 /** Where the guard refuses a bad entry number or a false return. */
@@ -17,8 +19,9 @@ export class Linkage {
   readonly links: Link[] = [];
   readonly definitions = new Map<string, Definition>();
   private readonly byTarget = new Map<string, Link>();
-  /** How many links `link` statements have declared in this pass. */
-  private declared = 0;
+  /** The places of the links that `link` statements name. */
+  private readonly declared = new Map<string, Value>();
+  private readonly filled = new Map<Value, string>();
   /** The text offsets that a protected procedure's transfer vector leads to. */
   private vector: number[] = [];
 
@@ -39,22 +42,33 @@ export class Linkage {
   }
 
   /** Reserves a link for a `link` statement, whose offset the first pass must know. */
-  declare(): Value {
+  declare(name: string): Value {
     const { links } = this.assembly.layout;
-    const number = 2 * this.declared++;
-    links.moveTo(Math.max(links.location, number + 2));
-    return { number, from: links };
+    let place = this.declared.get(name);
+    if (!place) {
+      this.declared.set(name, (place = locationOf(links)));
+      links.moveTo(links.location + 2);
+    }
+    return place;
   }
 
-  /** Fills in a link that `declare` reserved. */
-  fill({ number }: Value, target: LinkTarget): void {
+  /** Fills in a link that `declare` reserved. A program may declare the same link again. */
+  fill(place: Value, target: LinkTarget): void {
     if (!this.assembly.finalPass) return;
+    const key = keyOf(target);
+    if (this.filled.has(place)) {
+      if (this.filled.get(place) === key) return;
+      return this.assembly.reporter.error(
+        "this name is defined twice, for links to different places",
+      );
+    }
     const { links } = this.assembly.layout;
     const end = links.location;
-    links.moveTo(number);
+    links.moveTo(place.number);
     const link = this.emitLink(links, target);
     links.moveTo(end);
-    if (!this.byTarget.has(keyOf(link))) this.byTarget.set(keyOf(link), link);
+    this.filled.set(place, key);
+    if (!this.byTarget.has(key)) this.byTarget.set(key, link);
   }
 
   /** Makes a stub that sets lp and goes to an offset in the text, and returns the stub's place. */
@@ -82,7 +96,7 @@ export class Linkage {
     const { vector: counter } = this.assembly.layout;
     const { vector } = this;
     this.vector = [];
-    this.declared = 0;
+
     if (vector.length === 0) return;
     const emit = (mnemonic: string, address: number, tag = 0, upper?: number): void => {
       const word = encodeInstruction(opcodeOf(mnemonic), address, tag);

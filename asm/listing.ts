@@ -155,7 +155,7 @@ function definitions(object: ObjectSegment): string[] {
 }
 
 function wordColumns(offset: number, cell: Cell): string {
-  return `    ${octal(offset, 6)}  ${relocation(cell.upper)}${relocation(cell.lower)}  ${digits(cell)}`;
+  return `    ${octal(offset, 6)}  ${relocation(cell.throughLink ? LINK_SECTION : cell.upper)}${relocation(cell.lower)}  ${digits(cell)}`;
 }
 
 function relocation(section: number | undefined): string {

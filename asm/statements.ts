@@ -38,9 +38,9 @@ export function runPass(assembly: Assembly): boolean {
       closePassage(assembly);
       if (reader.depth === 1) break;
       reader.leave();
+      skipRemark(assembly);
     }
   }
-  reporter.afterComment = false;
   if (state.ended) {
     closePassage(assembly);
     warnOfStatementsAfterEnd(assembly);
@@ -53,11 +53,9 @@ export function runPass(assembly: Assembly): boolean {
 
 /** Assembles one statement and moves to its end. Returns whether there was more than a comment. */
 function statement(assembly: Assembly): boolean {
-  const { scanner, reader, reporter } = assembly;
-  const { frame } = reader;
+  const { scanner, reporter } = assembly;
   const isEmpty = scanner.atFieldEnd;
   const { errors } = reporter;
-  const { index } = frame;
   assembly.beginStatement();
   assembly.listing?.catchUp();
   try {
@@ -66,17 +64,30 @@ function statement(assembly: Assembly): boolean {
     if (error !== ABANDON) throw error;
   }
   assembly.listing?.catchUp();
-  const remarkStart = scanner.at;
-  scanner.skipStatement();
-  if (!reporter.listening) return !isEmpty;
-  if (reporter.afterComment && !isEmpty && reporter.errors === errors)
-    checkAfterComment(assembly, remarkStart);
-  reporter.afterComment =
-    scanner.peek() === ";" &&
-    frame.index === index &&
-    ((reporter.afterComment && reporter.errors > errors) ||
-      (reporter.errors === errors && scanner.text.slice(remarkStart, scanner.at).trim() !== ""));
+  if (reporter.errors > errors) {
+    // What is left may be operand, not comment; but prose that failed once goes on being prose.
+    scanner.skipStatement();
+    reporter.afterComment &&= scanner.peek() === ";";
+  } else {
+    // Prose can happen to assemble, as "; return to the caller" does.
+    if (
+      reporter.afterComment &&
+      !isEmpty &&
+      (assembly.state.ended || scanner.sees(/[ \t]*[A-Za-z]/y))
+    ) {
+      reporter.warning("a semicolon ends a comment, so this is assembled as a statement");
+    }
+    skipRemark(assembly);
+  }
   return !isEmpty;
+}
+
+/** Moves to the end of the statement, noting whether a semicolon cuts its comment short. */
+function skipRemark({ scanner, reporter }: Assembly): void {
+  scanner.skipBlanks();
+  const { at } = scanner;
+  scanner.skipStatement();
+  reporter.afterComment = scanner.at > at && scanner.peek() === ";";
 }
 
 function labelsAndOperation(assembly: Assembly): void {
@@ -143,13 +154,6 @@ function reportUnknown(assembly: Assembly, name: string): void {
   ];
   reader.charge(known.length);
   reporter.error(unknown + suggestion(name, known));
-}
-
-/** Prose after a semicolon can happen to assemble, as "; return to the caller" does. */
-function checkAfterComment({ scanner, reporter, state }: Assembly, remarkStart: number): void {
-  if (state.ended || /^[ \t]*[A-Za-z]/.test(scanner.text.slice(remarkStart, scanner.at))) {
-    reporter.warning("a semicolon ends a comment, so this is assembled as a statement");
-  }
 }
 
 function closePassage({ reader, reporter }: Assembly): void {

@@ -38,7 +38,7 @@ export class SymbolTable {
     } else if (known.pass < pass || (kind === "variable" && known.kind === kind)) {
       known.pass = pass;
       known.value = value;
-    } else if (!(kind === known.kind && isRestatement(kind, value, known.value))) {
+    } else if (kind !== known.kind || !isRestatement(known, value, this.assembly.position)) {
       const { file, line } = known.position;
       const first = `${reader.files[file].path}:${line}`;
       reporter.error(`${quote(name)} is defined twice; the first time is at ${first}`, at);
@@ -83,9 +83,14 @@ export class SymbolTable {
   }
 }
 
-/** Include files often give the same constant or external name again. */
-function isRestatement(kind: Name["kind"], a: Value, b: Value): boolean {
-  if (kind === "external") return JSON.stringify(a) === JSON.stringify(b);
-  if (kind !== "constant") return false;
-  return a.from === UNKNOWN || b.from === UNKNOWN || (a.number === b.number && a.from === b.from);
+/** Include files often give a constant or an external name again, and `a: bss a,1` is harmless. */
+function isRestatement(known: Name, value: Value, { file, line, column }: SourcePosition): boolean {
+  const { kind, position, value: old } = known;
+  if (kind === "external") return JSON.stringify(value) === JSON.stringify(old);
+  if (value.from === UNKNOWN || old.from === UNKNOWN) return true;
+  if (value.number !== old.number || value.from !== old.from) return false;
+  return (
+    kind === "constant" ||
+    (position.file === file && position.line === line && position.column < column)
+  );
 }

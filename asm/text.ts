@@ -12,7 +12,7 @@ export function decodeText(bytes: Uint8Array, path: string): string {
     throw new InputError(`${path}: ${new LimitError("bytes", LIMITS.objectCharacters).message}`);
   }
   const text = withoutPadding(decode(bytes));
-  if (text.includes("\0") || isMostlyControls(text)) {
+  if (hasManyControls(text)) {
     throw new InputError(`${path}: this is a binary file, not text`);
   }
   return normalize(text);
@@ -83,7 +83,8 @@ function withoutPadding(text: string): string {
   return text.slice(0, end);
 }
 
-function isMostlyControls(text: string): boolean {
+/** A few are no sign of a binary file: Multics programs have them in strings. */
+function hasManyControls(text: string): boolean {
   const length = Math.min(text.length, 4096);
   let controls = 0;
   for (let i = 0; i < length; i++) {

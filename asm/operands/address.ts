@@ -103,7 +103,9 @@ function place(assembly: Assembly): Address | LinkTarget {
   }
   if (from?.kind === "external") return linkTo(from, value.number, tag);
   const section = sectionOf(value);
-  if (section !== undefined && section > LINK_SECTION) return addressOf(assembly, value, tag);
+  if (section !== undefined && section > LINK_SECTION && section !== assembly.counter.section) {
+    return { target: { section }, addend: resolve(value), tag };
+  }
   return { offset: resolve(value), tag, section };
 }
 

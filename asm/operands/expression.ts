@@ -119,6 +119,8 @@ class Evaluator {
     if (this.rules.boolean && (scanner.take("^") || scanner.take("/"))) {
       return this.apply("^", { number: -1 }, this.term(depth + 1), at);
     }
+    // A macro's argument may be empty, as in `0+&1,x2`.
+    if (this.assembly.reader.frame.macro && scanner.sees(/$|[,);]|\t|\s*"/y)) return ZERO;
     return expected(this.assembly, "a number or a name");
   }
 

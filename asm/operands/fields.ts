@@ -34,9 +34,7 @@ export function variableFields(assembly: Assembly, inLiteral: boolean): DataWord
   const { scanner } = assembly;
   const packer = new Packer();
   do {
-    const kind = fieldKind(assembly);
-    const most = 36 * LIMITS.segmentWords - packer.length;
-    const width = numberIn(assembly, "a field's width", 0, most, { early: true, untilSlash: true });
+    const { kind, width } = fieldHeading(assembly, 36 * LIMITS.segmentWords - packer.length);
     assembly.reader.charge(width >> 3);
     expect(assembly, "/");
     if (kind === "a" || kind === "h")
@@ -46,14 +44,19 @@ export function variableFields(assembly: Assembly, inLiteral: boolean): DataWord
   return packer.words;
 }
 
-/** The letter before a field's width, unless it is the start of a name that gives the width. */
-function fieldKind({ scanner, symbols }: Assembly): string {
+/** Reads a field's width and the letter of its kind, which programs put on either side. */
+function fieldHeading(assembly: Assembly, most: number): { kind: string; width: number } {
+  const { scanner, symbols } = assembly;
   const { at } = scanner;
+  const suffixed = scanner.match(/\d{1,3}[aho](?=\/)/iy);
+  if (suffixed !== "") return { kind: suffixed.slice(-1).toLowerCase(), width: parseInt(suffixed) };
   const name = scanner.name();
-  const kind = /^[aho]/i.test(name) && !symbols.isDefinedAbove(name) ? name[0].toLowerCase() : "";
-  const numbered = /^[aho]\d+$/i.test(name) ? name[0].toLowerCase() : "";
-  scanner.at = at + (numbered || kind).length;
-  return numbered || kind;
+  // The letter may instead be the start of a name that gives the width.
+  const hasKind =
+    /^[aho]\d+$/i.test(name) || (/^[aho]/i.test(name) && !symbols.isDefinedAbove(name));
+  scanner.at = hasKind ? at + 1 : at;
+  const width = numberIn(assembly, "a field's width", 0, most, { early: true, untilSlash: true });
+  return { kind: hasKind ? name[0].toLowerCase() : "", width };
 }
 
 function numberField(assembly: Assembly, packer: Packer, width: number, boolean: boolean): void {

@@ -41,7 +41,7 @@ export function eachName(assembly: Assembly, each: (name: string, at: number) =>
 
 /** A comment that reads as the rest of an operand: `,dl` or `+ 1`, and nothing more. */
 const SEVERED =
-  /[ \t]+(?:[,|]|[-+*/][ \t]*[\w.(])(?:[-\w.()+*/,|]|[ \t](?=[-+*/,])|(?<=[-+*/,])[ \t]){0,80}[ \t]*(?:$|[";])/y;
+  /(?:[ \t]+[,|]| {1,2}[-+*/][ \t]*[\w.(])(?:[-\w.()+*/,|]|[ \t](?=[-+*/,])|(?<=[-+*/,])[ \t]){0,80}[ \t]*(?:$|[";])/y;
 
 /** Checks that nothing is left of the operand. */
 export function endOperand(assembly: Assembly): void {

@@ -22,17 +22,12 @@ const ARGUMENT_LIST = 26;
 /** The standard sequences of 1967. None loads sb, which is locked in slave mode. */
 export const CALL_OPERATIONS: Record<string, Operation> = {
   call(assembly) {
-    const { scanner } = assembly;
     const target = callTarget(assembly);
-    let list: Address | undefined;
-    if (scanner.take("(") && !scanner.take(")")) {
-      list = address(assembly);
-      expect(assembly, ")");
-    }
-    list ??= addressOf(assembly, assembly.literals.add([{ word: 0 }, { word: 0 }]));
-    call(assembly, target, list);
+    const none = (): Address =>
+      addressOf(assembly, assembly.literals.add([{ word: 0 }, { word: 0 }]));
+    call(assembly, target, argumentList(assembly) ?? none());
   },
-  short_call: (assembly) => call(assembly, callTarget(assembly)),
+  short_call: (assembly) => call(assembly, callTarget(assembly), argumentList(assembly)),
 
   save,
   push: save,
@@ -93,6 +88,13 @@ function inText(offset: number, tag = 0): Address {
 function callTarget(assembly: Assembly): Address {
   if (assembly.scanner.atFieldEnd) expected(assembly, "the procedure to call");
   return address(assembly);
+}
+
+function argumentList(assembly: Assembly): Address | undefined {
+  if (!assembly.scanner.take("(") || assembly.scanner.take(")")) return undefined;
+  const list = address(assembly);
+  expect(assembly, ")");
+  return list;
 }
 
 /** The callee's return reloads the bases and the registers, so even a short call stores them. */

@@ -6,6 +6,12 @@ import { endOperand, expected } from "../operands/syntax.js";
 
 function nothing(): void {}
 
+function needsDynamicLinker({ reporter }: Assembly): void {
+  reporter.warning(
+    "this has no effect: it acts when a link is first used, and here all links are made before a program runs",
+  );
+}
+
 export const CONTROL_OPERATIONS: Record<string, Operation> = {
   null: nothing,
   rem: nothing,
@@ -15,6 +21,9 @@ export const CONTROL_OPERATIONS: Record<string, Operation> = {
   decor: nothing,
   entrybound: nothing,
   perprocess_static: nothing,
+
+  firstref: needsDynamicLinker,
+  init_link: needsDynamicLinker,
 
   end({ state }) {
     state.ended = true;
@@ -44,7 +53,6 @@ export const CONTROL_OPERATIONS: Record<string, Operation> = {
         at,
       );
     }
-    scanner.skipStatement();
     reader.enter({ file, lines: reader.files[file].lines });
   },
 

@@ -4,10 +4,12 @@ import { decimalConstant, octalConstant } from "../operands/constant.js";
 import { dataExpression, EARLY, numberIn } from "../operands/expression.js";
 import { halves, pointerPair, variableFields, type DataWord } from "../operands/fields.js";
 import { endOperand, expected, takeComma } from "../operands/syntax.js";
+import { isBlank } from "../source/scanner.js";
 import { ZERO } from "../value.js";
 import { NOP } from "./location.js";
 
 const LONGEST_STRING = 168;
+const MOST_STRING_LINES = 4;
 
 export const DATA_OPERATIONS: Record<string, Operation> = {
   dec: (assembly) => constants(assembly, decimalWords, true),
@@ -42,7 +44,7 @@ export const DATA_OPERATIONS: Record<string, Operation> = {
 };
 
 function emitWords(assembly: Assembly, words: DataWord[]): void {
-  for (const { word, upper, lower } of words) assembly.emit(word, "data", upper, lower);
+  for (const each of words) assembly.emit(each.word, "data", each);
   endOperand(assembly);
 }
 
@@ -83,25 +85,29 @@ function alignPair(assembly: Assembly, filler: number, first: boolean): void {
 
 /** Reads a delimited string and its optional padded length. */
 function string(assembly: Assembly, set: CharacterSet): number[] {
-  const { scanner, reporter } = assembly;
-  const { at, text } = scanner;
+  const { scanner, reader, reporter } = assembly;
+  const start = reader.place(scanner.at);
   const delimiter = scanner.match(/./suy) || expected(assembly, 'a string, as in "text"');
   const codes: number[] = [];
-  for (let more = true; more;) {
-    const end = text.indexOf(delimiter, scanner.at);
-    if (end < 0) {
-      scanner.at = text.length;
-      reporter.fail(`this string has no closing ${delimiter} on its line`, at);
-    }
-    const start = scanner.at;
+  for (let closed = false; !closed;) {
+    const { at, text } = scanner;
+    const end = text.indexOf(delimiter, at);
     // A doubled delimiter stands for itself.
-    more = text.startsWith(delimiter, end + delimiter.length);
-    const piece = text.slice(start, more ? end + delimiter.length : end);
-    scanner.at = start + piece.length + delimiter.length;
-    if (codes.length + piece.length > LONGEST_STRING) {
-      reporter.fail(`a string holds at most ${LONGEST_STRING} characters`, at);
+    const doubled = end >= 0 && text.startsWith(delimiter, end + delimiter.length);
+    const piece =
+      end < 0 ? `${text.slice(at)}\n` : text.slice(at, doubled ? end + delimiter.length : end);
+    scanner.at = end < 0 ? text.length : at + piece.length + delimiter.length;
+    if (end < 0 && !closesBelow(assembly, delimiter)) {
+      reporter.fail(`this string has no closing ${delimiter}`, start);
     }
-    codes.push(...encode(assembly, set, piece, start));
+    if (codes.length + piece.length > LONGEST_STRING) {
+      reporter.fail(`a string holds at most ${LONGEST_STRING} characters`, start);
+    }
+    codes.push(...encode(assembly, set, piece, at));
+    closed = end >= 0 && !doubled;
+    if (end >= 0) continue;
+    reporter.warning("this string goes on to the next line, and holds the newline", start);
+    reader.nextLine();
   }
   if (takeComma(assembly)) {
     const length = numberIn(assembly, "the padded length", codes.length, LONGEST_STRING, EARLY);
@@ -109,4 +115,16 @@ function string(assembly: Assembly, set: CharacterSet): number[] {
   }
   endOperand(assembly);
   return codes;
+}
+
+/** Tells a string of several lines from one left open, whose next quote mark starts a comment. */
+function closesBelow({ reader }: Assembly, delimiter: string): boolean {
+  const { lines, index } = reader.frame;
+  for (const line of lines.slice(index + 1, index + 1 + MOST_STRING_LINES)) {
+    reader.charge(line.length);
+    const end = line.indexOf(delimiter);
+    if (end >= 0)
+      return /^(?:,\d+)?\s*$/.test(line.slice(end + 1)) && !isBlank(line.charAt(end - 1));
+  }
+  return false;
 }

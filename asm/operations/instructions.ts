@@ -47,7 +47,7 @@ export function emitInstruction(assembly: Assembly, opcode: number, operand: Add
   const { counter, state } = assembly;
   link?.references.push({ section: counter.section, offset: counter.address });
   const word = encodeInstruction(opcode, offset, tag, base) + (state.inhibit ? INHIBIT_BIT : 0);
-  assembly.emit(word, "instruction", section);
+  assembly.emit(word, "instruction", { upper: section, throughLink: link !== undefined });
 }
 
 /** With no instruction, this assembles `arg`, whose operation code is 0. */
@@ -76,10 +76,10 @@ function assembleWithRegister(assembly: Assembly, family: string): void {
     assembly.reporter.fail(`${family} needs a register, as in ${family}2 or ${family} 2,address`);
   }
   const name = family + anyRegister(assembly);
-  takeComma(assembly);
+  if (!takeComma(assembly)) assembly.scanner.skipBlanks();
   const operation = machineOperation(name);
   if (operation) return operation(assembly);
-  // The first pass takes a register that is defined below as 0, so it never comes here with one.
+
   assembly.reporter.fail(
     `${quote(name)} is not on the GE-645: only later machines had it`,
     assembly.reader.statementStart,

@@ -45,10 +45,10 @@ const LATER_ONLY = new RegExp(
   "^(?:" +
     [
       // Characters, bits and decimal arithmetic, and their address registers.
-      "[as](?:[469]b|b|w)dx?|(?:aar|ara|arn|lar|nar|sar)[0-7]?|[ls]areg|[ls]pl",
+      `[as](?:[469]b|b|w)dx?|(?:aar|ara|arn|lar|nar|sar)${REGISTER}?|[ls]areg|[ls]pl`,
       "(?:ad|sb|mp|dv)[23]d|btd|dtb|cmp[bcn]|cs[lr]|sztl|sztr|m(?:lr|rl|ve|vn|vne|vt)|sc[dm]r?|tctr?",
       "tmoz|tpnz|trtf|trtn|ttn|call6|callsp|epaq|absa|ldac|ldqc|stacq|sznc|d?frd|dfstr|puls[12]",
-      "camp|lcpr|scpr|lptp|lptr|sptp|sptr|lsdr|ssdr|lra|sra|rscr|sscr|epbp|spbp",
+      "camp|lcpr|scpr|lptp|lptr|sptp|sptr|lsdr|ssdr|lra|sra|rscr|sscr|[lr]imr|epbp|spbp",
     ].join("|") +
     ")$",
 );
@@ -69,9 +69,6 @@ export function whyMissing(name: string): string | undefined {
   }
   if (/^(?:(?:end_)?(?:block|structure|union|enum|source)|symbol|statement)$/.test(name)) {
     return `'${name}' builds tables for the debugger of later Multics, and is not supported`;
-  }
-  if (name === "firstref" || name === "init_link") {
-    return `'${name}' needs a dynamic linker, and here all links are made before a program runs`;
   }
   return undefined;
 }

@@ -30,6 +30,9 @@ export const MACRO_OPERATIONS: Record<string, Operation> = {
   ifarg: (assembly) => conditional(assembly, ([a]) => isArgument(assembly, a)),
   inarg: (assembly) => conditional(assembly, ([a]) => !isArgument(assembly, a)),
 
+  iftarget: (assembly) => conditional(assembly, ([a]) => isTarget(a)),
+  intarget: (assembly) => conditional(assembly, ([a]) => !isTarget(a)),
+
   ifend({ reader, reporter }) {
     if (!reader.frame.conditional) {
       reporter.warning(
@@ -72,9 +75,8 @@ export const MACRO_OPERATIONS: Record<string, Operation> = {
 };
 
 export function callMacro(assembly: Assembly, macro: Macro): void {
-  const { reader, scanner, state } = assembly;
+  const { reader, state } = assembly;
   const args = splitList(argumentText(assembly, true));
-  scanner.skipStatement();
   assembly.listing?.catchUp();
   reader.enter(expand(macro, args, state.macroContext));
 }
@@ -141,6 +143,11 @@ function lineEndsInComma({ scanner, reader }: Assembly): boolean {
 
 function isInteger(text = ""): boolean {
   return /^[+-]?\d+$/.test(text);
+}
+
+/** Of the machines that later source chooses among, the 6180 (Level 68) is the 645's heir. */
+function isTarget(text = ""): boolean {
+  return ["645", "6180", "l68"].includes(text.toLowerCase());
 }
 
 function isArgument({ options }: Assembly, text = ""): boolean {

@@ -32,7 +32,7 @@ export const NAMING_OPERATIONS: Record<string, Operation> = {
   link(assembly) {
     const { at } = assembly.scanner;
     const name = expectName(assembly);
-    const place = assembly.linkage.declare();
+    const place = assembly.linkage.declare(name);
     assembly.symbols.define(name, "constant", place, at);
     assembly.listing?.value(place);
     expectComma(assembly);

@@ -27,8 +27,9 @@ export class MacroError extends Error {
   }
 }
 
+/** A control sequence: its letters, a number of up to three digits, and the second number of `&R`. */
 const CONTROL =
-  /&(\^=|[<>]=?|[Ff][Qq]|[=s[;\])&KkUupnix]|[(AlFfR]|(?=\d))((?<=[&(AlFfQqR])\d+)?((?<=R\d*),\d+)?/y;
+  /&(\^=|[<>]=?|[Ff][Qq]|[=s[;\])&KkUupnix(AlFfR]|(?=\d))((?<=[&(AlFfQqR])\d{1,3})?(?:(?<=R\d*),(?:&K|(\d+)))?/y;
 const TESTS = new Set(["=", "^=", "<", "<=", ">", ">=", "s"]);
 const CLOSERS = new Set([")", "[", ";", "]"]);
 
@@ -76,7 +77,7 @@ export function parseBody(lines: string[], lineNumbers: number[]): Part[] {
         while (closer === ";");
         found.push({ kind: "select", test: control, subject, choices });
       } else {
-        found.push({ kind: "value", control, n, last: Number(last?.slice(1) ?? 0) });
+        found.push({ kind: "value", control, n, last: Number(last ?? 0) });
       }
     }
     if (opener) throw opener;
@@ -129,7 +130,7 @@ export function expand(macro: Macro, args: string[], context: MacroContext): Pas
 
   function repeat(n: number, body: Part[]): void {
     const outer = loop;
-    const list = args[n - 1] ?? "";
+    const list = args[Math.max(n, 1) - 1] ?? "";
     context.charge(list.length);
     loop = { elements: range ?? splitList(list), index: 0 };
     range = undefined;

@@ -20,9 +20,9 @@ export interface Passage {
 interface Frame extends Passage {
   /** The line being read. */
   index: number;
-  /** While an inner frame is being read: where the statement that opened it starts and ends. */
+  /** While an inner frame is being read: where its statement starts, and its operand ends. */
   statementStart: number;
-  statementEnd: number;
+  operandEnd: number;
   /** An open `dup`: where it repeats from, and how many more times. */
   dup?: { index: number; at: number; left: number; place: Place };
   /** A conditional that was true and has not met its `ifend`. */
@@ -72,24 +72,24 @@ export class Reader {
     this.enter({ file: 0, lines: this.files[0].lines });
   }
 
-  /** Reads a passage next. The scanner must be at the end of a statement. */
+  /** Reads a passage next. The scanner must be past the operand that asked for it. */
   enter({ file, lines, macro }: Passage): void {
     if (this.depth > LIMITS.nesting) {
       throw new LimitError("macro calls and include files inside one another", LIMITS.nesting);
     }
     if (this.depth > 0) {
       this.frame.statementStart = this.statementStart;
-      this.frame.statementEnd = this.scanner.at;
+      this.frame.operandEnd = this.scanner.at;
     }
-    this.frames.push({ file, lines, macro, index: -1, statementStart: 0, statementEnd: 0 });
+    this.frames.push({ file, lines, macro, index: -1, statementStart: 0, operandEnd: 0 });
     this.scanner.text = "";
     this.scanner.at = 0;
   }
 
-  /** Returns to the end of the statement that opened the current passage. */
+  /** Returns to the end of the operand that opened the current passage. */
   leave(): void {
     this.frames.pop();
-    this.seek(this.frame.index, this.frame.statementEnd);
+    this.seek(this.frame.index, this.frame.operandEnd);
   }
 
   /** Moves to the next line of the current passage, if it has one. */
