@@ -1,6 +1,6 @@
-// Installs the build tools if they are missing, then compiles. Needs no shell.
+// Installs the build tools if they are missing, compiles, and assembles the supervisor.
 import { spawnSync } from "node:child_process";
-import { existsSync } from "node:fs";
+import { chmodSync, existsSync } from "node:fs";
 import { fileURLToPath, URL } from "node:url";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
@@ -19,3 +19,12 @@ if (!existsSync(tsc)) {
   node(npm, "ci", ...local, "--include=dev", "--ignore-scripts", "--no-audit", "--no-fund");
 }
 node(tsc);
+
+const { buildSupervisor } = await import("../dist/supervisor/prebuilt.js");
+try {
+  buildSupervisor();
+} catch (error) {
+  console.error(error.message);
+  process.exit(1);
+}
+chmodSync(new URL("../dist/cli/main.js", import.meta.url), 0o755);
