@@ -1,0 +1,55 @@
+import { existsSync } from "node:fs";
+import { basename, join } from "node:path";
+import { Command } from "commander";
+import { InputError, suggestion } from "../../asm/diagnostic.js";
+import {
+  bundledFiles,
+  bundledNames,
+  bundledProgram,
+  bundledPrograms,
+} from "../../supervisor/bundled.js";
+import { checkOutput, writeOutput } from "../files.js";
+import { tell } from "../messages.js";
+import { withExamples } from "../options.js";
+
+export function programsCommand(): Command {
+  const command = new Command("programs")
+    .summary("list, print or copy the bundled programs")
+    .description("List the bundled programs, or print one's source, or copy it to start from.")
+    .argument("[name]", "the program to print")
+    .option("--copy [folder]", "copy its files, by default into this folder")
+    .action(programs);
+  return withExamples(command, "programs", "programs philosophers", "programs bank --copy");
+}
+
+function programs(name: string | undefined, { copy }: { copy?: string | true }): void {
+  if (name === undefined) {
+    if (copy) throw new InputError("name the program first, as in `ge645 programs bank --copy`");
+    return list();
+  }
+  const program = bundledProgram(name);
+  if (!program) {
+    throw new InputError(`there is no bundled program ${name}${suggestion(name, bundledNames())}`);
+  }
+  const files = bundledFiles(program);
+  if (!copy) {
+    const heading = (path: string): string => (files.length > 1 ? `" ${basename(path)}\n\n` : "");
+    process.stdout.write(files.map(({ path, text }) => heading(path) + text).join("\n"));
+    return;
+  }
+  const targets = files.map(({ path }) => join(copy === true ? "." : copy, basename(path)));
+  for (const target of targets) {
+    if (existsSync(target)) throw new InputError(`${target} is already there; nothing was copied`);
+    checkOutput(target);
+  }
+  files.forEach(({ text }, n) => writeOutput(targets[n], text));
+  tell(`Copied ${targets.join(", ")}`);
+}
+
+function list(): void {
+  const all = bundledPrograms();
+  const width = Math.max(...all.map(({ name }) => name.length)) + 2;
+  for (const { name, summary, bare } of all) {
+    process.stdout.write(`${name.padEnd(width)}${summary}${bare ? " (bare)" : ""}\n`);
+  }
+}

@@ -1,0 +1,25 @@
+import { Command } from "commander";
+import { Installation } from "../../supervisor/installation.js";
+import { readSetup } from "../inputs.js";
+import { bareOption, withExamples } from "../options.js";
+import { exitStatus } from "../report.js";
+import { runSession, withSessionOptions, type SessionFlags } from "../session.js";
+
+export function runCommand(): Command {
+  const command = new Command("run")
+    .summary("boot, run a program to its end, and shut down")
+    .description("Boot, run a program to its end, and shut down. Several files are linked.")
+    .argument("<file...>", "ALM source, an object, a core image (.oct) or a bundled program")
+    .addOption(bareOption())
+    .action(run);
+  return withExamples(
+    withSessionOptions(command),
+    "run bank --cpus 4 --seed 7",
+    "run counter.alm --bare --cpus 2 --dump count",
+  );
+}
+
+async function run(files: string[], flags: SessionFlags): Promise<void> {
+  const installation = new Installation(readSetup(files, flags));
+  process.exitCode = exitStatus(await runSession(installation, flags));
+}

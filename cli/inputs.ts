@@ -1,0 +1,109 @@
+import { existsSync } from "node:fs";
+import { basename, dirname, extname, join } from "node:path";
+import { assemble, type AssembleOptions, type Source } from "../asm/assemble.js";
+import { InputError, suggestion } from "../asm/diagnostic.js";
+import { parseImage, type CoreImage } from "../asm/image.js";
+import { isObjectFile, parseObject } from "../asm/object-file.js";
+import type { ObjectSegment } from "../asm/object.js";
+import { bundledNames, bundledProgram } from "../supervisor/bundled.js";
+import { bareSoftware, supervisedSoftware, type Setup } from "../supervisor/setup.js";
+import { packageInclude, systemInclude } from "../supervisor/package.js";
+import { isFile, readText } from "./files.js";
+import { showDiagnostics } from "./messages.js";
+import { machineOptions, type MachineFlags } from "./options.js";
+
+/** What one FILE of the command line turns out to be. */
+export type Input = { path: string; name: string } & (
+  | { kind: "image"; image: CoreImage }
+  | { kind: "objects"; objects: ObjectSegment[]; listing: string; assembled: boolean }
+);
+
+export interface ReadOptions {
+  include?: string[];
+  listing?: boolean;
+  arguments?: string[];
+}
+
+/** Reads source, an object, a core image or a bundled program. A file of that name comes first. */
+export function readInput(path: string, options: ReadOptions = {}): Input {
+  const bundled = isFile(path) ? undefined : bundledProgram(path);
+  if (bundled) {
+    const assembled = assembleAll(bundled.sources, { ...options, include: packageInclude });
+    return { path, name: path, ...assembled };
+  }
+  if (/^\w+$/.test(path) && !existsSync(path)) {
+    const hint = suggestion(path, bundledNames()) || "; `ge645 programs` lists them";
+    throw new InputError(`${path} is neither a file nor a bundled program${hint}`);
+  }
+  const text = readText(path);
+  const extension = extname(path).toLowerCase();
+  const named = { path, name: basename(path, extname(path)) };
+  if (isObjectFile(text) || extension === ".obj") {
+    const objects = [parseObject(text, path)];
+    return { ...named, kind: "objects", objects, listing: "", assembled: false };
+  }
+  if (extension === ".oct") return { ...named, kind: "image", image: parseImage(text, path) };
+  const include = includeFinder(options.include ?? []);
+  return { ...named, ...assembleAll([{ path, text }], { ...options, include }) };
+}
+
+/** Reads them all before giving up, so that one run shows the errors of every source. */
+export function readInputs(paths: readonly string[], options: ReadOptions): Input[] {
+  const errors: InputError[] = [];
+  const inputs = paths.flatMap((path) => {
+    try {
+      return [readInput(path, options)];
+    } catch (error) {
+      if (!(error instanceof InputError) || error.diagnostics.length === 0) throw error;
+      errors.push(error);
+      return [];
+    }
+  });
+  if (errors.length > 0) throw InputError.from(errors.flatMap(({ diagnostics }) => diagnostics));
+  return inputs;
+}
+
+/** The machine and the one program that the files make up, for `run`, `debug` and `explore`. */
+export function readSetup(paths: readonly string[], flags: MachineFlags): Setup {
+  const inputs = readInputs(paths, flags);
+  const [first] = inputs;
+  const objects = inputs.flatMap((input) => (input.kind === "objects" ? input.objects : []));
+  const machine = machineOptions(flags);
+  if (!flags.bare && inputs.every(({ kind }) => kind === "objects") && !objects[0].bare) {
+    const software = supervisedSoftware([{ name: first.name, objects }], true, flags.locker);
+    return { software, machine };
+  }
+  if (inputs.length > 1 || objects.length > 1) {
+    throw new InputError("a core image or a bare program runs alone, and cannot be linked");
+  }
+  return { software: bareSoftware(first.kind === "image" ? first.image : objects[0]), machine };
+}
+
+function assembleAll(
+  sources: Source[],
+  options: AssembleOptions,
+): { kind: "objects"; objects: ObjectSegment[]; listing: string; assembled: true } {
+  const { include, listing, arguments: given } = options;
+  const results = sources.map((source) => assemble(source, { include, listing, arguments: given }));
+  const diagnostics = results.flatMap((result) => result.diagnostics);
+  const objects = results.flatMap(({ object }) => object ?? []);
+  if (objects.length < sources.length) throw InputError.from(diagnostics);
+  showDiagnostics(diagnostics);
+  const listings = results.map((result) => result.listing ?? "");
+  return { kind: "objects", objects, listing: listings.join(""), assembled: true };
+}
+
+/** Looks beside the including file, then in each folder given, then among the supervisor's. */
+function includeFinder(folders: readonly string[]): AssembleOptions["include"] {
+  const missing = folders.find((folder) => !existsSync(folder) || isFile(folder));
+  if (missing !== undefined) throw new InputError(`-I ${missing}: there is no such folder`);
+  const packaged = new Set<string>();
+  return (name, from) => {
+    const places = packaged.has(from) ? [] : [dirname(from), ...folders];
+    const path = places.map((folder) => join(folder, name)).find(isFile);
+    if (path) return { path, text: readText(path) };
+    const source = systemInclude(name);
+    if (source) packaged.add(source.path);
+    return source;
+  };
+}

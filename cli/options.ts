@@ -1,0 +1,91 @@
+import { InvalidArgumentError, Option, type Command } from "commander";
+import type { MachineOptions } from "../emulator/options.js";
+import type { LockerVersion } from "../supervisor/package.js";
+
+/** The flags of every command that builds a machine. */
+export interface MachineFlags {
+  cpus?: number;
+  seed?: number;
+  locker?: LockerVersion;
+  bare?: boolean;
+  include?: string[];
+  controllers?: number;
+  memory?: number;
+  interleave?: number;
+  priority?: MachineOptions["priority"];
+  associative?: number;
+  timer?: MachineOptions["timer"];
+  interpret?: boolean;
+}
+
+export function wholeNumber(least = 0, most = Number.MAX_SAFE_INTEGER): (text: string) => number {
+  return (text) => {
+    const value = /^\d+$/.test(text) ? Number(text) : NaN;
+    if (value >= least && value <= most) return value;
+    const range = most === Number.MAX_SAFE_INTEGER ? `${least} or more` : `${least} to ${most}`;
+    throw new InvalidArgumentError(`It must be a whole number, ${range}.`);
+  };
+}
+
+export function repeated(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+export function includeOption(): Option {
+  return new Option("-I, --include <folder>", "look here for include files").argParser(repeated);
+}
+
+export function dumpOption(description = "report these words at the end"): Option {
+  return new Option("--dump <from[-to]>", `${description}: octal addresses, or labels`).argParser(
+    repeated,
+  );
+}
+
+export function limitOption(): Option {
+  return new Option("--max-instructions <n>", "stop after this many in all").argParser(
+    wholeNumber(),
+  );
+}
+
+export function withMachineOptions(command: Command): Command {
+  const choice = (flags: string, description: string, ...choices: string[]): Option =>
+    new Option(flags, description).choices(choices);
+  return command
+    .addOption(includeOption())
+    .addOption(choice("--locker <version>", "which Locker to boot", "corrected", "published"))
+    .optionsGroup("Machine:")
+    .option("--cpus <n>", "processors, 1 to 7", wholeNumber(1, 7))
+    .option("--seed <n>", "jitter the processors' timing, repeatably", wholeNumber())
+    .option("--controllers <n>", "system controllers, 1 to 8", wholeNumber(1, 8))
+    .option("--memory <k>", "K words in each controller: 32, 64 or 128", wholeNumber())
+    .option("--interleave <n>", "spread pairs over 1, 2 or 4 controllers", wholeNumber())
+    .addOption(choice("--priority <rule>", "whom a controller serves first", "oldest", "strict"))
+    .option("--associative <n>", "associative registers, 0 to 16", wholeNumber(0, 16))
+    .addOption(choice("--timer <counts>", "what the timer register counts", "clock", "cycles"))
+    .option("--interpret", "never compile; only the host's time changes")
+    .optionsGroup("Options:");
+}
+
+export function withExamples(command: Command, ...examples: string[]): Command {
+  const lines = examples.map((example) => `  ge645 ${example}`);
+  return command.addHelpText("after", ["", "Examples:", ...lines].join("\n"));
+}
+
+export function machineOptions(flags: MachineFlags): Partial<MachineOptions> {
+  const options: Partial<MachineOptions> = {
+    cpus: flags.cpus,
+    seed: flags.seed,
+    controllers: flags.controllers,
+    wordsPerController: flags.memory === undefined ? undefined : flags.memory * 1024,
+    interleave: flags.interleave,
+    priority: flags.priority,
+    associativeRegisters: flags.associative,
+    timer: flags.timer,
+    interpret: flags.interpret,
+  };
+  return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
+}
+
+export function bareOption(): Option {
+  return new Option("--bare", "run in absolute mode, with no supervisor");
+}

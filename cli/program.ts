@@ -1,0 +1,21 @@
+import { Command } from "commander";
+import { printable } from "../asm/text.js";
+import { packageFile } from "../supervisor/package.js";
+import { asmCommand } from "./commands/asm.js";
+import { bootCommand } from "./commands/boot.js";
+import { programsCommand } from "./commands/programs.js";
+import { runCommand } from "./commands/run.js";
+import { withExamples } from "./options.js";
+
+export function makeProgram(): Command {
+  const { version } = JSON.parse(packageFile("package.json")?.text ?? "") as { version: string };
+  const program = new Command("ge645")
+    .description("A cycle-level GE-645, with a Multics-style supervisor and the 1967 Locker.")
+    .version(version)
+    .exitOverride()
+    .showHelpAfterError("Add --help to see the options.")
+    .configureOutput({ outputError: (text, write) => write(printable(text)) });
+  const commands = [runCommand, bootCommand, asmCommand, programsCommand];
+  for (const command of commands) program.addCommand(command().copyInheritedSettings(program));
+  return withExamples(program, "run bank --cpus 4", "help run");
+}

@@ -1,0 +1,69 @@
+import type { Machine } from "../emulator/machine.js";
+import { octal } from "../emulator/word.js";
+import { Exit } from "./exit.js";
+import { colours, tell } from "./messages.js";
+import type { Outcome } from "./operator.js";
+
+export function exitStatus({ stop }: Outcome): Exit {
+  if (stop === "halted") return Exit.Success;
+  if (stop === "interrupted") return Exit.Interrupted;
+  return stop === "limit" ? Exit.Limit : Exit.GuestFailed;
+}
+
+/** Address and word, both in octal. */
+export function dumpOf(machine: Machine, addresses: readonly number[]): [string, string][] {
+  return addresses.map((address) => [octal(address, 6), octal(machine.read(address), 12)]);
+}
+
+export function jsonReport(
+  machine: Machine,
+  { stop, failures }: Outcome,
+  console: string,
+  dump: readonly number[],
+): string {
+  const report = {
+    stop,
+    instructions: machine.instructions,
+    microseconds: machine.time / 1000,
+    console,
+    dump: Object.fromEntries(dumpOf(machine, dump)),
+    processors: machine.processors.map(({ instructions, memoryCycles, portWait }) => ({
+      instructions,
+      memoryCycles,
+      portWaitMicroseconds: portWait / 1000,
+    })),
+    failures,
+  };
+  // JSON allows raw control characters above 127, which a terminal might obey.
+  return JSON.stringify(report, null, 2).replace(
+    /[^\n -~]/g,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}
+
+export function tellOutcome(machine: Machine, { stop, failures }: Outcome): void {
+  for (const { message } of failures) tell(`${colours.red.bold("failed:")} ${message}`);
+  if (stop === "limit")
+    tell(`Stopped at the limit of ${count(machine.instructions)} instructions.`);
+  if (stop === "interrupted") tell("Interrupted.");
+}
+
+export function tellStatistics(machine: Machine, hostMilliseconds: number): void {
+  const row = (cpu: string, ...cells: string[]): string =>
+    cpu.padStart(3) + cells.map((cell) => cell.padStart(15)).join("");
+  tell(colours.dim(`\n${row("cpu", "instructions", "memory cycles", "port wait")}`));
+  for (const { number, instructions, memoryCycles, portWait } of machine.processors) {
+    tell(row(String(number), count(instructions), count(memoryCycles), duration(portWait)));
+  }
+  tell(`${duration(machine.time)} emulated in ${duration(hostMilliseconds * 1e6)} of host time`);
+}
+
+function count(value: number): string {
+  return String(value).replace(/\B(?=(\d{3})+$)/g, ",");
+}
+
+function duration(nanoseconds: number): string {
+  if (nanoseconds < 1e6) return `${(nanoseconds / 1e3).toFixed(1)} us`;
+  if (nanoseconds < 1e9) return `${(nanoseconds / 1e6).toFixed(1)} ms`;
+  return `${(nanoseconds / 1e9).toFixed(2)} s`;
+}

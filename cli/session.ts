@@ -1,0 +1,58 @@
+import { Option, type Command } from "commander";
+import type { Installation } from "../supervisor/installation.js";
+import { Operator, type OperatorOptions, type Outcome } from "./operator.js";
+import { dumpOption, limitOption, withMachineOptions, type MachineFlags } from "./options.js";
+import { dumpOf, jsonReport, tellOutcome, tellStatistics } from "./report.js";
+
+/** The flags that `run` and `boot` share. */
+export interface SessionFlags extends MachineFlags {
+  maxInstructions?: number;
+  dump?: string[];
+  json?: boolean;
+  pace?: "fast" | "real";
+}
+
+export function withSessionOptions(command: Command): Command {
+  const pace = new Option("--pace <pace>", "real runs at the speed of 1967").choices([
+    "fast",
+    "real",
+  ]);
+  return withMachineOptions(
+    command
+      .addOption(limitOption())
+      .addOption(dumpOption())
+      .option("--json", "print one JSON object and nothing else")
+      .addOption(pace),
+  );
+}
+
+/** Runs the machine at the console until it stops, and reports. */
+export async function runSession(
+  installation: Installation,
+  flags: SessionFlags,
+  extras: Pick<OperatorOptions, "driver" | "drain"> = {},
+): Promise<Outcome> {
+  const { machine } = installation;
+  const dump = (flags.dump ?? []).flatMap((text) => installation.range(text));
+  const operator = new Operator(installation, {
+    maxInstructions: flags.maxInstructions,
+    realTime: flags.pace === "real",
+    capture: flags.json,
+    ...extras,
+  });
+  const start = performance.now();
+  const outcome = await operator.run();
+  const hostTime = performance.now() - start;
+  if (flags.json) {
+    process.stdout.write(`${jsonReport(machine, outcome, operator.captured, dump)}\n`);
+  } else {
+    process.stdout.write(
+      dumpOf(machine, dump)
+        .map((row) => `${row.join(" ")}\n`)
+        .join(""),
+    );
+  }
+  tellOutcome(machine, outcome);
+  if (!flags.json) tellStatistics(machine, hostTime);
+  return outcome;
+}

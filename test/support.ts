@@ -1,0 +1,55 @@
+import { spawnSync } from "node:child_process";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { afterAll } from "vitest";
+import { assembleBundled, bundledProgram } from "../supervisor/bundled.js";
+import { Installation } from "../supervisor/installation.js";
+import { bareSoftware, supervisedSoftware } from "../supervisor/setup.js";
+import { assemblePackageFile } from "../supervisor/sources.js";
+
+export const ROOT = fileURLToPath(new URL("..", import.meta.url));
+export const MAIN = join(ROOT, "dist/cli/main.js");
+
+/** Runs the command as a user would. */
+export function ge645(args, options = {}) {
+  const { status, stdout, stderr } = spawnSync(process.execPath, [MAIN, ...args], {
+    encoding: "utf8",
+    input: "",
+    timeout: 100_000,
+    maxBuffer: 1 << 28,
+    ...options,
+  });
+  return { status, stdout, stderr };
+}
+
+/** A folder that goes away after the file's tests. `write` returns the new file's path. */
+export function scratchFolder() {
+  const folder = mkdtempSync(join(tmpdir(), "ge645 é-"));
+  afterAll(() => rmSync(folder, { recursive: true, force: true }));
+  const write = (name, contents) => {
+    writeFileSync(join(folder, name), contents);
+    return join(folder, name);
+  };
+  return { folder, write };
+}
+
+/** A bundled program by name, or one made of the given sources. */
+export function programOf(nameOrSources) {
+  const bundled = typeof nameOrSources === "string" && bundledProgram(nameOrSources);
+  if (bundled) return assembleBundled(bundled);
+  const objects = [nameOrSources]
+    .flat()
+    .map((text, n) => assemblePackageFile({ path: `test${n || ""}.alm`, text }));
+  return { name: "test", objects };
+}
+
+/** A machine that is about to run the program: bare if it says so, or else under the supervisor. */
+export function install(nameOrSources, { locker, ...machine } = {}) {
+  const program = programOf(nameOrSources);
+  const software = program.objects[0].bare
+    ? bareSoftware(program.objects[0])
+    : supervisedSoftware([program], true, locker);
+  return new Installation({ software, machine });
+}
