@@ -10,12 +10,12 @@ import { SourceWriter, type Word } from "./source-writer.js";
 
 /** A core image as ALM that assembles back to the same words and start addresses. */
 export function disassembleImage({ runs, starts }: CoreImage, path: string): string {
-  const words = wordsOf(runs);
   if (runs.some((run) => run.offset + run.words.length > HALF)) {
     throw new InputError(
       `${path}: the image has words above 777777, which one ALM segment cannot hold`,
     );
   }
+  const words = wordsOf(runs);
   const writer = new SourceWriter([HALF]);
   starts.forEach((start, n) => writer.name(TEXT_SECTION, start, `start${n}`));
   for (const each of words.values()) {

@@ -25,6 +25,15 @@ export const LIMITS = {
   objectCharacters: 64 * 2 ** 20,
 } as const;
 
+/** What costs more than its length counts as this many characters against `expandedCharacters`. */
+export const COST = {
+  term: 8,
+  definition: 16,
+  constant: 32,
+  macroControl: 64,
+  repeatedDiagnostic: 200,
+} as const;
+
 /** Ends an assembly at once. */
 export class LimitError extends Error {
   constructor(what: string, limit: number) {

@@ -1,11 +1,14 @@
-import type { Diagnostic, Place } from "./diagnostic.js";
-import { LIMITS } from "./limits.js";
+import { suggestion, type Diagnostic, type Place } from "./diagnostic.js";
+import { COST, LIMITS } from "./limits.js";
 import type { Reader } from "./source/reader.js";
 
 /** Thrown to give up on a statement whose error has been reported. One serves for all. */
 export const ABANDON = new Error("statement abandoned");
 /** Thrown when there are too many errors to go on. */
 export const GIVE_UP = new Error("assembly abandoned");
+
+/** How many names may be compared in all, looking for ones that were meant. */
+const SUGGESTION_BUDGET = 300_000;
 
 /** Collects diagnostics. Only the second pass reports, so they come once and in source order. */
 export class Reporter {
@@ -15,6 +18,7 @@ export class Reporter {
   /** Whether the current statement follows a semicolon that was inside a comment. */
   afterComment = false;
   private warnings = 0;
+  private compared = 0;
   private readonly seen = new Set<string>();
 
   constructor(private readonly reader: Reader) {}
@@ -40,6 +44,14 @@ export class Reporter {
     throw ABANDON;
   }
 
+  /** The end of a message that offers the nearest of some names, while time for that remains. */
+  suggest(name: string, candidates: () => Iterable<string>): string {
+    if (this.compared > SUGGESTION_BUDGET) return "";
+    const names = [...candidates()];
+    this.compared += names.length + 1;
+    return suggestion(name, names);
+  }
+
   /** A diagnostic at a place in the current passage. */
   describe(severity: Diagnostic["severity"], message: string, where: number | Place): Diagnostic {
     const place = typeof where === "number" ? this.reader.place(where) : where;
@@ -52,8 +64,7 @@ export class Reporter {
     const places = [diagnostic, ...diagnostic.chain].map((p) => `${p.path}:${p.line}:${p.column}`);
     const key = `${places.join()} ${message}`;
     if (this.seen.has(key)) {
-      // Repeats take time too.
-      this.reader.charge(key.length + 200);
+      this.reader.charge(key.length + COST.repeatedDiagnostic);
       return false;
     }
     this.seen.add(key);

@@ -1,6 +1,6 @@
 import { INSTRUCTIONS } from "../emulator/instructions/table.js";
 import type { Assembly, Operation } from "./assembly.js";
-import { suggestion } from "./diagnostic.js";
+
 import { REPEATS } from "./encoding.js";
 import { expected } from "./operands/syntax.js";
 import { CALL_OPERATIONS } from "./operations/calls.js";
@@ -136,24 +136,20 @@ function reportUnknown(assembly: Assembly, name: string): void {
   if (missing) return reporter.error(missing);
   const unknown = `${quote(name)} is not an instruction, a pseudo-operation or a macro`;
   if (reporter.afterComment) return reporter.error(unknown);
-  const next = scanner.name();
-  if (
-    isOperation(assembly, next) &&
-    (reader.statementStart === 0 || /^(equ|bool|set)$/i.test(next))
-  ) {
-    const form = /^(equ|bool|set)$/i.test(next)
-      ? `write '${next} ${name},value'`
-      : "a label needs a colon after it";
-    return reporter.error(`${unknown}; ${form}`);
+  const next = scanner.name().toLowerCase();
+  if (["equ", "bool", "set"].includes(next)) {
+    return reporter.error(`${unknown}; to define it, write '${next} ${name},value'`);
   }
-  const known = [
-    ...(state.macros.size < 1000 ? state.macros.keys() : []),
+  if (reader.statementStart === 0 && isOperation(assembly, next)) {
+    return reporter.error(`${unknown}; a label needs a colon after it`);
+  }
+  const known = (): string[] => [
+    ...state.macros.keys(),
     ...INSTRUCTIONS.flatMap(({ mnemonic, aliases }) => [mnemonic, ...aliases]),
     ...REPEATS.keys(),
     ...Object.keys(PSEUDO_OPERATIONS),
   ];
-  reader.charge(known.length);
-  reporter.error(unknown + suggestion(name, known));
+  reporter.error(unknown + reporter.suggest(name, known));
 }
 
 function closePassage({ reader, reporter }: Assembly): void {

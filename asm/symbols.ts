@@ -1,6 +1,6 @@
 import type { Assembly } from "./assembly.js";
-import { suggestion } from "./diagnostic.js";
-import { LIMITS, LimitError } from "./limits.js";
+
+import { COST, LIMITS, LimitError } from "./limits.js";
 import type { SourcePosition } from "./object.js";
 import { quote } from "./printable.js";
 import { UNKNOWN, UNKNOWN_VALUE, type Value } from "./value.js";
@@ -16,18 +16,16 @@ export interface Name {
 }
 
 const LONGEST_NAME = 31;
-/** How many names may be compared in all, looking for ones that were meant. */
-const SUGGESTION_BUDGET = 300_000;
 
 /** The names that a program defines. */
 export class SymbolTable {
   readonly names = new Map<string, Name>();
-  private compared = 0;
 
   constructor(private readonly assembly: Assembly) {}
 
   define(name: string, kind: Name["kind"], value: Value, at: number): void {
     const { pass, reporter, reader } = this.assembly;
+    reader.charge(COST.definition);
     const known = this.names.get(name);
     if (name.length > LONGEST_NAME) {
       reporter.error(`the name ${quote(name)} is longer than ${LONGEST_NAME} characters`, at);
@@ -70,14 +68,8 @@ export class SymbolTable {
     return this.names.get(name)?.pass === this.assembly.pass;
   }
 
-  /** The end of a message that offers a name like this one, if there is any. */
-  suggest(name: string): string {
-    this.compared += this.names.size;
-    return this.compared > SUGGESTION_BUDGET ? "" : suggestion(name, this.names.keys());
-  }
-
   private hint(name: string): string {
-    const near = this.suggest(name);
+    const near = this.assembly.reporter.suggest(name, () => this.names.keys());
     if (near !== "" || !this.assembly.scanner.sees(/[ \t]+[A-Za-z]/y)) return near;
     return `; if it starts a comment, put a quote mark (") before it`;
   }

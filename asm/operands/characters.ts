@@ -36,16 +36,15 @@ export function encode(
   text: string,
   at: number,
 ): number[] {
-  return Array.from(text, (character) => {
-    const code = set.code(character);
-    if (code < 0) {
-      reporter.error(
-        `the 645's ${set.name} character set has no ${nameCharacter(character)}`,
-        at + text.indexOf(character),
-      );
-    }
-    return Math.max(code, 0);
-  });
+  const characters = [...text];
+  const codes = characters.map((character) => set.code(character));
+  const bad = characters[codes.indexOf(-1)];
+  if (bad === undefined) return codes;
+  reporter.error(
+    `the 645's ${set.name} character set has no ${nameCharacter(bad)}`,
+    at + text.indexOf(bad),
+  );
+  return codes.fill(0);
 }
 
 /** Packs codes from the left, filling the last word with zeros. */

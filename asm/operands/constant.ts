@@ -1,4 +1,5 @@
 import type { Assembly } from "../assembly.js";
+import { COST } from "../limits.js";
 import { quote } from "../printable.js";
 import { checkOctal } from "./expression.js";
 import { expected } from "./syntax.js";
@@ -20,6 +21,7 @@ export function decimalConstant(assembly: Assembly): Constant {
   const { scanner, reporter } = assembly;
   const { at } = scanner;
   const token = scanner.match(DECIMAL_TOKEN) || expected(assembly, "a decimal constant");
+  assembly.reader.charge(COST.constant);
   const bad = (why: string): never => reporter.fail(`${quote(token)} ${why}`, at);
   if (token.length > MOST_DIGITS) bad(`is longer than ${MOST_DIGITS} characters`);
   const parts = DECIMAL.exec(token.toLowerCase());

@@ -1,6 +1,6 @@
 import { and, not, or, signed, toWord, WORD, xor } from "../../emulator/word.js";
 import type { Assembly } from "../assembly.js";
-import { LIMITS, LimitError } from "../limits.js";
+import { COST, LIMITS, LimitError } from "../limits.js";
 import { quote } from "../printable.js";
 import { isDigit } from "../source/scanner.js";
 import { locationOf, UNKNOWN, UNKNOWN_VALUE, ZERO, type Value } from "../value.js";
@@ -98,7 +98,8 @@ class Evaluator {
   }
 
   private term(depth: number): Value {
-    const { scanner, symbols, counter } = this.assembly;
+    const { scanner, symbols, counter, reader } = this.assembly;
+    reader.charge(COST.term);
     const { at } = scanner;
     const next = scanner.peek();
     if (isDigit(next)) return this.number();
@@ -120,7 +121,7 @@ class Evaluator {
       return this.apply("^", { number: -1 }, this.term(depth + 1), at);
     }
     // A macro's argument may be empty, as in `0+&1,x2`.
-    if (this.assembly.reader.frame.macro && scanner.sees(/$|[,);]|\t|\s*"/y)) return ZERO;
+    if (reader.frame.macro && scanner.sees(/$|[,);]|\t|\s*"/y)) return ZERO;
     return expected(this.assembly, "a number or a name");
   }
 

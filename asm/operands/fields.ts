@@ -23,7 +23,10 @@ export function pointerPair(assembly: Assembly, kind: "its" | "itb"): DataWord[]
     kind === "its" ? dataExpression(assembly) : { number: (baseRegister(assembly) * HALF) / 8 };
   const offset = takeComma(assembly) ? dataExpression(assembly) : ZERO;
   const tag = takeComma(assembly) ? modifier(assembly) : 0;
-  return [halves(first, { number: Tag[kind] }), halves(offset, { number: tag })];
+  return [
+    halves(first, { number: kind === "its" ? Tag.its : Tag.itb }),
+    halves(offset, { number: tag }),
+  ];
 }
 
 /** In a literal, a comma comes before either another field or the instruction's modifier. */
@@ -35,7 +38,7 @@ export function variableFields(assembly: Assembly, inLiteral: boolean): DataWord
   const packer = new Packer();
   do {
     const { kind, width } = fieldHeading(assembly, 36 * LIMITS.segmentWords - packer.length);
-    assembly.reader.charge(width >> 3);
+    assembly.reader.charge(width);
     expect(assembly, "/");
     if (kind === "a" || kind === "h")
       characterField(assembly, packer, width, kind === "a" ? ASCII : BCD);

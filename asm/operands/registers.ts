@@ -1,6 +1,6 @@
 import { Kind, MODIFIER_NAMES, modifierTag, Tag } from "../../emulator/modifiers.js";
 import type { Assembly } from "../assembly.js";
-import { suggestion } from "../diagnostic.js";
+
 import { BASE_NAMES } from "../encoding.js";
 import { quote } from "../printable.js";
 import { UNKNOWN } from "../value.js";
@@ -84,11 +84,11 @@ function register(
   if (builtIn !== undefined) return builtIn;
   if (!value) {
     if (reporter.listening) {
-      const hint =
-        suggestion(
-          word,
-          known.filter((name) => name !== undefined),
-        ) || symbols.suggest(word);
+      const names = (): string[] => [
+        ...known.filter((name) => name !== undefined),
+        ...symbols.names.keys(),
+      ];
+      const hint = reporter.suggest(word, names);
       reporter.error(`${quote(word)} is not ${what}${hint}`, at);
     }
     return 0;

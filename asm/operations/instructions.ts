@@ -6,7 +6,7 @@ import {
 import { MODIFIER_NAMES } from "../../emulator/modifiers.js";
 import { fromHalves, octal } from "../../emulator/word.js";
 import type { Assembly, Operation } from "../assembly.js";
-import { suggestion } from "../diagnostic.js";
+
 import {
   encodeInstruction,
   INHIBIT_BIT,
@@ -103,7 +103,8 @@ function assembleRepeat(assembly: Assembly, mnemonic: string, abc: number): void
     if (index >= 0) conditions |= 0o100 >> index;
     else {
       const hint =
-        suggestion(name, REPEAT_CONDITIONS) || `; they are ${REPEAT_CONDITIONS.join(", ")}`;
+        reporter.suggest(name, () => REPEAT_CONDITIONS) ||
+        `; they are ${REPEAT_CONDITIONS.join(", ")}`;
       reporter.error(`${quote(name)} is not a termination condition${hint}`, at);
     }
   }

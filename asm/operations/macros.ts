@@ -1,5 +1,5 @@
 import type { Assembly, Operation } from "../assembly.js";
-import { LIMITS, LimitError } from "../limits.js";
+import { COST, LIMITS, LimitError } from "../limits.js";
 import { expected, expectName } from "../operands/syntax.js";
 import { quote } from "../printable.js";
 import { expand, MacroError, parseBody, splitList, type Macro } from "../source/macro.js";
@@ -15,7 +15,7 @@ export const MACRO_OPERATIONS: Record<string, Operation> = {
     if (state.macros.set(name, macro).size > LIMITS.names)
       throw new LimitError("macros", LIMITS.names);
     try {
-      macro.body = parseBody(lines, lineNumbers);
+      macro.body = parseBody(lines, lineNumbers, state.macroContext);
     } catch (error) {
       if (!(error instanceof MacroError)) throw error;
       const source = reader.frame.lines[index + 1 + lineNumbers.indexOf(error.line)];
@@ -112,6 +112,7 @@ function argumentText(assembly: Assembly, continues: boolean): string {
   let depth = 0;
   for (let opened = start; ;) {
     if (depth > 0 ? scanner.peek() === "" : scanner.atFieldEnd) {
+      reader.charge(COST.term);
       text += scanner.text.slice(start, scanner.at);
       const afterComma =
         continues &&

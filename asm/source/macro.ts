@@ -1,4 +1,4 @@
-import { LIMITS, LimitError } from "../limits.js";
+import { COST, LIMITS, LimitError } from "../limits.js";
 import type { Passage } from "./reader.js";
 
 /** A piece of a macro's body. */
@@ -34,7 +34,7 @@ const TESTS = new Set(["=", "^=", "<", "<=", ">", ">=", "s"]);
 const CLOSERS = new Set([")", "[", ";", "]"]);
 
 /** Parses the lines of a macro's body; `lineNumbers` gives each one's line in the file. */
-export function parseBody(lines: string[], lineNumbers: number[]): Part[] {
+export function parseBody(lines: string[], lineNumbers: number[], context: MacroContext): Part[] {
   let index = 0;
   let at = 0;
   /** The control sequence that ended the last run of parts. */
@@ -52,6 +52,7 @@ export function parseBody(lines: string[], lineNumbers: number[]): Part[] {
         if (++index < lines.length) found.push({ kind: "newline", line: lineNumbers[index] });
         continue;
       }
+      context.charge(COST.macroControl);
       CONTROL.lastIndex = start;
       const [whole, control, digits, last] = CONTROL.exec(text) ?? ["&", "&"];
       at = start + whole.length;
