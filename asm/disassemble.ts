@@ -1,11 +1,13 @@
 import { instructionByOpcode } from "../emulator/instructions/table.js";
-import { Kind, MODIFIER_NAMES, Tag } from "../emulator/modifiers.js";
+import { MODIFIER_NAMES } from "../emulator/modifiers.js";
 import { field, HALF, octal, upper } from "../emulator/word.js";
 import {
   BASE_BIT,
   BASE_NAMES,
   EXTENSION_BIT,
   INHIBIT_BIT,
+  isDirect,
+  isSelfRelative,
   OFFSET_LIMIT,
   REPEAT_CONDITIONS,
   REPEATS,
@@ -40,7 +42,7 @@ export function hasAddress(word: number): boolean {
   if (!instruction || word & BASE_BIT || REPEATS.has(instruction.mnemonic)) return false;
   if (instruction.tagIsData) return true;
   const tag = word & 0o77;
-  if (tag === Tag.du || tag === Tag.dl || tag === Tag.ic || tag === Kind.RI + Tag.ic) return false;
+  if (isDirect(tag) || isSelfRelative(tag)) return false;
   // `0,x1` takes its whole address from the register.
   if (upper(word) === 0 && tag !== 0) return false;
   return instruction.access !== "none" || instruction.family === "transfer";

@@ -1,4 +1,5 @@
 import { instructionByMnemonic } from "../emulator/instructions/table.js";
+import { Kind, Tag } from "../emulator/modifiers.js";
 import { fromHalves } from "../emulator/word.js";
 
 export const BASE_NAMES: readonly string[] = ["ap", "ab", "bp", "bb", "lp", "lb", "sp", "sb"];
@@ -36,6 +37,16 @@ export const REPEATS: ReadonlyMap<string, { mnemonic: string; abc: number }> = n
   ["rpdb", { mnemonic: "rpd", abc: 0b011 }],
   ["rpdx", { mnemonic: "rpd", abc: 0b000 }],
 ]);
+
+/** Whether the address field is itself the operand. */
+export function isDirect(tag: Tag): boolean {
+  return tag === Tag.du || tag === Tag.dl;
+}
+
+/** Whether the address field counts from the instruction: `ic` or `ic*`. */
+export function isSelfRelative(tag: number): boolean {
+  return [Tag.ic, Kind.RI + Tag.ic].includes(tag);
+}
 
 export function opcodeOf(mnemonic: string): number {
   const instruction = instructionByMnemonic(mnemonic);

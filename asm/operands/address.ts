@@ -1,7 +1,7 @@
-import { Kind, Tag } from "../../emulator/modifiers.js";
+import { Kind } from "../../emulator/modifiers.js";
 import { lower, upper } from "../../emulator/word.js";
 import type { Assembly } from "../assembly.js";
-import { LP, OFFSET_LIMIT, SP } from "../encoding.js";
+import { isDirect, isSelfRelative, LP, OFFSET_LIMIT, SP } from "../encoding.js";
 import { LINK_SECTION, TEXT_SECTION, type Link } from "../object.js";
 import { FRAME, resolve, sectionOf, type External, type Value } from "../value.js";
 import { dataExpression, expression } from "./expression.js";
@@ -67,8 +67,7 @@ function literalOperand(assembly: Assembly): Address {
   const { at } = assembly.scanner;
   const { words, half } = literal(assembly);
   const tag = optionalModifier(assembly);
-  if (tag !== Tag.du && tag !== Tag.dl)
-    return addressOf(assembly, assembly.literals.add(words), tag);
+  if (!isDirect(tag)) return addressOf(assembly, assembly.literals.add(words), tag);
   if (words.length > 1) assembly.reporter.error("du and dl need a literal of one word", at);
   const [first] = words;
   return { offset: (half === "upper" ? upper : lower)(first.word), tag, section: first[half] };
@@ -95,7 +94,7 @@ function place(assembly: Assembly): Address | LinkTarget {
   if (from === FRAME && !value.negated) return based(assembly, SP, value, at);
   const tag = optionalModifier(assembly);
   // With ic, `-*` reaches the start of the section wherever that is loaded.
-  if (value.negated && !(from?.kind === "counter" && (tag & 0o17) === Tag.ic)) {
+  if (value.negated && !(from?.kind === "counter" && isSelfRelative(tag))) {
     assembly.reporter.error(
       "an address can be subtracted only from another in the same section",
       at,

@@ -1,4 +1,4 @@
-import { Kind, MODIFIER_NAMES, modifierTag, Tag } from "../../emulator/modifiers.js";
+import { Kind, KIND_MASK, MODIFIER_NAMES, modifierTag, Tag } from "../../emulator/modifiers.js";
 import type { Assembly } from "../assembly.js";
 
 import { BASE_NAMES } from "../encoding.js";
@@ -59,7 +59,7 @@ export function modifier(assembly: Assembly): number {
   };
   const tag = Tag.x0 + register(assembly, "a modifier", named, MODIFIER_NAMES);
   if (!indirectFirst && !scanner.take("*")) return tag;
-  if (tag >= Kind.RI) reporter.fail("only a register can be combined with '*' in a modifier", at);
+  if (tag & KIND_MASK) reporter.fail("only a register can be combined with '*' in a modifier", at);
   return tag + (indirectFirst ? Kind.IR : Kind.RI);
 }
 

@@ -13,7 +13,7 @@ const MODIFIERS = [
 
 describe("instruction words", () => {
   it("assembles every opcode with every modifier", () => {
-    const plain = INSTRUCTIONS.filter(({ family }) => family !== "repeat");
+    const plain = INSTRUCTIONS.filter(({ mnemonic }) => !/^rp[tdl]$/.test(mnemonic));
     const source = plain.flatMap(({ mnemonic }) => MODIFIERS.map((m) => `${mnemonic} 5,${m}`));
     const expected = plain.flatMap(({ opcode }) =>
       MODIFIERS.map((_, tag) => 5 * 2 ** 18 + opcode * 512 + tag),
