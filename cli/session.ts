@@ -2,10 +2,11 @@ import { Option, type Command } from "commander";
 import type { Installation } from "../supervisor/installation.js";
 import { Operator, type OperatorOptions, type Outcome } from "./operator.js";
 import { dumpOption, limitOption, withMachineOptions, type MachineFlags } from "./options.js";
+import { openPictures, watched, withPictureOptions, type PictureFlags } from "./pictures.js";
 import { dumpOf, jsonReport, tellOutcome, tellStatistics } from "./report.js";
 
 /** The flags that `run` and `boot` share. */
-export interface SessionFlags extends MachineFlags {
+export interface SessionFlags extends MachineFlags, PictureFlags {
   maxInstructions?: number;
   dump?: string[];
   json?: boolean;
@@ -17,13 +18,12 @@ export function withSessionOptions(command: Command): Command {
     "fast",
     "real",
   ]);
-  return withMachineOptions(
-    command
-      .addOption(limitOption())
-      .addOption(dumpOption())
-      .option("--json", "print one JSON object and nothing else")
-      .addOption(pace),
-  );
+  command
+    .addOption(limitOption())
+    .addOption(dumpOption())
+    .option("--json", "print one JSON object and nothing else")
+    .addOption(pace);
+  return withPictureOptions(withMachineOptions(command));
 }
 
 /** Runs the machine at the console until it stops, and reports. */
@@ -34,15 +34,18 @@ export async function runSession(
 ): Promise<Outcome> {
   const { machine } = installation;
   const dump = (flags.dump ?? []).flatMap((text) => installation.range(text));
+  const pictures = await openPictures(installation, flags);
   const operator = new Operator(installation, {
     maxInstructions: flags.maxInstructions,
     realTime: flags.pace === "real",
     capture: flags.json,
     ...extras,
+    ...(pictures && watched(installation, extras.driver ?? installation, pictures)),
   });
   const start = performance.now();
   const outcome = await operator.run();
   const hostTime = performance.now() - start;
+  await pictures?.finish(outcome.failures);
   if (flags.json) {
     process.stdout.write(`${jsonReport(machine, outcome, operator.captured, dump)}\n`);
   } else {

@@ -1,0 +1,210 @@
+import { InvalidArgumentError, type Command } from "commander";
+import { InputError } from "../asm/diagnostic.js";
+import { printable } from "../asm/text.js";
+import type { Range, TraceOptions } from "../debugger/pictures/trace-filter.js";
+import type { When } from "../debugger/pictures/window.js";
+import type { Observer } from "../emulator/observer.js";
+import type { Failure } from "../supervisor/failures.js";
+import type { Installation } from "../supervisor/installation.js";
+import type { Driver, OperatorOptions } from "./operator.js";
+
+export interface PictureFlags {
+  trace?: boolean;
+  traceCycles?: boolean;
+  traceProgram?: boolean;
+  traceCpu?: Range[];
+  traceProcess?: Range[];
+  traceRing?: Range[];
+  traceSegment?: string[];
+  timeline?: string;
+  from?: When;
+  to?: When;
+  /** Standard output is spoken for, so the trace goes to standard error. */
+  json?: boolean;
+}
+
+/** The trace and the timeline of one run. */
+export interface Pictures {
+  /** It never asks for a stop. */
+  observer: Observer;
+  /** Call when the machine stops, before showing the console: keeps its lines whole in a trace. */
+  takeConsole(): void;
+  /** Writes the trace so far, and waits until its reader has taken it. */
+  drain(): Promise<void>;
+  /** Ends the trace and writes the timeline, which tells of the failures. */
+  finish(failures?: readonly Failure[]): Promise<void>;
+}
+
+export function withPictureOptions(command: Command): Command {
+  return command
+    .optionsGroup("Pictures:")
+    .option("--trace", "print each instruction, a column for each processor")
+    .option("--trace-cycles", "trace each memory cycle too")
+    .option("--trace-program", "trace the program alone: no boot, no supervisor")
+    .option("--trace-cpu <list>", "trace these processors, such as 0,2-3", ranges())
+    .option("--trace-process <list>", "trace these processes", ranges())
+    .option("--trace-ring <list>", "trace these rings; 1- skips the boot and ring 0", ranges(63))
+    .option("--trace-segment <list>", "trace these segments: names or octal numbers", names)
+    .option("--timeline <file>", "draw the run as FILE.html, or FILE.json for Perfetto")
+    .option("--from <when>", "begin the pictures at 250us, 3ms, 1.5s or moment @1200", when)
+    .option("--to <when>", "end them there", when)
+    .optionsGroup("Options:");
+}
+
+function ranges(most = Infinity): (text: string, earlier?: Range[]) => Range[] {
+  const parse = (part: string): Range => {
+    const [, from, dash, to] = /^(\d+)(-)?(\d+)?$/.exec(part) ?? [];
+    const [first, last] = [Number(from), dash ? Number(to ?? most) : Number(from)];
+    if (first <= last && last <= most) return [first, last];
+    const limit = most < Infinity ? ` up to ${most}` : "";
+    throw new InvalidArgumentError(`It must be numbers or ranges${limit}, such as 1,3-5 or 2-.`);
+  };
+  return (text, earlier = []) => [...earlier, ...text.split(",").map(parse)];
+}
+
+function names(text: string, earlier: string[] = []): string[] {
+  return [...earlier, ...text.split(",")];
+}
+
+function when(text: string): When {
+  if (/^@\d+$/.test(text)) return { moment: Number(text.slice(1)) };
+  const [, number, unit = "us"] = /^(\d+(?:\.\d+)?)(us|ms|s)?$/.exec(text) ?? [];
+  if (number) return { time: Math.round(Number(number) * { us: 1e3, ms: 1e6, s: 1e9 }[unit]!) };
+  throw new InvalidArgumentError("It must be a time (250us, 3ms, 1.5s) or a moment (@1200).");
+}
+
+/** Any of the trace's flags asks for a trace. */
+function traceOptions(flags: PictureFlags): TraceOptions | undefined {
+  const options = {
+    cycles: flags.traceCycles,
+    program: flags.traceProgram,
+    cpus: flags.traceCpu,
+    processes: flags.traceProcess,
+    rings: flags.traceRing,
+    segments: flags.traceSegment,
+  };
+  const wanted = flags.trace ?? Object.values(options).some(Boolean);
+  return wanted ? { ...options, from: flags.from, to: flags.to } : undefined;
+}
+
+/** The flags for each picture alone, for a caller that shows them different things. */
+export function splitFlags(flags: PictureFlags): { trace: PictureFlags; timeline: PictureFlags } {
+  const { timeline, from, to } = flags;
+  if (timeline === undefined) return { trace: flags, timeline: {} };
+  const trace = traceOptions(flags) ? { ...flags, timeline: undefined } : {};
+  return { trace, timeline: { timeline, from, to } };
+}
+
+/** Checks the filters and the output, and gets ready. None if no picture was asked for. */
+export async function openPictures(
+  installation: Installation,
+  flags: PictureFlags,
+): Promise<Pictures | undefined> {
+  const options = traceOptions(flags);
+  if (!options && flags.timeline === undefined) {
+    if (flags.from ?? flags.to) throw new InputError("--from and --to need --trace or --timeline");
+    return undefined;
+  }
+  checkWindow(flags);
+  const timeline = await openTimeline(installation, flags);
+  if (!options) return timeline;
+  const trace = await openTrace(installation, options, flags, () => void timeline?.finish());
+  if (!timeline) return trace;
+  const observers = [trace.observer, timeline.observer];
+  return {
+    ...trace,
+    observer: {
+      cycle: (cycle) => observers.forEach((one) => one.cycle?.(cycle)),
+      fault: (cpu, fault) => observers.forEach((one) => one.fault?.(cpu, fault)),
+      instruction: (cpu) => observers.forEach((one) => one.instruction?.(cpu)),
+    },
+    async finish(failures) {
+      await trace.finish();
+      await timeline.finish(failures);
+    },
+  };
+}
+
+/** Sets the pictures to watch the machine, and gives the operator what keeps them in step. */
+export function watched(
+  { machine }: Installation,
+  driver: Driver,
+  pictures: Pictures,
+): Pick<OperatorOptions, "driver" | "drain"> {
+  machine.observer = pictures.observer;
+  const advance: Driver["advance"] = (limits) => {
+    const stop = driver.advance(limits);
+    pictures.takeConsole();
+    return stop;
+  };
+  return {
+    driver: { advance, ending: (stop) => driver.ending(stop) },
+    drain: () => pictures.drain(),
+  };
+}
+
+function checkWindow({ from, to }: PictureFlags): void {
+  if (!from || !to) return;
+  const backwards =
+    ("time" in from && "time" in to && to.time < from.time) ||
+    ("moment" in from && "moment" in to && to.moment < from.moment);
+  if (backwards) throw new InputError("--to comes before --from");
+}
+
+async function openTrace(
+  installation: Installation,
+  options: TraceOptions,
+  { json }: PictureFlags,
+  beforeExit: () => void,
+): Promise<Pictures> {
+  const { Trace } = await import("../debugger/pictures/trace.js");
+  const { TraceOutput } = await import("../debugger/pictures/trace-output.js");
+  const { machine } = installation;
+  const stream = json ? process.stderr : process.stdout;
+  const output = new TraceOutput(stream, (error) => stream.emit("error", error));
+  // A reader that goes away ends the process, and the timeline so far should not go with it.
+  stream.prependOnceListener("error", beforeExit);
+  let unfinishedLine = "";
+  let prompted = false;
+  const trace = new Trace(installation, options, (text) => {
+    output.write(prompted ? `\n${text}` : text);
+    prompted = false;
+  });
+  const writeConsole = (upTo: number): void => {
+    output.write(printable(unfinishedLine.slice(0, upTo)));
+    unfinishedLine = unfinishedLine.slice(upTo);
+  };
+  return {
+    observer: trace,
+    takeConsole() {
+      trace.catchUp();
+      if (json) return;
+      if (machine.awaitingInput) {
+        // A prompt cannot wait for its newline.
+        const shown = unfinishedLine + machine.system.gioc.typewriter.output;
+        if (shown !== "") prompted = !shown.endsWith("\n");
+        writeConsole(Infinity);
+      } else {
+        unfinishedLine += machine.takeOutput();
+        writeConsole(
+          unfinishedLine.length > 1000 ? Infinity : unfinishedLine.lastIndexOf("\n") + 1,
+        );
+      }
+      output.flush();
+    },
+    drain() {
+      trace.catchUp();
+      return output.drain();
+    },
+    finish() {
+      trace.finish();
+      writeConsole(Infinity);
+      return output.drain();
+    },
+  };
+}
+
+function openTimeline(_: Installation, flags: PictureFlags): Promise<Pictures | undefined> {
+  if (flags.timeline !== undefined) throw new InputError("--timeline is not built yet");
+  return Promise.resolve(undefined);
+}

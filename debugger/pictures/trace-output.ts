@@ -1,0 +1,45 @@
+import { writeSync } from "node:fs";
+import type { Writable } from "node:stream";
+
+const BATCH = 1 << 15;
+
+/**
+ * Carries a trace to standard output or standard error. A run cannot yield in the middle of a slice,
+ * and a stream would queue the whole of it for a slow reader, so this waits for the reader instead.
+ */
+export class TraceOutput {
+  private batch = "";
+
+  constructor(
+    private readonly stream: Writable & { fd: number; isTTY?: boolean },
+    private readonly onError: (error: Error) => void,
+  ) {}
+
+  write(text: string): void {
+    this.batch += text;
+    if (this.batch.length >= BATCH) this.flush();
+  }
+
+  flush(): void {
+    const { batch, stream } = this;
+    this.batch = "";
+    if (batch === "") return;
+    // What others have queued must go first.
+    if (stream.isTTY || stream.writableLength > 0) return void stream.write(batch);
+    const bytes = Buffer.from(batch);
+    for (let written = 0; written < bytes.length;) {
+      try {
+        written += writeSync(stream.fd, bytes, written);
+      } catch (error) {
+        if ((error as NodeJS.ErrnoException).code !== "EAGAIN") return this.onError(error as Error);
+        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+      }
+    }
+  }
+
+  /** Resolves when all that was written, by anybody, has gone. */
+  async drain(): Promise<void> {
+    this.flush();
+    if (this.stream.writableLength > 0) await new Promise((done) => this.stream.write("", done));
+  }
+}
