@@ -19,7 +19,7 @@ export interface BareImage extends CoreImage {
 }
 
 /** Above the fault and interrupt vectors and the mailboxes. */
-export const BARE_ORIGIN = 0o4000;
+const BARE_ORIGIN = 0o4000;
 const SECTION_ALIGNMENT = 64;
 
 /** The text section as it was assembled, links and all. */

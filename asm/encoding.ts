@@ -3,7 +3,7 @@ import { Kind, Tag } from "../emulator/modifiers.js";
 import { fromHalves } from "../emulator/word.js";
 
 export const BASE_NAMES: readonly string[] = ["ap", "ab", "bp", "bb", "lp", "lb", "sp", "sb"];
-export const AP = 0;
+
 export const BP = 2;
 export const LP = 4;
 export const SP = 6;

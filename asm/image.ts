@@ -18,7 +18,6 @@ export interface CoreImage {
 const PHYSICAL_ADDRESSES = 2 ** 24;
 const MOST_PROCESSORS = 7;
 const MOST_ERRORS = 20;
-const MOST_WORDS = 2 ** 20;
 
 /** Reads a `.oct` file. With no `start` line, the image starts at its first word. */
 export function parseImage(text: string, path: string): CoreImage {
@@ -86,7 +85,7 @@ class ImageParser {
     if (!run || run.offset + run.words.length !== offset)
       this.runs.push((run = { offset, words: [] }));
     for (const token of tokens) {
-      if (++this.wordCount > MOST_WORDS) throw new LimitError("words", MOST_WORDS);
+      if (++this.wordCount > LIMITS.imageWords) throw new LimitError("words", LIMITS.imageWords);
       if (run.offset + run.words.length === PHYSICAL_ADDRESSES) {
         return this.error("this word is past the last address, 77777777", token);
       }

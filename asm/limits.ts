@@ -22,6 +22,7 @@ export const LIMITS = {
   counters: 10_000,
   sharedSegments: 256,
   diagnostics: 500,
+  imageWords: 2 ** 20,
   objectCharacters: 64 * 2 ** 20,
 } as const;
 

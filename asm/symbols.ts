@@ -34,6 +34,13 @@ export class SymbolTable {
       if (this.names.size === LIMITS.names) throw new LimitError("names", LIMITS.names);
       this.names.set(name, { kind, value, pass, position: this.assembly.position });
     } else if (known.pass < pass || (kind === "variable" && known.kind === kind)) {
+      // After an error the passes may well differ; with none, the words would be wrong unnoticed.
+      if (kind === "label" && known.value.number !== value.number && reporter.errors === 0) {
+        reporter.error(
+          `${quote(name)} moved between the passes: a statement above it depends on a name that is defined later`,
+          at,
+        );
+      }
       known.pass = pass;
       known.value = value;
     } else if (kind !== known.kind || !isRestatement(known, value, this.assembly.position)) {

@@ -2,7 +2,7 @@ import type { Assembly } from "../assembly.js";
 import { nameCharacter } from "../printable.js";
 import { isBlank } from "../source/scanner.js";
 
-export const BLANK_TRAP = "a blank ends the operand here, and the rest is read as comment";
+const BLANK_TRAP = "a blank ends the operand here, and the rest is read as comment";
 
 /** Fails with what was wanted at the scanner and what is there instead. */
 export function expected({ scanner, reporter }: Assembly, what: string): never {

@@ -72,7 +72,7 @@ export const LOCATION_OPERATIONS: Record<string, Operation> = {
     state.sharedBlock ??= { place, outer: state.counter, outerPrevious: state.previousCounter };
     use(assembly, block.counter);
     if (takeComma(assembly)) {
-      const [write, read = 63] = ringNumbers(assembly, 2);
+      const [write, read = write] = ringNumbers(assembly, 2);
       block.rings ??= { write, read, call: read };
       if (block.rings.write !== write || block.rings.read !== read) {
         reporter.error(`${quote(block.name)} was given other rings in an earlier block`);

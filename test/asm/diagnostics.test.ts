@@ -28,6 +28,7 @@ describe("errors", () => {
     ["a: nop\na: nop", /^2:1 .*defined twice; the first time is at t.alm:1/],
     ["dup 2; a: dupend; a2: equ a2,1", /defined twice/],
     ["bss a,n\nequ n,1", /^1:7 .*must be defined before/],
+    ["its 0,0,I*\nlater: equ I,1", /^2:1 .*moved between the passes/],
     ["a: lda a+a", /two addresses cannot be added/],
     ["a: lda 2*a", /cannot be applied to an address/],
     ["a: lda -a", /subtracted only from another/],

@@ -45,7 +45,7 @@ describe("links", () => {
     expect(object.sections[0].runs[0].words[1]).toBe(2 ** 18 + 2);
     expect(object.sections[2]).toMatchObject({
       name: "bank",
-      rings: { write: 32, read: 63 },
+      rings: { write: 32, read: 32 },
       runs: [{ words: [0, 1, 2 ** 18] }],
     });
     expect(object.definitions).toEqual([
