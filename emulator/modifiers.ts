@@ -12,7 +12,7 @@ export const enum Kind {
 }
 
 /** Whole tags. The first nine are also the designators of RI and IR; X1-X7 follow X0. */
-export enum Tag {
+export const enum Tag {
   n = 0o00,
   au = 0o01,
   qu = 0o02,
