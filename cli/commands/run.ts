@@ -2,6 +2,7 @@ import { Command } from "commander";
 import { Installation } from "../../supervisor/installation.js";
 import { readSetup } from "../inputs.js";
 import { bareOption, withExamples } from "../options.js";
+import { readReplay, replayOption, type ReplayFlags } from "../replay.js";
 import { exitStatus } from "../report.js";
 import { runSession, withSessionOptions, type SessionFlags } from "../session.js";
 
@@ -11,6 +12,7 @@ export function runCommand(): Command {
     .description("Boot, run a program to its end, and shut down. Several files are linked.")
     .argument("<file...>", "ALM source, an object, a core image (.oct) or a bundled program")
     .addOption(bareOption())
+    .addOption(replayOption())
     .action(run);
   return withExamples(
     withSessionOptions(command),
@@ -19,7 +21,10 @@ export function runCommand(): Command {
   );
 }
 
-async function run(files: string[], flags: SessionFlags): Promise<void> {
-  const installation = new Installation(readSetup(files, flags));
-  process.exitCode = exitStatus(await runSession(installation, flags));
+async function run(files: string[], flags: SessionFlags & ReplayFlags): Promise<void> {
+  const { installation, driver } =
+    flags.replay === undefined
+      ? { installation: new Installation(readSetup(files, flags)), driver: undefined }
+      : await readReplay(files, flags, flags.replay);
+  process.exitCode = exitStatus(await runSession(installation, flags, { driver }));
 }

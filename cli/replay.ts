@@ -1,0 +1,51 @@
+import { Option } from "commander";
+import { InputError } from "../asm/diagnostic.js";
+import type { Token } from "../explorer/token.js";
+import type { Installation } from "../supervisor/installation.js";
+import { builtSupervisor } from "../supervisor/prebuilt.js";
+import { readSetup } from "./inputs.js";
+import type { Driver } from "./operator.js";
+import { machineOptions, type MachineFlags } from "./options.js";
+
+export interface ReplayFlags {
+  replay?: string;
+}
+
+export interface Replaying {
+  installation: Installation;
+  /** `end` is the moment at which the schedule is over. */
+  driver: Driver & { readonly end: number };
+}
+
+export function replayOption(): Option {
+  return new Option("--replay <token>", "follow a schedule that explore printed");
+}
+
+/** The machine that a token describes, with the files loaded, and the driver that follows it. */
+export async function readReplay(
+  files: readonly string[],
+  flags: MachineFlags,
+  text: string,
+): Promise<Replaying> {
+  const [{ parseToken }, { objectsIdentity }, { Replay }] = await Promise.all([
+    import("../explorer/token.js"),
+    import("../explorer/identity.js"),
+    import("../explorer/replay.js"),
+  ]);
+  const token = parseToken(text);
+  const locker = (["corrected", "published"] as const).find(
+    (version) => objectsIdentity(builtSupervisor(version)) === token.supervisor,
+  );
+  if (!agrees(token, flags) || (locker && (flags.locker ?? locker) !== locker)) {
+    throw new InputError("the replay token sets the machine and the Locker, and an option differs");
+  }
+  const bare = flags.bare || (token.supervisor === 0 && files.length === 1);
+  const driver = new Replay(readSetup(files, { ...flags, bare, locker }), token);
+  return { installation: driver.installation, driver };
+}
+
+/** Neither of the two that are left out can change a schedule. */
+function agrees({ machine }: Token, flags: MachineFlags): boolean {
+  const given = machineOptions({ ...flags, seed: undefined, interpret: undefined });
+  return JSON.stringify({ ...machine, ...given }) === JSON.stringify(machine);
+}

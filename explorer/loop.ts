@@ -1,0 +1,57 @@
+/** Says who goes round for ever, and on which word. */
+
+import { printable } from "../asm/text.js";
+import { Machine } from "../emulator/machine.js";
+import type { MemoryCycle } from "../emulator/observer.js";
+import type { Processor } from "../emulator/processor/processor.js";
+import { octal } from "../emulator/word.js";
+import { whereLines, type Failure } from "../supervisor/failures.js";
+import type { Installation } from "../supervisor/installation.js";
+import { formatAddress } from "../supervisor/symbols.js";
+import { instructionAddress, isProgramData, operandAddress } from "./places.js";
+
+/** A copy of the machine runs this long to settle into its loops, and as long again to be watched. */
+const WATCHED_MOMENTS = 20_000;
+const MOST_WORDS = 3;
+
+/** For a machine that is known never to stop. It is left as it is. */
+export function describeLoop(installation: Installation): Failure {
+  const copy = Machine.from(installation.machine.snapshot());
+  copy.run({ moment: copy.moment + WATCHED_MOMENTS });
+  const reads = copy.processors.map(() => new Map<number, MemoryCycle>());
+  const cycles = copy.processors.map((cpu) => cpu.memoryCycles);
+  copy.observer = {
+    cycle(cycle) {
+      if (cycle.by === "gioc" || cycle.access === "write") return;
+      if (isProgramData(installation, cycle)) reads[cycle.by].set(cycle.address, cycle);
+    },
+  };
+  copy.run({ moment: copy.moment + WATCHED_MOMENTS });
+  const lines = installation.machine.processors
+    .filter(({ number }) => copy.processors[number].memoryCycles > cycles[number])
+    .map((cpu) => describeSpinner(installation, cpu, [...reads[cpu.number].values()]));
+  return {
+    kind: "deadlock",
+    message: printable(`a loop that can never end: ${lines.join("\n  and ")}`),
+  };
+}
+
+function describeSpinner(installation: Installation, cpu: Processor, reads: MemoryCycle[]): string {
+  const { symbols, supervisor } = installation;
+  const process = supervisor?.context(cpu).process;
+  const who = `${process ? `process ${process} on ` : ""}processor ${cpu.number}`;
+  // A loop that tries a stac is waiting for that word, whatever constants it also reads.
+  const tries = reads.filter(({ access }) => access === "alter");
+  const awaited = (tries.length > 0 ? tries : reads).slice(0, MOST_WORDS);
+  if (awaited.length === 0) {
+    const at = instructionAddress(installation, cpu);
+    return `${who} goes round and waits on no word${whereLines(at, undefined, symbols)}`;
+  }
+  const words = awaited.map((cycle) => {
+    const address = operandAddress(installation, cycle);
+    const [name, number] = [symbols.nameOf(address), formatAddress(address)];
+    return `${name} (${name === number ? "" : `${number}, `}now ${octal(cycle.after[0], 12)})`;
+  });
+  const at = instructionAddress(installation, awaited[0]);
+  return `${who} waits on ${words.join(" and ")}${whereLines(at, undefined, symbols)}`;
+}
