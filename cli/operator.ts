@@ -8,7 +8,8 @@ import { Keyboard } from "./keyboard.js";
 import { tell } from "./messages.js";
 
 export interface Outcome {
-  stop: Ending["stop"] | "limit" | "interrupted";
+  /** "stopped" means that the monitor was left before the end. */
+  stop: Ending["stop"] | "limit" | "interrupted" | "stopped";
   failures: Failure[];
 }
 

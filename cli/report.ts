@@ -4,8 +4,8 @@ import { Exit } from "./exit.js";
 import { colours, tell } from "./messages.js";
 import type { Outcome } from "./operator.js";
 
-export function exitStatus({ stop }: Outcome): Exit {
-  if (stop === "halted") return Exit.Success;
+export function exitStatus({ stop, failures }: Outcome): Exit {
+  if (stop === "halted" || (stop === "stopped" && failures.length === 0)) return Exit.Success;
   if (stop === "interrupted") return Exit.Interrupted;
   return stop === "limit" ? Exit.Limit : Exit.GuestFailed;
 }

@@ -1,13 +1,15 @@
 import { disassemble } from "../asm/disassemble.js";
 import { printable } from "../asm/text.js";
 import { Fault } from "../emulator/faults.js";
+import type { Machine } from "../emulator/machine.js";
 import { octal, signed } from "../emulator/word.js";
+import type { Supervisor } from "./supervisor.js";
 import { formatAddress, type Address, type SymbolTable } from "./symbols.js";
 import type { FailureReport } from "./tables.js";
 
 /** Something that went wrong in the guest. The message is safe to print, and may have lines. */
 export interface Failure {
-  kind: "fault" | "status" | "deadlock" | "crash";
+  kind: "fault" | "status" | "deadlock" | "loop" | "crash";
   message: string;
 }
 
@@ -22,6 +24,16 @@ export function describeFailure(report: FailureReport, symbols: SymbolTable): Fa
   }
   const where = whereLines(at, conditions.instruction, symbols);
   return { kind: "fault", message: printable(`${who}: ${cause(report, symbols)}${where}`) };
+}
+
+export function describeCrash({ tables, symbols }: Supervisor, machine: Machine): Failure {
+  const { processor, name, pbr, ic, instruction } = tables.conditions("tc.crash_scu");
+  const starved = name === "lockup" && machine.options.priority === "strict";
+  const message =
+    `the supervisor has crashed on processor ${processor}, whose last fault was ${name}` +
+    (starved ? ": the lower ports starved it; try --interleave 4" : "") +
+    whereLines({ segment: pbr, word: ic }, instruction, symbols);
+  return { kind: "crash", message: printable(message) };
 }
 
 /** The place, its source line and its instruction, each on an indented line of its own. */

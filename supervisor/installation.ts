@@ -6,7 +6,7 @@ import type { RunLimits, Stop } from "../emulator/scheduler.js";
 import { octal } from "../emulator/word.js";
 import { findDeadlock } from "./deadlock.js";
 import { firstEntry } from "./directory.js";
-import { describeFailure, whereLines, type Failure } from "./failures.js";
+import { describeCrash, describeFailure, whereLines, type Failure } from "./failures.js";
 import type { BareSoftware, Setup } from "./setup.js";
 import { Supervisor } from "./supervisor.js";
 import { formatAddress, SymbolTable, type Address } from "./symbols.js";
@@ -105,9 +105,7 @@ export class Installation {
     const { supervisor } = this;
     if (!supervisor) return stop.reason === "halted" ? ended() : undefined;
     const { tables, contents } = supervisor;
-    if (tables.word("tc.crashed") !== 0) {
-      return ended({ kind: "crash", message: "the supervisor has crashed" });
-    }
+    if (tables.word("tc.crashed") !== 0) return ended(describeCrash(supervisor, this.machine));
     if (stop.reason === "halted") return ended(findDeadlock(supervisor));
     const quiet = stop.reason === "input" && stop.due === null;
     if (quiet && tables.word("tc.shutdown") !== 0) return ended();

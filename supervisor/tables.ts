@@ -120,16 +120,20 @@ export class SupervisorTables {
       const index = (count - kept + n) % at("failure.kept");
       const entry = at("tc.failure_log") + index * at("failure.size");
       const reason = this.word("failure.reason", entry);
-      const scu = [0, 1, 2, 3, 4, 5].map((word) => this.word("failure.scu", entry + word));
       return {
         process: this.word("failure.process", entry),
         program: this.programAt(this.word("failure.program", entry)),
         ring: upper(this.word("failure.ring", entry)),
         reason: REASONS.find((name) => at(`reason.${name}`) === reason) ?? "fault",
         code: this.word("failure.code", entry),
-        conditions: decodeSnapshot(scu),
+        conditions: this.conditions("failure.scu", entry),
       };
     });
+  }
+
+  /** Six words that `scu` stored. */
+  conditions(name: string, entry = 0): DecodedSnapshot {
+    return decodeSnapshot([0, 1, 2, 3, 4, 5].map((word) => this.word(name, entry + word)));
   }
 
   /** How often processes have blocked in the Locker, and how often another's signal woke them. */
