@@ -6,6 +6,8 @@ import type { When } from "../debugger/pictures/window.js";
 import type { Observer } from "../emulator/observer.js";
 import type { Failure } from "../supervisor/failures.js";
 import type { Installation } from "../supervisor/installation.js";
+import { checkOutput, writeOutput } from "./files.js";
+import { tell } from "./messages.js";
 import type { Driver, OperatorOptions } from "./operator.js";
 
 export interface PictureFlags {
@@ -108,7 +110,7 @@ export async function openPictures(
   checkWindow(flags);
   const timeline = await openTimeline(installation, flags);
   if (!options) return timeline;
-  const trace = await openTrace(installation, options, flags, () => void timeline?.finish());
+  const trace = await openTrace(installation, options, flags);
   if (!timeline) return trace;
   const observers = [trace.observer, timeline.observer];
   return {
@@ -155,15 +157,12 @@ async function openTrace(
   installation: Installation,
   options: TraceOptions,
   { json }: PictureFlags,
-  beforeExit: () => void,
 ): Promise<Pictures> {
   const { Trace } = await import("../debugger/pictures/trace.js");
   const { TraceOutput } = await import("../debugger/pictures/trace-output.js");
   const { machine } = installation;
   const stream = json ? process.stderr : process.stdout;
-  const output = new TraceOutput(stream, (error) => stream.emit("error", error));
-  // A reader that goes away ends the process, and the timeline so far should not go with it.
-  stream.prependOnceListener("error", beforeExit);
+  const output = new TraceOutput(stream);
   let unfinishedLine = "";
   let prompted = false;
   const trace = new Trace(installation, options, (text) => {
@@ -204,7 +203,38 @@ async function openTrace(
   };
 }
 
-function openTimeline(_: Installation, flags: PictureFlags): Promise<Pictures | undefined> {
-  if (flags.timeline !== undefined) throw new InputError("--timeline is not built yet");
-  return Promise.resolve(undefined);
+async function openTimeline(
+  installation: Installation,
+  { timeline: path, from, to }: PictureFlags,
+): Promise<Pictures | undefined> {
+  if (path === undefined) return undefined;
+  const forChrome = /\.json$/i.test(path);
+  if (!forChrome && !/\.html?$/i.test(path)) {
+    throw new InputError(`cannot write ${path}: a timeline's name must end in .html or .json`);
+  }
+  checkOutput(path);
+  const { Recorder } = await import("../debugger/pictures/recorder.js");
+  const { LIMITS } = await import("../debugger/pictures/sheet.js");
+  const { CHROME_CYCLES, chromeTrace } = await import("../debugger/pictures/chrome-trace.js");
+  const { timelinePage } = await import("../debugger/pictures/html.js");
+  const limits = forChrome ? { ...LIMITS, cycles: CHROME_CYCLES } : LIMITS;
+  const recorder = new Recorder(installation, { from, to }, limits);
+  const write = (failures?: readonly Failure[]): string[] => {
+    process.stdout.off("error", rescue);
+    const timeline = recorder.finish(failures);
+    writeOutput(path, (forChrome ? chromeTrace : timelinePage)(timeline));
+    return timeline.notes;
+  };
+  // A reader that goes away ends the process, and the timeline so far should not go with it.
+  const rescue = (): void => void write();
+  process.stdout.prependListener("error", rescue);
+  return {
+    observer: recorder,
+    takeConsole: () => undefined,
+    drain: () => Promise.resolve(),
+    finish(failures) {
+      tell([`The timeline is in ${printable(path)}.`, ...write(failures)].join("\n"));
+      return Promise.resolve();
+    },
+  };
 }

@@ -19,6 +19,8 @@ if (!existsSync(tsc)) {
   node(npm, "ci", ...local, "--include=dev", "--ignore-scripts", "--no-audit", "--no-fund");
 }
 node(tsc);
+// The timeline's script is for a browser, and is checked against the DOM instead of Node.
+node(tsc, "--project", "debugger/pictures/page");
 
 const { buildSupervisor } = await import("../dist/supervisor/prebuilt.js");
 try {

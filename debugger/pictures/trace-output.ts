@@ -10,10 +10,7 @@ const BATCH = 1 << 15;
 export class TraceOutput {
   private batch = "";
 
-  constructor(
-    private readonly stream: Writable & { fd: number; isTTY?: boolean },
-    private readonly onError: (error: Error) => void,
-  ) {}
+  constructor(private readonly stream: Writable & { fd: number; isTTY?: boolean }) {}
 
   write(text: string): void {
     this.batch += text;
@@ -31,7 +28,8 @@ export class TraceOutput {
       try {
         written += writeSync(stream.fd, bytes, written);
       } catch (error) {
-        if ((error as NodeJS.ErrnoException).code !== "EAGAIN") return this.onError(error as Error);
+        if ((error as NodeJS.ErrnoException).code !== "EAGAIN")
+          return void stream.emit("error", error);
         Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
       }
     }

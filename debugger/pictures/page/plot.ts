@@ -1,0 +1,190 @@
+import { arrowOf, drawArrow, type Arrow } from "./arrows.js";
+import type { CycleStore } from "./cycles.js";
+import type { Cycle, Span, Timeline, Wakeup } from "./data.js";
+import type { Layout, Row, Stripe } from "./layout.js";
+import { cycleColour, GROUND, INK, MUTED, PORT_WAIT, RULE } from "./palette.js";
+import type { Pen } from "./pen.js";
+import { visibleFolds, type Tick } from "./ruler.js";
+import { firstWhere, nearest } from "./search.js";
+import type { View } from "./view.js";
+import { formatLength, nameCycle, nameOwner, nameRun } from "./wording.js";
+
+/** From this many pixels to a cycle, single cycles are drawn in place of the rings. */
+const CLOSE = 2;
+/** A span that is narrower shares its pixel with its neighbours. */
+const NARROW = 1.5;
+const MOST_ARROWS = 500;
+const DIMMED = 0.14;
+
+/** Draws the lanes. The work of a frame depends on the screen's width, not on the run's length. */
+export class Plot {
+  /** Pixels to a unit of the layout. */
+  unit = 10;
+  /** The one of the cast that is singled out. */
+  chosen: number | undefined;
+  pointedAt: Wakeup | undefined;
+  /** As last drawn, and how many more there were. */
+  arrows: Arrow[] = [];
+  arrowsLeftOut = 0;
+
+  constructor(
+    private readonly pen: Pen,
+    private readonly timeline: Timeline,
+    private readonly layout: Layout,
+    private readonly view: View,
+    private readonly store: CycleStore,
+  ) {}
+
+  get isClose(): boolean {
+    return this.view.scale >= CLOSE;
+  }
+
+  pixels({ top, height }: Stripe): Stripe {
+    const from = Math.round(top * this.unit);
+    return { top: from, height: Math.round((top + height) * this.unit) - from };
+  }
+
+  draw(ticks: Tick[]): void {
+    const { pen, layout } = this;
+    const all = { top: 0, height: pen.height };
+    pen.clear();
+    for (const ground of layout.grounds) pen.bar(0, pen.width, this.pixels(ground), GROUND);
+    for (const { x } of ticks) pen.bar(Math.round(x), Math.round(x) + 1, all, RULE);
+    this.drawFolds(all);
+    for (const row of layout.rows) if (row.kind !== "ring" || !this.isClose) this.drawRow(row);
+    layout.processors.forEach(({ detail }, cpu) => {
+      if (this.isClose) this.drawCycles(cpu, this.pixels(detail));
+    });
+    this.drawWakeups();
+  }
+
+  private drawFolds(all: Stripe): void {
+    const { pen, view } = this;
+    const folds = visibleFolds(view);
+    const stride = Math.ceil(folds.length / pen.width);
+    pen.font(0.85);
+    for (let n = 0; n < folds.length; n += stride) {
+      const { start, end } = folds[n];
+      const [left, right] = [Math.max(view.x(start), 0), Math.min(view.x(end), pen.width)];
+      pen.bar(left, right, all, "#e6e1d3", 0.75);
+      if (right - left < pen.em * 0.9) continue;
+      pen.context.save();
+      pen.context.translate((left + right) / 2, this.pixels(this.layout.processors.at(-1)!).top);
+      pen.context.rotate(-Math.PI / 2);
+      pen.context.fillStyle = MUTED;
+      pen.context.textAlign = "center";
+      pen.context.fillText(`idle ${formatLength(this.timeline.axis, end - start)}`, -pen.em, 0);
+      pen.context.restore();
+    }
+  }
+
+  private drawRow(row: Row): void {
+    const { pen, view } = this;
+    const { spans, covered, kind } = row;
+    const stripe = this.pixels(row);
+    if (kind === "wait" || kind === "ring") stripe.height = Math.max(1, stripe.height - 1);
+    if (kind === "wait") stripe.top++;
+    const strength = ({ who }: Span): number =>
+      (kind === "wait" ? 0.6 : 1) *
+      (this.chosen === undefined || (row.ofCast && who === this.chosen) ? 1 : DIMMED);
+    const isWide = ({ start, end }: Span): boolean => view.x(end) - view.x(start) >= NARROW;
+    const [from, to] = [view.position(0), view.position(pen.width)];
+    pen.font(kind === "process" ? 0.95 : 0.85, 600);
+    for (let n = firstWhere(spans, ({ end }) => end > from); spans[n]?.start <= to;) {
+      const span = spans[n];
+      const left = view.x(span.start);
+      if (isWide(span)) {
+        const right = view.x(span.end);
+        const gap = kind !== "ring" && right - left > 5 ? 1 : 0;
+        pen.bar(left, right - gap, stripe, row.colour(span.who), strength(span));
+        if (right - left > 9) this.captionSpan(row, span, left, right, stripe);
+        n++;
+        continue;
+      }
+      // The pixel is shaded by how much of it the narrow spans cover.
+      const pixel = Math.floor(left);
+      const [start, end] = [view.position(pixel), view.position(pixel + 1)];
+      let next = Math.max(
+        n + 1,
+        firstWhere(spans, (one) => one.start >= end),
+      );
+      if (next > n + 1 && isWide(spans[next - 1])) next--;
+      const share = Math.min(1, 0.15 + (covered[next] - covered[n]) / (end - start));
+      pen.bar(pixel, pixel + 1, stripe, row.colour(span.who), share * strength(span));
+      n = next;
+    }
+  }
+
+  private captionSpan(row: Row, span: Span, left: number, right: number, at: Stripe): void {
+    const { timeline, pen } = this;
+    const y = at.top + at.height / 2;
+    if (row.kind === "hold") {
+      const owner = nameOwner(timeline, row.lock!, span.who);
+      const short = span.who < 0 ? "?" : String(span.who);
+      pen.caption([`held by ${owner}`, owner, short], left, right, y, "#fff");
+    } else if (row.kind === "process" && this.isClose && timeline.supervised) {
+      const { runs } = timeline.processors[row.cpu!];
+      const [from, to] = [
+        Math.max(span.start, this.view.position(0)),
+        this.view.position(pen.width),
+      ];
+      let n = firstWhere(runs, ({ end }) => end > from);
+      for (; runs[n]?.start < Math.min(span.end, to); n++) {
+        const [x0, x1] = [this.view.x(runs[n].start), this.view.x(runs[n].end)];
+        if (runs[n].ring < 2) pen.bar(x0, x1, at, "#000", runs[n].ring === 0 ? 0.4 : 0.2);
+        pen.caption([nameRun(timeline, runs[n]), `ring ${runs[n].ring}`], x0, x1, y, "#fff");
+      }
+    } else if (row.kind === "process") {
+      const texts = [`${timeline.supervised ? "process" : "cpu"} ${span.who}`, String(span.who)];
+      const own = timeline.supervised && span.who === 0;
+      pen.caption(own ? ["supervisor"] : texts, left, right, y, "#fff");
+    }
+  }
+
+  private drawCycles(cpu: number, { top, height }: Stripe): void {
+    const { pen, view, timeline } = this;
+    const stripe = { top: top + 1, height: height - 2 };
+    const thread = { top: top + height / 2 - 2, height: 4 };
+    pen.font(0.8);
+    for (const cycle of this.store.between(cpu, view.position(0), view.position(pen.width))) {
+      const [left, right] = [view.x(cycle.start), view.x(cycle.end)];
+      const who = nearest(timeline.processors[cpu].runs, cycle.start + 1, 0)?.who;
+      const alpha = this.chosen === undefined || who === this.chosen ? 1 : DIMMED;
+      if (cycle.wait > 0) pen.bar(view.x(cycle.start - cycle.wait), left, thread, PORT_WAIT, alpha);
+      pen.bar(left, right - (right - left > 4 ? 1 : 0), stripe, cycleColour(cycle), alpha);
+      if (right - left > 16) this.captionCycle(cycle, left, right, stripe);
+    }
+  }
+
+  private captionCycle(cycle: Cycle, left: number, right: number, { top, height }: Stripe): void {
+    const { pen } = this;
+    const kind = nameCycle(cycle);
+    const { name } = this.timeline.places[cycle.operand];
+    const short = name.replace(/^.*\$/, "");
+    const value = cycle.word === undefined ? [] : [`${short} = ${cycle.word.toString(8)}`];
+    const middle = top + height / 2;
+    pen.caption([kind, kind[0]], left, right, middle - pen.em * 0.45, INK);
+    pen.caption([...value, short], left, right, middle + pen.em * 0.45, INK);
+  }
+
+  private drawWakeups(): void {
+    const { pen, view, chosen } = this;
+    const [from, to] = [view.position(0), view.position(pen.width)];
+    const inView = (position: number): boolean => position >= from && position <= to;
+    const visible = this.timeline.wakeups.filter(
+      ({ start, end, who }) => (inView(start) || inView(end)) && (chosen ?? who) === who,
+    );
+    const stride = Math.ceil(visible.length / MOST_ARROWS);
+    const band = (cpu: number): Stripe => this.pixels(this.layout.processors[cpu].band);
+    const x = (position: number): number => Math.max(-1e5, Math.min(view.x(position), 1e5));
+    this.arrows = visible
+      .filter((_, n) => n % stride === 0)
+      .map((one) => arrowOf(one, band(one.from), band(one.to), x(one.start), x(one.end)));
+    this.arrowsLeftOut = visible.length - this.arrows.length;
+    const crowded = this.arrows.length > 40;
+    for (const arrow of this.arrows) {
+      if (arrow.wakeup === this.pointedAt) drawArrow(pen, arrow, 2.5, 1);
+      else drawArrow(pen, arrow, crowded ? 0.8 : 1.5, crowded ? 0.5 : 0.9);
+    }
+  }
+}
