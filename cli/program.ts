@@ -3,6 +3,7 @@ import { printable } from "../asm/text.js";
 import { packageFile } from "../supervisor/package.js";
 import { asmCommand } from "./commands/asm.js";
 import { bootCommand } from "./commands/boot.js";
+import { debugCommand } from "./commands/debug.js";
 import { disasmCommand } from "./commands/disasm.js";
 import { programsCommand } from "./commands/programs.js";
 import { runCommand } from "./commands/run.js";
@@ -16,7 +17,14 @@ export function makeProgram(): Command {
     .exitOverride()
     .showHelpAfterError("Add --help to see the options.")
     .configureOutput({ outputError: (text, write) => write(printable(text)) });
-  const commands = [runCommand, bootCommand, asmCommand, disasmCommand, programsCommand];
+  const commands = [
+    runCommand,
+    bootCommand,
+    debugCommand,
+    asmCommand,
+    disasmCommand,
+    programsCommand,
+  ];
   for (const command of commands) program.addCommand(command().copyInheritedSettings(program));
   return withExamples(program, "run bank --cpus 4", "help run");
 }

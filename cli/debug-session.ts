@@ -1,0 +1,160 @@
+import { statSync } from "node:fs";
+import { InputError } from "../asm/diagnostic.js";
+import { AssertionFailure } from "../debugger/commands/command.js";
+import { Monitor, type StartOptions } from "../debugger/monitor.js";
+import { isSavedMachine, restoreMachine } from "../debugger/saved-machine.js";
+import { Interrupted } from "../debugger/session.js";
+import { MachineError } from "../emulator/options.js";
+import { Installation } from "../supervisor/installation.js";
+import { ProcessHost } from "./debug-host.js";
+import { pipedLines, STANDARD_INPUT, typedLines } from "./debug-input.js";
+import { Exit } from "./exit.js";
+import { isFile, readBytes, readText } from "./files.js";
+import { readSetup } from "./inputs.js";
+import { complain, tell } from "./messages.js";
+import type { MachineFlags } from "./options.js";
+import { openPictures, splitFlags, type PictureFlags } from "./pictures.js";
+import { readReplay, type ReplayFlags } from "./replay.js";
+import { dumpOf, exitStatus, jsonReport } from "./report.js";
+
+export interface DebugFlags extends MachineFlags, PictureFlags, ReplayFlags {
+  script?: string[];
+  eval?: string[];
+  interactive?: boolean;
+  echo?: boolean;
+  powerOn?: boolean;
+  maxInstructions?: number;
+  dump?: string[];
+}
+
+/** Runs the monitor until its input ends, then reports on the machine as it stands. */
+export async function debugSession(files: string[], flags: DebugFlags): Promise<Exit> {
+  const [installation, options] = await openMachine(files, flags);
+  const scripts = (flags.script ?? []).map((name) => ({ name, lines: readText(name).split("\n") }));
+  if (flags.eval) scripts.push({ name: "-e", lines: flags.eval });
+  const dumpIn = (current: Installation): number[] =>
+    (flags.dump ?? []).flatMap((text) => current.range(text));
+  const pictureFlags = splitFlags(flags);
+  // Bad flags are refused now, and not when the user's work is done.
+  dumpIn(installation);
+  await openPictures(installation, pictureFlags.timeline);
+
+  const host = new ProcessHost(flags.json === true, pictureFlags.trace);
+  const monitor = new Monitor(host, { maxInstructions: flags.maxInstructions, echo: flags.echo });
+  const reader = new CommandReader(monitor, host);
+  const cutShort = await reader.attend(async () => {
+    await monitor.start(installation, options);
+    for (const { name, lines } of scripts) await monitor.executeAll(name, lines);
+    if (scripts.length === 0 || flags.interactive) await reader.obeyStandardInput();
+  });
+  await host.finish();
+  if (cutShort === Exit.BadInput) return cutShort;
+
+  const { standing } = monitor;
+  const outcome =
+    cutShort === Exit.Interrupted ? { ...standing, stop: "interrupted" as const } : standing;
+  const timeline = await openPictures(monitor.installation, pictureFlags.timeline);
+  if (timeline) await reader.attend(() => monitor.retell(timeline.observer));
+  await timeline?.finish(outcome.failures);
+  const { machine } = monitor.installation;
+  const dump = dumpIn(monitor.installation);
+  if (flags.json) process.stdout.write(`${jsonReport(machine, outcome, monitor.printed, dump)}\n`);
+  else for (const row of dumpOf(machine, dump)) process.stdout.write(`${row.join(" ")}\n`);
+  return cutShort ?? exitStatus(outcome);
+}
+
+async function openMachine(
+  files: string[],
+  flags: DebugFlags,
+): Promise<[Installation, StartOptions]> {
+  const stay = flags.powerOn;
+  if (flags.replay !== undefined) {
+    const { installation, driver } = await readReplay(files, flags, flags.replay);
+    return [installation, { schedule: driver, stay }];
+  }
+  // A pipe can be read only once, so it is never taken for a saved machine.
+  const [path] = files;
+  const bytes = isFile(path) && statSync(path).isFile() ? readBytes(path) : undefined;
+  if (!bytes || !isSavedMachine(bytes))
+    return [new Installation(readSetup(files, flags)), { stay }];
+  if (files.length > 1) throw new InputError(`${path}: a saved machine cannot be linked`);
+  return [restoreMachine(bytes, path), { stay: true }];
+}
+
+/** Feeds the monitor. At the prompt an error costs nothing; anywhere else it ends the session. */
+class CommandReader {
+  private isAwaitingPipe = false;
+
+  constructor(
+    private readonly monitor: Monitor,
+    private readonly host: ProcessHost,
+  ) {}
+
+  /** Gives an exit status if the work was cut short. */
+  async attend(work: () => Promise<void>): Promise<Exit | undefined> {
+    const interrupt = (): void => {
+      this.monitor.interrupt();
+      if (this.isAwaitingPipe) process.stdin.destroy(new Interrupted());
+    };
+    process.on("SIGINT", interrupt);
+    try {
+      await work();
+      return undefined;
+    } catch (error) {
+      return this.complain(error);
+    } finally {
+      process.off("SIGINT", interrupt);
+    }
+  }
+
+  async obeyStandardInput(): Promise<void> {
+    if (this.monitor.isDone) return;
+    await (process.stdin.isTTY ? this.obeyTerminal() : this.obeyPipe());
+  }
+
+  /** A pipe may have a program at its other end, so Ctrl-C stops only the command that is running. */
+  private async obeyPipe(): Promise<void> {
+    const { monitor } = this;
+    let number = 0;
+    let wasInterrupted = false;
+    this.isAwaitingPipe = true;
+    for await (const line of pipedLines(process.stdin)) {
+      this.isAwaitingPipe = false;
+      try {
+        await monitor.executeFrom(STANDARD_INPUT, ++number, line);
+        wasInterrupted &&= line.trim() === "";
+      } catch (error) {
+        if (!(error instanceof Interrupted)) throw error;
+        wasInterrupted = true;
+      }
+      if (monitor.isDone) break;
+      this.isAwaitingPipe = true;
+    }
+    this.isAwaitingPipe = false;
+    if (wasInterrupted) throw new Interrupted();
+  }
+
+  private async obeyTerminal(): Promise<void> {
+    const { monitor, host } = this;
+    tell(host.colours.dim("Type help for the commands."));
+    const lines = typedLines({
+      output: host.stream.isTTY ? host.stream : process.stderr,
+      prompt: () => host.colours.bold(monitor.prompt),
+      completer: (line: string) => monitor.complete(line),
+      interrupt: () => monitor.interrupt(),
+    });
+    for await (const line of lines) {
+      await monitor.execute(line, true).catch((error) => this.complain(error));
+      host.endLine();
+      if (monitor.isDone) break;
+    }
+  }
+
+  private complain(error: unknown): Exit {
+    if (error instanceof Interrupted) return Exit.Interrupted;
+    if (!(error instanceof InputError || error instanceof MachineError)) throw error;
+    this.host.endLine();
+    complain(error);
+    return error instanceof AssertionFailure ? Exit.GuestFailed : Exit.BadInput;
+  }
+}

@@ -1,0 +1,59 @@
+/** Recognises the calling sequences in core. The hardware knows nothing of calls. */
+
+import { BASE_BIT } from "../asm/encoding.js";
+import { instructionByOpcode } from "../emulator/instructions/table.js";
+import { Tag, tagOf } from "../emulator/modifiers.js";
+import type { Processor } from "../emulator/processor/processor.js";
+import { field, upper } from "../emulator/word.js";
+import type { Address } from "../supervisor/symbols.js";
+import { offsetFrom, sameAddress, type Target } from "./target.js";
+
+/** An instruction that has been run. */
+export interface Executed {
+  readonly place: Address;
+  readonly word: number;
+}
+
+/** How far past its call a subroutine may return, to skip arguments or an error exit. */
+const LONGEST_SKIP = 15;
+
+export function mnemonicOf(word: number | undefined): string {
+  return word === undefined ? "" : (instructionByOpcode(field(word, 18, 26))?.mnemonic ?? "");
+}
+
+/** A `tsx` or `tsb`, or the transfer that ends a standard call. */
+export function isCall(target: Target, cpu: Processor, { place, word }: Executed): boolean {
+  const before = mnemonicOf(target.read(offsetFrom(place, -1), cpu));
+  return isSubroutineCall(word) || (mnemonicOf(word) === "tra" && /^stc[d2]$/.test(before));
+}
+
+/** The `tsx` or `tsb` that a transfer such as `tra 1,x7` has returned from, in going to `place`. */
+export function callReturnedFrom(
+  target: Target,
+  cpu: Processor,
+  transfer: Executed,
+  place: Address,
+): Address | undefined {
+  const { word } = transfer;
+  const hasBase = (word & BASE_BIT) !== 0;
+  const isComputed = hasBase || (tagOf(word) !== Tag.n && tagOf(word) !== Tag.ic);
+  const isTransfer = instructionByOpcode(field(word, 18, 26))?.family === "transfer";
+  if (!isTransfer || !isComputed || sameAddress(place, offsetFrom(transfer.place, 1))) {
+    return undefined;
+  }
+  const displacement = hasBase ? field(word, 3, 17) : upper(word);
+  const site = offsetFrom(place, -1 - (displacement <= LONGEST_SKIP ? displacement : 0));
+  return isSubroutineCall(target.read(site, cpu)) ? site : undefined;
+}
+
+/** Entry stubs and the Gatekeeper's helper, which lie between two procedures and belong to neither. */
+export function isPassage({ symbols }: Target, place: Address): boolean {
+  const placed = symbols.sectionAt(place);
+  return (
+    placed?.section.kind === "link" || (placed?.system === true && placed.name === "crossing_")
+  );
+}
+
+function isSubroutineCall(word: number | undefined): boolean {
+  return /^ts[xb]/.test(mnemonicOf(word));
+}

@@ -1,0 +1,247 @@
+/** The commands that run the machine forwards. */
+
+import { InputError } from "../../asm/diagnostic.js";
+import { parseAddress, parseCount } from "../addresses.js";
+import type { Mover } from "../history/history.js";
+import { forward, step, type Halt, type Plan } from "../motion.js";
+import type { Session } from "../session.js";
+import { SteppingOver, type Extent } from "../stepping-over.js";
+import { accessTo, EVENTS, type Trigger } from "../triggers.js";
+import { CycleLog, report, selectActive } from "../views/halt.js";
+import { showPosition } from "../views/position.js";
+import { parseCpu, type Arguments, type Command } from "./command.js";
+import { FILTERS, parseDestination } from "./stopping.js";
+
+/** Reads `[all] [N]`. */
+export function moverAndCount(session: Session, { words }: Arguments): [Mover, number] {
+  const rest = words.filter((word) => word.toLowerCase() !== "all");
+  const count = rest.length > 0 ? parseCount(rest.join(" ")) : 1;
+  return [rest.length < words.length ? "all" : session.selected, count];
+}
+
+/** Makes a motion up to `times` times, for as long as it ends for the expected reason. */
+export async function repeat(
+  session: Session,
+  times: number,
+  expected: Halt["reason"],
+  move: () => Promise<Halt>,
+): Promise<Halt> {
+  let halt: Halt = { reason: "done" };
+  for (let done = 0; done < times; done++) {
+    halt = await move();
+    if (halt.reason !== expected || halt.hits?.some((hit) => hit.breakpoint.temporary)) break;
+    await session.pause();
+  }
+  return halt;
+}
+
+/** After steps of the whole machine, the processor to look at is the one whose turn it is. */
+export function selectNext(session: Session, mover: Mover, halt: Halt): Halt {
+  const { next } = session.machine;
+  if (mover === "all" && typeof next === "number") session.selected = next;
+  return halt;
+}
+
+async function runAll(session: Session, plan: Omit<Plan, "mover"> = {}): Promise<Halt> {
+  const halt = await forward(session, { mover: "all", ...plan });
+  selectActive(session);
+  return halt;
+}
+
+/** Alone while it can be. A blocked process or a ring-0 interlock needs the rest of the machine. */
+async function stepOver(session: Session, mover: Mover, extent: Extent): Promise<Halt> {
+  const { target, cpu } = session;
+  if (cpu.waiting && mover !== "all") return { reason: "waiting" };
+  const goal = new SteppingOver(target, cpu, extent);
+  const untilDisplaced = {
+    fault: goal.fault.bind(goal),
+    instruction: () => goal.instruction(cpu) || (cpu.modeName === "slave" && goal.isDisplaced),
+  };
+  let halt = await forward(session, { mover, observer: mover === "all" ? goal : untilDisplaced });
+  const isStuck = ["done", "waiting", "spinning"].includes(halt.reason) && !goal.endedOn;
+  const wantsInterlock =
+    halt.reason === "spinning" && target.supervisor && cpu.modeName !== "slave";
+  if (isStuck && mover !== "all" && (goal.isDisplaced || wantsInterlock)) {
+    const why = wantsInterlock
+      ? `cpu ${cpu.number} needs an interlock`
+      : `process ${goal.process} has given up cpu ${cpu.number}`;
+    session.notice(`The whole machine runs, because ${why}.`);
+    halt = await runAll(session, { observer: goal });
+  }
+  session.selected = goal.endedOn?.number ?? session.selected;
+  return halt;
+}
+
+function steppingOver(extent: Extent): Command["run"] {
+  return (session, args) => {
+    const [mover, count] = moverAndCount(session, args);
+    const once = (): Promise<Halt> =>
+      stepOver(session, mover === "all" ? mover : session.selected, extent);
+    return report(session, () => repeat(session, count, "done", once));
+  };
+}
+
+function runningTo(alone: boolean): Command["run"] {
+  return (session, { text }) => {
+    const breakpoints = [...session.breakpoints.enabled, parseDestination(session, text)];
+    return report(session, () =>
+      alone
+        ? forward(session, { mover: session.selected, breakpoints })
+        : runAll(session, { breakpoints }),
+    );
+  };
+}
+
+/** The cycle is made, to find out which it is, and then taken back. */
+async function approach(session: Session, trigger: Trigger): Promise<Halt> {
+  const { history } = session;
+  const goal = { trigger };
+  const breakpoints = [...session.breakpoints.enabled, goal];
+  const halt = await forward(session, { mover: session.selected, breakpoints });
+  const hit = halt.hits?.find(({ breakpoint }) => breakpoint === goal);
+  if (!hit) return halt;
+  await history.seek(hit.landing);
+  if (history.last === hit.landing + 1) history.forgetFuture();
+  return { reason: "done" };
+}
+
+const STEP_OVER = `The selected processor runs alone, unless its process blocks or it needs a ring-0 interlock that
+another holds: then the whole machine runs, and the process is followed to whichever processor
+takes it up. With \`all\`, the whole machine runs from the first.`;
+
+export const RUNNING: readonly Command[] = [
+  {
+    name: "cpu",
+    aliases: ["thread"],
+    usage: "[N]",
+    summary: "select a processor, numbered from 0, and show where it is",
+    mostWords: 1,
+    run(session, { words }) {
+      if (words.length > 0) session.selected = parseCpu(session, words[0]);
+      showPosition(session, { nextCycle: true });
+    },
+  },
+  {
+    name: "process",
+    usage: "ID",
+    summary: "select the processor that is running a process",
+    mostWords: 1,
+    run(session, { text }) {
+      const { target, machine } = session;
+      const supervisor = target.needSupervisor();
+      const id = parseCount(text, "process", 1);
+      const process = target.process(id);
+      if (!process) throw new InputError(`there is no process ${id}`);
+      if (process.state !== "running") {
+        throw new InputError(
+          `process ${id} ${supervisor.describeWait(process)}; try \`backtrace ${id}\``,
+        );
+      }
+      session.selected = machine.processors[process.processor]?.number ?? session.selected;
+      showPosition(session, { nextCycle: true });
+    },
+  },
+  {
+    name: "step",
+    aliases: ["s", "si", "stepi"],
+    usage: "[all] [N]",
+    summary: "run the selected processor alone for N instructions",
+    details: `The others are held still. With \`all\`, the whole machine runs for N instructions in all.
+Finishing an instruction that has begun counts as one. A step goes into calls and faults.`,
+    repeats: true,
+    run(session, args) {
+      const [mover, count] = moverAndCount(session, args);
+      const move = async (): Promise<Halt> =>
+        count === 0
+          ? { reason: "done" }
+          : selectNext(session, mover, await step(session, mover, "instructions", count));
+      return report(session, move);
+    },
+  },
+  {
+    name: "cycle",
+    usage: "[all] [N]",
+    summary: "run the selected processor alone for N memory cycles",
+    details: `Shows each cycle's kind, address, data, controller, port and wait, and the cycle that is next.
+With \`all\`, the controllers grant N cycles to whichever ports are due them.`,
+    repeats: true,
+    run(session, args) {
+      const [mover, count] = moverAndCount(session, args);
+      const log = new CycleLog();
+      const move = async (): Promise<Halt> =>
+        count === 0
+          ? { reason: "done" }
+          : selectNext(session, mover, await step(session, mover, "memoryCycles", count, log));
+      return report(session, move, log);
+    },
+  },
+  {
+    name: "next",
+    aliases: ["n"],
+    usage: "[all] [N]",
+    summary: "run to the next source line, over calls, faults and interrupts",
+    details: `With no source, it is \`nexti\`.\n${STEP_OVER}`,
+    repeats: true,
+    run: steppingOver("line"),
+  },
+  {
+    name: "nexti",
+    aliases: ["ni"],
+    usage: "[all] [N]",
+    summary: "run one instruction, over calls, faults and interrupts",
+    details: STEP_OVER,
+    repeats: true,
+    run: steppingOver("instruction"),
+  },
+  {
+    name: "finish",
+    aliases: ["fin"],
+    usage: "[all] [N]",
+    summary: "run until this procedure, subroutine or fault handler returns",
+    details: STEP_OVER,
+    repeats: true,
+    run: steppingOver("procedure"),
+  },
+  {
+    name: "continue",
+    aliases: ["c", "cont", "go", "g", "run"],
+    usage: "[N]",
+    summary: "run the whole machine to the next stop, or the Nth",
+    details: `In the past it follows the recorded history, with its hand-made steps, deposits and input.
+\`forget\` first, to let the machine take its own course instead. Ctrl-C or Ctrl-E stops it.`,
+    repeats: true,
+    run(session, { text }) {
+      const count = text ? parseCount(text, "count", 1) : 1;
+      return report(session, () => repeat(session, count, "hit", () => runAll(session)));
+    },
+  },
+  {
+    name: "until",
+    aliases: ["u"],
+    usage: `ADDRESS|EVENT ${FILTERS}`,
+    summary: "run the whole machine to a place, or a fault, error, interrupt or crossing",
+    details: "See `help catch` for the events.",
+    keywords: EVENTS,
+    repeats: true,
+    run: runningTo(false),
+  },
+  {
+    name: "advance",
+    usage: `ADDRESS|EVENT ${FILTERS}`,
+    summary: "as until, but run the selected processor alone",
+    keywords: EVENTS,
+    repeats: true,
+    run: runningTo(true),
+  },
+  {
+    name: "approach",
+    usage: "ADDRESS",
+    summary: "run the selected processor alone until its next cycle would touch a word",
+    details: "Bring two processors up to a lock in this way, and `cycle` decides who gets it.",
+    run(session, { text }) {
+      const { target, scope, cpu } = session;
+      const trigger = accessTo(target, "access", parseAddress(scope, text), 1, cpu);
+      return report(session, () => approach(session, trigger));
+    },
+  },
+];

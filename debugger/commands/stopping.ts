@@ -1,0 +1,212 @@
+/** The commands that set and manage breakpoints, watchpoints and catchpoints. */
+
+import { InputError } from "../../asm/diagnostic.js";
+import { quote } from "../../asm/printable.js";
+import type { Address } from "../../supervisor/symbols.js";
+import { parseAddress, parseCount, parseRange, type Scope } from "../addresses.js";
+import type { Breakpoint } from "../breakpoints.js";
+import { parseExpression } from "../expression.js";
+import type { Session } from "../session.js";
+import { accessTo, arrivalAt, EVENTS, occurrenceOf, WATCH_KINDS } from "../triggers.js";
+import type { Trigger, WatchKind } from "../triggers.js";
+import { showTable } from "../views/text.js";
+import { sourceName } from "../views/words.js";
+import { parseCpu, type Arguments, type Command } from "./command.js";
+
+export const FILTERS = "[cpu N] [process ID] [if CONDITION]";
+const MOST_WATCHED = 2 ** 18;
+
+/** Splits `WHAT [cpu N] [process ID] [if CONDITION]`. */
+function parseFilters(
+  session: Session,
+  text: string,
+): { what: string; cpu?: number; process?: number; condition?: string } {
+  const [, head = text, condition] = /^(.*?)(?:^|\s)if\b(.*)$/.exec(text) ?? [];
+  const filters: { cpu?: number; process?: number } = {};
+  const what = head.replace(
+    /(?:^|\s)(cpu|thread|process)\s+(\S+)/g,
+    (_, kind: string, number: string) => {
+      if (kind !== "process") filters.cpu = parseCpu(session, number);
+      else {
+        session.target.needSupervisor();
+        filters.process = parseCount(number, "process", 1);
+      }
+      return "";
+    },
+  );
+  return { what: what.trim(), ...filters, condition };
+}
+
+function conditionOf(scope: Scope, text?: string): Breakpoint["condition"] {
+  return text === undefined
+    ? undefined
+    : { text: text.trim(), expression: parseExpression(scope, text) };
+}
+
+function limitsOf({ cpu, process, condition, temporary, disabled }: Breakpoint): string {
+  const limits = [
+    cpu !== undefined && `cpu ${cpu}`,
+    process !== undefined && `process ${process}`,
+    condition && `if ${condition.text}`,
+    temporary && "once",
+    disabled && "disabled",
+  ];
+  return limits.filter(Boolean).join(", ");
+}
+
+/** Turns what is left of the arguments into a trigger, and may say where its names belong. */
+type TriggerParser = (session: Session, what: string) => { trigger: Trigger; place?: Address };
+
+const atPlace: TriggerParser = ({ target, scope }, what) => {
+  const place = parseAddress(scope, what || ".");
+  return { trigger: arrivalAt(target, place), place };
+};
+
+const atEvent: TriggerParser = ({ target }, what) => {
+  if (!isEvent(what)) {
+    throw new InputError(`catch takes ${EVENTS.join(", ")}${what && `, not ${quote(what)}`}`);
+  }
+  const [event, ...name] = what.split(/\s+/);
+  return { trigger: occurrenceOf(target, event, name.join(" ")) };
+};
+
+function atAccess(usual: WatchKind): TriggerParser {
+  return ({ target, scope, cpu }, what) => {
+    const [first, ...rest] = what.split(/\s+/);
+    const kind = WATCH_KINDS.find((known) => known === first && rest.length > 0);
+    const { start, count = 1 } = parseRange(scope, kind ? rest.join(" ") : what);
+    if (count > MOST_WATCHED)
+      throw new InputError(`a watchpoint covers ${MOST_WATCHED} words at most`);
+    return { trigger: accessTo(target, kind ?? usual, start, count, cpu) };
+  };
+}
+
+function isEvent(text: string): boolean {
+  return EVENTS.some((event) => event === text.split(/\s/, 1)[0]);
+}
+
+function parseBreakpoint(
+  session: Session,
+  text: string,
+  parse: TriggerParser,
+): Breakpoint & { place?: Address } {
+  const { what, condition, ...filters } = parseFilters(session, text);
+  const { trigger, place } = parse(session, what);
+  const scope = { ...session.scope, ...(place && { place }) };
+  return { trigger, place, ...filters, condition: conditionOf(scope, condition) };
+}
+
+/** Where `until` and `advance` are to stop. */
+export function parseDestination(session: Session, text: string): Breakpoint {
+  if (text === "") throw new InputError(`an address is needed, or one of ${EVENTS.join(", ")}`);
+  return parseBreakpoint(session, text, isEvent(text) ? atEvent : atPlace);
+}
+
+function setting(parse: TriggerParser, temporary = false): Command["run"] {
+  return (session, { text }) => {
+    const { place, ...parsed } = parseBreakpoint(session, text, parse);
+    const breakpoint = { ...parsed, temporary };
+    const { kind, description } = breakpoint.trigger;
+    const details = [description, place && sourceName(session.target, place), limitsOf(breakpoint)];
+    const number = session.breakpoints.add(breakpoint);
+    session.say(`${kind} ${number} is set: ${details.filter(Boolean).join(", ")}`);
+  };
+}
+
+/** Those that the arguments name; all, if they name none. */
+function chosen({ breakpoints }: Session, { words }: Arguments): Breakpoint[] {
+  if (words.length === 0) return breakpoints.all;
+  return words.map((word) => breakpoints.get(parseCount(word, "breakpoint")));
+}
+
+export function showBreakpoints(session: Session): void {
+  const rows = session.breakpoints.all.map((breakpoint) => {
+    const { number, trigger } = breakpoint;
+    return [String(number), trigger.kind.toLowerCase(), trigger.description, limitsOf(breakpoint)];
+  });
+  if (rows.length === 0) session.say("There are no breakpoints.");
+  else showTable(session, undefined, rows);
+}
+
+export const STOPPING: readonly Command[] = [
+  {
+    name: "break",
+    aliases: ["b", "br"],
+    usage: `[ADDRESS] ${FILTERS}`,
+    summary: "stop before an instruction",
+    details: `A stop halts every processor and selects the one that caused it. As in gdb, \`b\` is this, not boot.
+  break locker$wait process 3        break bank.alm:31 if x1 == 4        break 4010 cpu 1`,
+    run: setting(atPlace),
+  },
+  {
+    name: "tbreak",
+    usage: `[ADDRESS] ${FILTERS}`,
+    summary: "the same, once",
+    run: setting(atPlace, true),
+  },
+  {
+    name: "watch",
+    usage: `[change|write|read|access] RANGE ${FILTERS}`,
+    summary: "stop after a memory cycle that changes a word, or writes or reads it",
+    details: `A read-alter-rewrite that alters nothing, such as a losing stac, is a read. Fetches do not count.
+A word of a stack is watched in the selected process only.
+  watch count        watch write 2000-2003 cpu 1        watch count if count > 5`,
+    keywords: WATCH_KINDS,
+    run: setting(atAccess("change")),
+  },
+  {
+    name: "rwatch",
+    usage: `RANGE ${FILTERS}`,
+    summary: "watch read",
+    run: setting(atAccess("read")),
+  },
+  {
+    name: "awatch",
+    usage: `RANGE ${FILTERS}`,
+    summary: "watch access",
+    run: setting(atAccess("access")),
+  },
+  {
+    name: "catch",
+    usage: `EVENT ${FILTERS}`,
+    summary: "stop at each fault, error, interrupt or crossing",
+    details: `  fault [NAME]  any fault, or one whose name holds NAME, such as \`derail\` or \`directed fault 2\`
+  error         a fault other than those in everyday use: directed 0 to 2, timer runout, connect
+  interrupt     any interrupt
+  crossing      a call to an inner ring as it enters the Gatekeeper, or the return as it leaves`,
+    keywords: EVENTS,
+    run: setting(atEvent),
+  },
+  {
+    name: "delete",
+    aliases: ["d"],
+    usage: "[N...]",
+    summary: "delete these breakpoints, watchpoints and catchpoints, or all",
+    details: "As in gdb, `d` is this, not deposit.",
+    run: (session, args) => session.breakpoints.delete(chosen(session, args)),
+  },
+  {
+    name: "clear",
+    aliases: ["nobreak"],
+    usage: "[ADDRESS]",
+    summary: "delete the breakpoints at an address",
+    run({ target, scope, breakpoints }, { text }) {
+      const place = target.describe(parseAddress(scope, text || "."));
+      const there = breakpoints.all.filter(({ trigger }) => trigger.description === place);
+      if (there.length === 0) throw new InputError(`there is no breakpoint at ${place}`);
+      breakpoints.delete(there);
+    },
+  },
+  {
+    name: "disable",
+    usage: "[N...]",
+    summary: "switch them off",
+    run: (session, args) => chosen(session, args).forEach((one) => (one.disabled = true)),
+  },
+  {
+    name: "enable",
+    usage: "[N...]",
+    summary: "switch them on again",
+    run: (session, args) => chosen(session, args).forEach((one) => (one.disabled = false)),
+  },
+];

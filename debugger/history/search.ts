@@ -1,0 +1,70 @@
+/** Ways of finding an earlier moment. Each leaves the machine somewhere in the past. */
+
+import type { Observer } from "../../emulator/observer.js";
+import type { Counters } from "./checkpoints.js";
+import { SPACING, type History } from "./history.js";
+
+/** Something that an observer has found, and the moment at which a backward run stops for it. */
+export interface Found {
+  readonly landing: number;
+}
+
+export interface Search<T extends Found> {
+  /** `report` returns true to stop the run. */
+  observer(report: (found: T) => boolean | void): Observer | null;
+  /** Given if only a store into one of these physical addresses can be found. */
+  readonly stores?: readonly number[];
+}
+
+const FIRST_WINDOW = 2 ** 10;
+
+/** The finds with the latest landing before the present, and no earlier than `floor`. */
+export async function searchBack<T extends Found>(
+  history: History,
+  floor: number,
+  search: Search<T>,
+  pause: () => Promise<void>,
+): Promise<T[]> {
+  let latest: T[] = [];
+  let [low, high] = [history.machine.moment, Infinity];
+  const observer = search.observer((found) => {
+    if (found.landing < low || found.landing >= high) return;
+    if (latest.length === 0 || found.landing > latest[0].landing) latest = [found];
+    else if (found.landing === latest[0].landing) latest.push(found);
+  });
+  if (!observer) return [];
+  history.keep();
+  for (let window = FIRST_WINDOW; latest.length === 0; window = Math.min(4 * window, SPACING)) {
+    high = search.stores ? history.checkpoints.unwrittenSince(low, search.stores) : low;
+    if (high <= floor) break;
+    low = Math.max(floor, high - window);
+    // One step more, because what lands at a moment may be found on arriving there.
+    await history.seek(Math.max(history.first, low - 1));
+    history.keep();
+    await history.replayTo(high, observer);
+    await pause();
+  }
+  return latest;
+}
+
+/** The last moment so far at which a counter was no more than `most`. */
+export async function lastMomentWith(
+  history: History,
+  counter: (counters: Counters) => number,
+  most: number,
+): Promise<number> {
+  const { machine, checkpoints } = history;
+  const now = machine.moment;
+  let low = checkpoints.latest((point) => point.moment <= now && counter(point) <= most).moment;
+  let high = Math.min(now, checkpoints.after(low)?.moment ?? now);
+  while (high - low > 1) {
+    const middle = Math.floor((low + high) / 2);
+    await history.seek(middle);
+    if (counter(machine) > most) high = middle;
+    else {
+      low = middle;
+      if (high - low > FIRST_WINDOW) history.keep();
+    }
+  }
+  return low;
+}

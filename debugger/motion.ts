@@ -1,0 +1,144 @@
+/** Runs the machine forwards and backwards until something stops it. Nothing here is displayed. */
+
+import type { Observer } from "../emulator/observer.js";
+import type { RunLimits, Stop } from "../emulator/scheduler.js";
+import { searchFor, type Breakpoint, type Hit } from "./breakpoints.js";
+import type { Counters } from "./history/checkpoints.js";
+import type { Mover } from "./history/history.js";
+import { both } from "./history/observers.js";
+import { lastMomentWith, searchBack } from "./history/search.js";
+import type { HandStep, Session } from "./session.js";
+import { spinOf } from "./spin.js";
+import { isInMidInstruction } from "./target.js";
+
+/** Why a motion ended. "start" is as far back as it goes; "limit" is `--max-instructions`. */
+export type Reason =
+  "done" | "hit" | "ended" | "waiting" | "spinning" | "input" | "limit" | "start";
+
+export interface Halt {
+  readonly reason: Reason;
+  readonly hits?: readonly Hit[];
+}
+
+export interface Plan {
+  readonly mover: Mover;
+  readonly limits?: RunLimits;
+  /** Ends the run by asking for a stop. */
+  readonly observer?: Observer;
+  /** By default, the user's. */
+  readonly breakpoints?: readonly Breakpoint[];
+  /** How many moments a processor alone may run before a spin ends the run. */
+  readonly patience?: number;
+}
+
+export type Unit = HandStep["unit"];
+
+/** A count of steps is honoured in a spin too, until there is plainly no point. */
+const COUNTED_PATIENCE = 2 ** 21;
+
+export async function forward(session: Session, plan: Plan): Promise<Halt> {
+  const { history, machine, target, maxInstructions } = session;
+  const { mover, limits = {}, patience = 0 } = plan;
+  const hits: Hit[] = [];
+  const search = searchFor(target, plan.breakpoints ?? session.breakpoints.enabled);
+  const observer = both(
+    plan.observer ?? null,
+    search.observer((hit) => hits.push(hit) > 0),
+  );
+  const instructions = Math.min(limits.instructions ?? Infinity, maxInstructions);
+  const start = machine.moment;
+  const wasAwaitingInput = machine.awaitingInput;
+
+  const reasonFor = (stop: Stop): Reason | undefined => {
+    if (hits.length > 0) return "hit";
+    if (history.ending) return "ended";
+    if (stop.reason === "observer" || machine.moment === limits.moment) return "done";
+    if (stop.reason === "waiting" && mover !== "all") return "waiting";
+    if (stop.reason === "limit" && stop.limit !== "moment") {
+      const isOwn = stop.limit !== "instructions" || instructions === limits.instructions;
+      return isOwn ? "done" : "limit";
+    }
+    if (stop.reason === "input" && !history.inPast) {
+      // A read is worth one stop, once the typewriter has finished the prompt.
+      const isTyping = machine.pendingEvents().some(({ kind }) => kind === "gioc");
+      if (stop.due === null || (!isTyping && !wasAwaitingInput)) return "input";
+    }
+    if (mover === "all" || machine.moment - start < patience) return undefined;
+    return spinOf(target, machine.processors[mover]) && "spinning";
+  };
+
+  if (history.ending) return { reason: "ended" };
+  // Alone, the first slices are short, so that little emulated time is lost in a spin.
+  for (let span = mover === "all" ? Infinity : 64; ; span *= 2) {
+    const { transcript } = history;
+    const moment = Math.min(limits.moment ?? Infinity, machine.moment + span);
+    const stop = history.run(mover, { ...limits, instructions, moment }, observer);
+    if (mover !== "all") history.judge();
+    if (history.transcript !== transcript) session.host.console(history.printed(transcript));
+    const reason = reasonFor(stop);
+    if (reason) return { reason, hits };
+    await session.pause();
+  }
+}
+
+function counterOf(mover: Mover, unit: Unit): (counters: Counters) => number {
+  return (counters) => (mover === "all" ? counters : counters.processors[mover])[unit];
+}
+
+/** Takes so many instructions or memory cycles. Finishing an instruction counts as one. */
+export async function step(
+  session: Session,
+  mover: Mover,
+  unit: Unit,
+  steps: number,
+  observer?: Observer,
+): Promise<Halt> {
+  const { machine } = session;
+  const counter = counterOf(mover, unit);
+  const inMiddle =
+    unit === "instructions" && mover !== "all" && isInMidInstruction(machine.processors[mover]);
+  const taken = { mover, unit, moment: machine.moment, count: counter(machine), inMiddle };
+  const limits = { [unit]: machine[unit] + steps - +inMiddle };
+  try {
+    return await forward(session, { mover, limits, observer, patience: COUNTED_PATIENCE });
+  } finally {
+    if (counter(machine) > taken.count || (inMiddle && machine.moment > taken.moment)) {
+      session.handSteps = session.handSteps.filter(({ moment }) => moment < taken.moment);
+      session.handSteps.push(taken);
+    }
+  }
+}
+
+/** Goes back towards a moment, but not past a hit or the start of the program. */
+export async function backward(session: Session, goal: number): Promise<Halt> {
+  const { history, target } = session;
+  const start = session.machine.moment >= session.origin ? session.origin : history.first;
+  const floor = Math.max(goal, start);
+  const search = searchFor(target, session.breakpoints.enabled);
+  const hits = await searchBack(history, floor, search, () => session.pause());
+  await history.seek(hits[0]?.landing ?? floor);
+  if (hits.length > 0) return { reason: "hit", hits };
+  return { reason: goal < start ? "start" : "done" };
+}
+
+/** Undoes so many of a mover's instructions or cycles, and whatever else has happened since. */
+export async function stepBack(
+  session: Session,
+  mover: Mover,
+  unit: Unit,
+  steps: number,
+): Promise<Halt> {
+  const { history, machine } = session;
+  const counter = counterOf(mover, unit);
+  let [count, left] = [counter(machine), steps];
+  for (const taken of session.handSteps.toReversed()) {
+    if (taken.mover !== mover || taken.unit !== unit || taken.moment >= machine.moment) continue;
+    const undone = count - taken.count + +taken.inMiddle;
+    if (undone > left) break;
+    if (undone === left) return backward(session, taken.moment);
+    [count, left] = [taken.count, left - undone];
+  }
+  const most = count - left;
+  if (most < counter(history.checkpoints.first)) return backward(session, -1);
+  return backward(session, await history.excursion(() => lastMomentWith(history, counter, most)));
+}

@@ -1,0 +1,96 @@
+import { printable } from "../asm/text.js";
+import type { Machine } from "../emulator/machine.js";
+import type { Processor } from "../emulator/processor/processor.js";
+import type { Installation } from "../supervisor/installation.js";
+import type { Scope } from "./addresses.js";
+import { Breakpoints } from "./breakpoints.js";
+import { History, type Driver } from "./history/history.js";
+import { styled, type Host, type Span } from "./host.js";
+import { Target } from "./target.js";
+import { counted } from "./views/text.js";
+
+/** Thrown out of a long command by Ctrl-C. */
+export class Interrupted extends Error {}
+
+/** A `step` or `cycle` that was typed, so that undoing it can end exactly where it began. */
+export interface HandStep {
+  readonly mover: number | "all";
+  readonly unit: "instructions" | "memoryCycles";
+  readonly moment: number;
+  /** The mover's count of that unit, and whether it was part of the way through the last. */
+  readonly count: number;
+  readonly inMiddle: boolean;
+}
+
+/** What the monitor's commands work on: one machine, its history, and the user's choices. */
+export class Session {
+  target!: Target;
+  history!: History;
+  readonly breakpoints = new Breakpoints();
+  /** The selected processor's number. */
+  selected = 0;
+  /** The moment of the program's first instruction. Running backwards stops there. */
+  origin = 0;
+  handSteps: HandStep[] = [];
+  interruptRequested = false;
+
+  constructor(
+    readonly host: Host,
+    readonly maxInstructions = Infinity,
+  ) {}
+
+  /** Starts a history with this machine as it stands. */
+  async open(installation: Installation, schedule?: Driver): Promise<void> {
+    this.target = new Target(installation);
+    this.history = new History(installation, {
+      schedule,
+      listener: await this.host.listenTo?.(installation),
+      pause: () => this.pause(),
+      onDeparture: (moment, lost) => this.noteDeparture(moment, lost),
+    });
+    this.origin = this.machine.moment;
+    this.handSteps = [];
+    if (this.selected >= this.machine.processors.length) this.selected = 0;
+  }
+
+  get machine(): Machine {
+    return this.target.machine;
+  }
+
+  get cpu(): Processor {
+    return this.machine.processors[this.selected];
+  }
+
+  get scope(): Scope {
+    const { target, cpu } = this;
+    return { target, cpu, place: target.placeOf(cpu) };
+  }
+
+  /** Prints a line. Names and text from the guest stay text. */
+  say(...line: Span[]): void {
+    const safe = (span: Span): Span =>
+      typeof span === "string" ? printable(span) : styled(span.style, printable(span.text));
+    this.host.print(line.map(safe));
+  }
+
+  notice(text: string): void {
+    this.say(styled("notice", text));
+  }
+
+  async pause(): Promise<void> {
+    await this.host.breathe();
+    if (this.interruptRequested) throw new Interrupted();
+  }
+
+  private noteDeparture(moment: number, lost: { moments: number; schedule: boolean }): void {
+    this.handSteps = this.handSteps.filter((step) => step.moment < moment);
+    this.origin = Math.min(this.origin, moment);
+    if (lost.schedule)
+      this.notice("This leaves the token's schedule. To rejoin it, go back and `forget`.");
+    if (lost.moments > 0) {
+      this.notice(
+        `History takes a new course; the old future (${counted(lost.moments, "moment")}) is dropped.`,
+      );
+    }
+  }
+}

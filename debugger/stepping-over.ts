@@ -1,0 +1,155 @@
+import { SP } from "../asm/encoding.js";
+import type { FaultTaken, Observer } from "../emulator/observer.js";
+import type { Processor } from "../emulator/processor/processor.js";
+import { Executing, Mode, Repeat } from "../emulator/processor/terms.js";
+import type { Pointer } from "../supervisor/segments.js";
+import type { Address } from "../supervisor/symbols.js";
+import { callReturnedFrom, isCall, isPassage, mnemonicOf, type Executed } from "./calls.js";
+import {
+  isInMidInstruction,
+  offsetFrom,
+  placeOfFault,
+  sameAddress,
+  type Target,
+} from "./target.js";
+
+/** What `nexti`, `next` and `finish` run to the end of. */
+export type Extent = "instruction" | "line" | "procedure";
+
+/** Follows one procedure to the end of an extent, through any calls, faults and interrupts. */
+export class SteppingOver implements Observer {
+  /** The processor on which it has ended. */
+  endedOn: Processor | undefined;
+  /** 0 on a bare machine, or on an idle processor. */
+  process: number;
+  /** In ring 0 it follows the processor; outside, the process, which may move to another. */
+  private inRingZero: boolean;
+  private readonly start: Address;
+  private readonly words: { start: Address; length: number };
+  /** The latest instruction of the procedure itself, and the latest of it or of a callee. */
+  private own: Executed | undefined;
+  private latest: Executed | undefined;
+  private call: { site: Address; frame: Pointer; depth: number } | undefined;
+  /** On a bare machine: where a fault or an interrupt broke in, and its handler's latest word. */
+  private handler: { from: Address; word?: number } | undefined;
+  private isBeyond = false;
+
+  constructor(
+    private readonly target: Target,
+    private readonly cpu: Processor,
+    private readonly extent: Extent,
+  ) {
+    this.inRingZero = target.supervisor !== undefined && cpu.mode !== Mode.Slave;
+    this.process = target.processOf(cpu);
+    const start = (this.start = target.placeOf(cpu));
+    this.words = (extent === "line" && wordsOfLine(target, start)) || { start, length: 1 };
+    if (cpu.atBoundary || isInMidInstruction(cpu)) this.enter(cpu, start);
+  }
+
+  /** Whether the end can come only when the process runs again, having lost this processor. */
+  get isDisplaced(): boolean {
+    const needsProcess = this.process !== 0 && (!this.inRingZero || this.extent === "procedure");
+    return needsProcess && this.target.processOf(this.cpu) !== this.process;
+  }
+
+  fault(cpu: Processor, fault: FaultTaken): void {
+    if (!this.target.supervisor && cpu === this.cpu) this.handler ??= { from: placeOfFault(fault) };
+  }
+
+  instruction(cpu: Processor): boolean {
+    if (!this.follows(cpu)) return false;
+    const place = this.target.placeOf(cpu);
+    if (this.inRingZero && cpu.mode === Mode.Slave) {
+      this.inRingZero = false;
+      this.process = this.target.processOf(cpu);
+      this.isBeyond = true;
+      this.call = undefined;
+    }
+    if (this.isInHandler(cpu, place) || this.isInCallee(cpu, place)) return false;
+    this.isBeyond ||= this.hasLeft(cpu, place);
+    if (this.isBeyond && (this.extent === "instruction" || !isPassage(this.target, place))) {
+      this.endedOn = cpu;
+      return true;
+    }
+    this.enter(cpu, place);
+    return false;
+  }
+
+  private follows(cpu: Processor): boolean {
+    const { target } = this;
+    if (!target.supervisor) return cpu === this.cpu;
+    if (this.inRingZero && !this.isDisplaced) return cpu === this.cpu;
+    return cpu.mode === Mode.Slave && target.processOf(cpu) === this.process;
+  }
+
+  private enter(cpu: Processor, place: Address): void {
+    this.own = this.latest = { place, word: cpu.instructionWord };
+    if (isCall(this.target, cpu, this.own))
+      this.call = { site: place, frame: frameOf(cpu), depth: 1 };
+  }
+
+  private isInHandler(cpu: Processor, place: Address): boolean {
+    const { handler } = this;
+    if (!handler) return false;
+    const isBack = [0, 1].some((words) => sameAddress(place, offsetFrom(handler.from, words)));
+    if (!cpu.inVector && (isBack || mnemonicOf(handler.word) === "rcu")) this.handler = undefined;
+    handler.word = cpu.instructionWord;
+    return this.handler !== undefined;
+  }
+
+  private isInCallee(cpu: Processor, place: Address): boolean {
+    const { call, latest } = this;
+    if (!call || !latest) return false;
+    this.latest = { place, word: cpu.instructionWord };
+    if (sameAddress(place, call.site)) call.depth++;
+    const skip = place.segment === call.site.segment ? place.word - call.site.word - 1 : -1;
+    const from = skip > 0 ? callReturnedFrom(this.target, cpu, latest, place) : undefined;
+    if (skip === 0 || (from && sameAddress(from, call.site))) call.depth--;
+    // A callee may never come back, and return from the whole procedure instead.
+    const isUnwound = mnemonicOf(latest.word) === "rtcd" && isOlder(frameOf(cpu), call.frame);
+    if (call.depth > 0 && !isUnwound) return true;
+    this.isBeyond ||= isUnwound;
+    this.call = undefined;
+    return false;
+  }
+
+  private hasLeft(cpu: Processor, place: Address): boolean {
+    const { own, words } = this;
+    if (this.extent === "procedure") {
+      if (!own) return false;
+      const isReturn = /^(rtcd|ret|rcu)$/.test(mnemonicOf(own.word));
+      return isReturn || callReturnedFrom(this.target, cpu, own, place) !== undefined;
+    }
+    if (!own) return !sameAddress(place, this.start);
+    if ((cpu.executing !== Executing.None && !cpu.inVector) || cpu.repeat !== Repeat.None)
+      return false;
+    const into = place.word - words.start.word;
+    return place.segment !== words.start.segment || into <= 0 || into >= words.length;
+  }
+}
+
+function frameOf(cpu: Processor): Pointer {
+  return { segment: cpu.segmentOf(SP), word: cpu.offsetOf(SP) };
+}
+
+/** Stacks grow upwards, and an outer ring's has the higher number. */
+function isOlder(a: Pointer, b: Pointer): boolean {
+  return a.segment > b.segment || (a.segment === b.segment && a.word < b.word);
+}
+
+function wordsOfLine(
+  target: Target,
+  place: Address,
+): { start: Address; length: number } | undefined {
+  const { symbols } = target;
+  const here = symbols.sourceAt(place);
+  if (!here) return undefined;
+  const isSame = (words: number): boolean => {
+    const there = symbols.sourceAt(offsetFrom(place, words));
+    return there?.line === here.line && there.path === here.path;
+  };
+  let [first, last] = [0, 0];
+  while (isSame(first - 1)) first--;
+  while (isSame(last + 1)) last++;
+  return { start: offsetFrom(place, first), length: last - first + 1 };
+}

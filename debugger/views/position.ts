@@ -1,0 +1,135 @@
+/** Where a processor stands, and the memory cycles around it. */
+
+import type { MemoryCycle } from "../../emulator/observer.js";
+import type { Processor } from "../../emulator/processor/processor.js";
+import { decodeSnapshot } from "../../emulator/processor/scu.js";
+import { Mode } from "../../emulator/processor/terms.js";
+import type { MemoryRequest } from "../../emulator/request.js";
+import { octal } from "../../emulator/word.js";
+import { formatAddress, type Address } from "../../supervisor/symbols.js";
+import { lookAhead } from "../history/observers.js";
+import { styled } from "../host.js";
+import { workingRegisters } from "../registers.js";
+import type { Session } from "../session.js";
+import { spinOf } from "../spin.js";
+import { isInMidInstruction, type Target } from "../target.js";
+import { counted, expandTabs, microseconds } from "./text.js";
+import { instructionText, sourceName } from "./words.js";
+
+const ACCESSES = { read: "read", write: "write", alter: "read-alter-rewrite" };
+
+/** Such as "cpu 1, process 2, ring 32, slave mode". */
+export function whoIs({ supervisor }: Target, cpu: Processor): string {
+  const { process, ring } = supervisor?.context(cpu) ?? {};
+  const context = supervisor
+    ? `${process ? `process ${process}` : "no process"}, ring ${ring}, `
+    : "";
+  return `cpu ${cpu.number}, ${context}${cpu.modeName} mode`;
+}
+
+export interface PositionOptions {
+  /** Its working registers before it moved. */
+  before?: readonly string[];
+  /** Show its next memory cycle even if it is between instructions. */
+  nextCycle?: boolean;
+}
+
+export function showPosition(session: Session, options: PositionOptions = {}): void {
+  const { target, cpu, machine } = session;
+  const row = (label: string, text: string): void =>
+    session.say(styled("faint", `  ${label.padEnd(8)}`), text);
+  session.say(styled("title", whoIs(target, cpu)), styled("faint", `, moment ${machine.moment}`));
+  showInstruction(session, cpu);
+  if (cpu.inVector) row("taking", target.describeFault(decodeSnapshot(cpu.snapshot)));
+  const changed =
+    options.before && workingRegisters(cpu).filter((one) => !options.before!.includes(one));
+  for (const [n, line] of wrap(changed ?? [], 70).entries()) row(n === 0 ? "changed" : "", line);
+  const next = (options.nextCycle || isInMidInstruction(cpu)) && nextCycleOf(target, cpu);
+  if (next) row("next", next);
+  const stuck = describeStuck(target, cpu);
+  if (stuck) session.notice(`  cpu ${cpu.number} ${stuck}`);
+}
+
+export function showInstruction(session: Session, cpu: Processor): void {
+  const { target } = session;
+  const place = target.placeOf(cpu);
+  const source = target.symbols.sourceAt(place);
+  const word = target.instructionOf(cpu);
+  const where = target.describe(place);
+  const file = sourceName(target, place);
+  const width = Math.max(where.length, file.length) + 2;
+  if (source) session.say(`  ${file.padEnd(width)}`, tidy(source.text));
+  const text = word === undefined ? "not in core" : instructionText(target, word, place);
+  session.say("  ", styled("place", where.padEnd(width)), text);
+}
+
+/** A source line with its columns closed up. */
+export function tidy(text: string): string {
+  return expandTabs(text)
+    .trim()
+    .replace(/ +"/, '  "')
+    .replace(/(?<=\S) {2,}(?=[^" ])/g, " ");
+}
+
+function wrap(items: readonly string[], width: number): string[] {
+  const lines: string[] = [];
+  for (const item of items) {
+    const last = lines.length - 1;
+    if (last >= 0 && lines[last].length + item.length < width) lines[last] += ` ${item}`;
+    else lines.push(item);
+  }
+  return lines;
+}
+
+/** Says so if stepping this processor alone will get nowhere. */
+export function describeStuck(target: Target, cpu: Processor): string | undefined {
+  if (cpu.waiting) return "is waiting in dis, for an interrupt";
+  const spin = spinOf(target, cpu);
+  if (!spin) return undefined;
+  const words = spin.reads.slice(0, 3).map((address) => target.describe(address));
+  const reading = words.length > 0 ? `, reading ${words.join(", ")}` : "";
+  return `is spinning in a loop of ${counted(spin.instructions, "instruction")}${reading}`;
+}
+
+/** The cycle that a processor waits for, or would ask for first. */
+export function nextCycleOf(target: Target, cpu: Processor): string | undefined {
+  const { machine } = target;
+  return lookAhead(machine, () => {
+    machine.run({ only: cpu.number, memoryCycles: machine.memoryCycles });
+    const request = machine.request(cpu.number);
+    if (!request) return undefined;
+    const isAbsolute = cpu.mode === Mode.Absolute && !cpu.appended;
+    return describeRequest(target, request, {
+      segment: isAbsolute ? undefined : cpu.tbr,
+      word: cpu.ca,
+    });
+  });
+}
+
+/** `wanted` is the word that the instruction refers to, which names the cycle. */
+function describeRequest(target: Target, request: MemoryRequest, wanted?: Address): string {
+  const { kind, access, address } = request;
+  const isTable = kind === "SDW" || kind.endsWith("PTW");
+  const name = target.nameOf(wanted && kind !== "vector" ? wanted : { word: address });
+  const action = kind === "fetch" || kind === "command" ? kind : `${kind} ${ACCESSES[access]}`;
+  const remark = name && ` (${isTable ? "for " : ""}${name})`;
+  return `${action} at ${formatAddress({ word: address })}${remark}`;
+}
+
+/** Two lines: what the cycle was, and what it moved. */
+export function showCycle(session: Session, cycle: MemoryCycle): void {
+  const { target } = session;
+  const { by, before, after, controller, port, wait, ca, address } = cycle;
+  const data = (words: readonly number[]): string => words.map((word) => octal(word, 12)).join(" ");
+  // A cycle does not say whether its address was appended; if it was not, it is close to CA.
+  const wanted = { segment: (ca | 7) === (address | 7) ? undefined : cycle.tbr, word: ca };
+  const what = describeRequest(target, cycle, by === "gioc" ? undefined : wanted);
+  const moved = cycle.access === "read" ? data(before) : `${data(before)} -> ${data(after)}`;
+  const route = controller < 0 ? "no controller answered" : `controller ${controller}`;
+  session.say(styled("faint", "  cycle   "), `${by === "gioc" ? "GIOC" : `cpu ${by}`}: ${what}`);
+  session.say(
+    " ".repeat(10),
+    moved && `${moved}, `,
+    styled("faint", `${route}, port ${port}, wait ${microseconds(wait)}`),
+  );
+}

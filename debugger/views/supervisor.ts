@@ -1,0 +1,135 @@
+/** The supervisor's tables, read out of core. */
+
+import { octal } from "../../emulator/word.js";
+import type { Pointer } from "../../supervisor/segments.js";
+import { formatChannel, type ChannelInfo } from "../../supervisor/tables.js";
+import { MOST_FRAMES, type Frame } from "../backtrace.js";
+import type { Session } from "../session.js";
+import { sameAddress } from "../target.js";
+import { tidy } from "./position.js";
+import { showTable } from "./text.js";
+import { sourceName } from "./words.js";
+
+export function showProcesses(session: Session): void {
+  const supervisor = session.target.needSupervisor();
+  const selected = session.target.processOf(session.cpu);
+  const rows = supervisor.tables
+    .processes()
+    .map((process) => [
+      `${process.id === selected ? "*" : " "} ${process.id}`,
+      process.program?.name ?? "operator",
+      String(process.ring),
+      String(process.group),
+      `${process.microseconds} us`,
+      process.state === "running"
+        ? `runs on cpu ${process.processor}`
+        : supervisor.describeWait(process),
+    ]);
+  showTable(session, ["process", "program", "first ring", "group", "used", "state"], rows);
+}
+
+export function showLock(session: Session, zone: Pointer): void {
+  const { target, cpu } = session;
+  const supervisor = target.needSupervisor();
+  target.locate(zone, cpu);
+  const { holder, channel } = supervisor.lock(zone, target.process(target.processOf(cpu)));
+  const gone = target.process(holder) ? "" : ", which is gone";
+  const named = channel ? `channel ${formatChannel(channel)}` : "no channel named";
+  const state = holder === 0 ? "is free" : `is held by process ${holder}${gone}, ${named}`;
+  session.say(`The lock ${target.describe(zone)} ${state}.`);
+  const blocked = supervisor.tables
+    .processes()
+    .filter(({ waits }) => waits?.for === "lock" && sameAddress(waits.lock, zone))
+    .map(({ id }) => id);
+  const queue = supervisor.tables.channels().find(({ name }) => String(name) === String(channel));
+  const asked = (queue?.events ?? []).map(({ sender }) => sender).filter((id) => id !== 0);
+  for (const id of new Set([...asked, ...blocked])) {
+    const facts = [
+      asked.includes(id) && "has asked to be signalled",
+      blocked.includes(id) && "is blocked",
+    ];
+    session.say(`  process ${id} ${facts.filter(Boolean).join(" and ")}`);
+  }
+}
+
+/** The supervisor has no list of locks, so it knows only of those that somebody waits for. */
+export function showAwaitedLocks(session: Session): void {
+  const { tables } = session.target.needSupervisor();
+  const zones = tables
+    .processes()
+    .flatMap(({ waits }) => (waits?.for === "lock" ? waits.lock : []));
+  const distinct = zones.filter(
+    (zone, n) => zones.findIndex((one) => sameAddress(one, zone)) === n,
+  );
+  if (distinct.length === 0)
+    session.say("No process waits for a lock. `info lock ADDRESS` shows any one.");
+  for (const zone of distinct) showLock(session, zone);
+}
+
+export function showChannels(session: Session): void {
+  const channels = session.target.needSupervisor().tables.channels();
+  if (channels.length === 0) return session.say("There are no event channels.");
+  const contents = ({ mode, count, events }: ChannelInfo): string =>
+    mode === "count"
+      ? `${count} counted`
+      : events
+          .map(({ sender }) => (sender ? `from process ${sender}` : "from the clock"))
+          .join(", ") || "none";
+  const rows = channels.map((channel) => [
+    formatChannel(channel.name),
+    String(channel.owner),
+    `${channel.mode}${channel.cutOff ? ", cut off" : ""}`,
+    String(channel.level),
+    contents(channel),
+  ]);
+  showTable(session, ["channel", "process", "mode", "level", "events"], rows);
+}
+
+export function showAlarms(session: Session): void {
+  const { machine } = session;
+  const now = machine.system.clock.read(machine.time);
+  const rows = session.target
+    .needSupervisor()
+    .tables.channels()
+    .filter(({ due }) => due !== undefined)
+    .sort((a, b) => a.due! - b.due!)
+    .map(({ name, owner, due }) => [
+      `${((due! - now) / 1e6).toFixed(6)} s`,
+      formatChannel(name),
+      String(owner),
+    ]);
+  if (rows.length === 0) session.say("No alarm is set.");
+  else showTable(session, ["due in", "channel", "process"], rows);
+}
+
+export function showSegments(session: Session): void {
+  const { target, cpu } = session;
+  const rows = target.needSupervisor().tape.segments.map((segment) => {
+    const { number, name, section, access } = segment;
+    const physical = target.physical({ segment: number, word: 0 }, cpu);
+    return [
+      octal(number),
+      name,
+      segment.class,
+      String(section.length),
+      `${access.low}-${access.read}`,
+      access.call > access.read ? `to ${access.call}` : "",
+      `${physical === undefined ? "-" : octal(physical, 6)}${segment.private ? ", private" : ""}`,
+    ];
+  });
+  showTable(session, ["segment", "name", "class", "words", "rings", "gates", "core"], rows);
+}
+
+export function showBacktrace(session: Session, frames: readonly Frame[]): void {
+  const { target } = session;
+  const rows = frames.map(({ place, ring, note }, n) => [
+    `#${n}`,
+    ...(ring === undefined ? [] : [`ring ${ring}`]),
+    target.describe(place),
+    sourceName(target, place),
+    note ? `(${note})` : tidy(target.symbols.sourceAt(place)?.text ?? "").replace(/ {2}".*/, ""),
+  ]);
+  showTable(session, undefined, rows);
+  if (frames.length === 0) session.say("The process has not begun.");
+  if (frames.length >= MOST_FRAMES) session.notice("Older frames are left out.");
+}

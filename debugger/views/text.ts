@@ -1,0 +1,34 @@
+import type { Session } from "../session.js";
+import { styled } from "../host.js";
+
+export function counted(count: number, noun: string, plural = `${noun}s`): string {
+  return `${count} ${count === 1 ? noun : plural}`;
+}
+
+export function microseconds(nanoseconds: number): string {
+  return `${(nanoseconds / 1000).toFixed(1)} us`;
+}
+
+export function expandTabs(text: string): string {
+  return text.split("\t").reduce((done, next) => done.padEnd((done.length | 7) + 1) + next);
+}
+
+export function fileName(path: string): string {
+  return path.replace(/^.*[\\/]/, "");
+}
+
+/** Prints rows in columns, under a heading if there is one. */
+export function showTable(session: Session, heading: string[] | undefined, rows: string[][]): void {
+  const all = heading ? [heading, ...rows] : rows;
+  const widths: number[] = [];
+  for (const row of all) {
+    row.forEach((cell, i) => (widths[i] = Math.max(widths[i] ?? 0, cell.length)));
+  }
+  for (const row of all) {
+    const line = row
+      .map((cell, i) => cell.padEnd(widths[i]))
+      .join("  ")
+      .trimEnd();
+    session.say(row === heading ? styled("faint", line) : line);
+  }
+}
