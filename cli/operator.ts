@@ -40,6 +40,8 @@ export class Operator {
   private interrupted = false;
   /** What the guest has typed since its last newline. */
   private partialLine = "";
+  /** The prompt that output from the background has pushed aside, to be shown again. */
+  private prompt = "";
   private graceUsed = false;
   /** The wall clock when emulated time was zero, had it always kept pace. */
   private epoch = performance.now();
@@ -125,17 +127,16 @@ export class Operator {
     const due = stop.reason === "input" ? (stop.due ?? Infinity) : undefined;
     // Like a person, it lets the typewriter finish first.
     if (machine.pendingEvents().some(({ kind }) => kind === "gioc")) {
-      if (due !== undefined) await this.passTime(due, false);
+      if (due !== undefined) machine.idleUntil(due);
       return;
     }
     if (this.typeLine()) return;
-    keyboard.prompt(this.partialLine);
+    keyboard.prompt(this.partialLine || this.prompt);
     if (!keyboard.isTerminal && !this.graceUsed) {
       this.graceUsed = true;
       await keyboard.wait(PIPE_GRACE);
-      if (this.typeLine()) return;
-    }
-    if (due !== undefined) await this.passTime(due, true);
+      this.typeLine();
+    } else if (due !== undefined) await this.followWallClock(due);
   }
 
   private typeLine(): boolean {
@@ -147,16 +148,15 @@ export class Operator {
     if (line === null) machine.endInput();
     else {
       machine.type(`${line}\n`);
-      if (keyboard.isTerminal) this.partialLine = "";
+      if (keyboard.isTerminal) this.partialLine = this.prompt = "";
       else if (this.atConsole) this.show(`${line}\n`);
     }
     return true;
   }
 
-  /** Lets the idle machine's clock run to `due`: at once, or with the wall's until a key comes. */
-  private async passTime(due: number, waiting: boolean): Promise<void> {
+  /** Lets the idle machine's clock run with the wall's, until `due` or until a key comes. */
+  private async followWallClock(due: number): Promise<void> {
     const { machine } = this.installation;
-    if (!waiting) return machine.idleUntil(due);
     const [start, wallStart] = [machine.time, performance.now()];
     await this.keyboard.wait((due - start) / 1e6);
     machine.idleUntil(start + (performance.now() - wallStart) * 1e6);
@@ -175,7 +175,11 @@ export class Operator {
       return;
     }
     const text = printable(output);
-    process.stdout.write((this.keyboard.withdrawPrompt() ? this.partialLine : "") + text);
+    if (this.keyboard.withdrawPrompt()) {
+      this.prompt ||= this.partialLine;
+      this.partialLine = "";
+    }
+    process.stdout.write(text);
     const line = this.partialLine + text;
     this.partialLine = line.slice(line.lastIndexOf("\n") + 1).slice(-200);
   }
