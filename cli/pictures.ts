@@ -6,8 +6,9 @@ import type { When } from "../debugger/pictures/window.js";
 import type { Observer } from "../emulator/observer.js";
 import type { Failure } from "../supervisor/failures.js";
 import type { Installation } from "../supervisor/installation.js";
+import { Exit } from "./exit.js";
 import { checkOutput, writeOutput } from "./files.js";
-import { tell } from "./messages.js";
+import { complain, tell } from "./messages.js";
 import type { Driver, OperatorOptions } from "./operator.js";
 
 export interface PictureFlags {
@@ -29,6 +30,8 @@ export interface PictureFlags {
 export interface Pictures {
   /** It never asks for a stop. */
   observer: Observer;
+  /** Whether the observer has heard all that it needs to. */
+  isComplete(): boolean;
   /** Call when the machine stops, before showing the console: keeps its lines whole in a trace. */
   takeConsole(): void;
   /** Writes the trace so far, and waits until its reader has taken it. */
@@ -137,6 +140,7 @@ export function watched(
   const advance: Driver["advance"] = (limits) => {
     const stop = driver.advance(limits);
     pictures.takeConsole();
+    if (pictures.isComplete()) machine.observer = null;
     return stop;
   };
   return {
@@ -175,6 +179,7 @@ async function openTrace(
   };
   return {
     observer: trace,
+    isComplete: () => false,
     takeConsole() {
       trace.catchUp();
       if (json) return;
@@ -219,17 +224,26 @@ async function openTimeline(
   const { timelinePage } = await import("../debugger/pictures/html.js");
   const limits = forChrome ? { ...LIMITS, cycles: CHROME_CYCLES } : LIMITS;
   const recorder = new Recorder(installation, { from, to }, limits);
+  const streams = [process.stdout, process.stderr];
   const write = (failures?: readonly Failure[]): string[] => {
-    process.stdout.off("error", rescue);
+    for (const stream of streams) stream.off("error", rescue);
     const timeline = recorder.finish(failures);
     writeOutput(path, (forChrome ? chromeTrace : timelinePage)(timeline));
     return timeline.notes;
   };
   // A reader that goes away ends the process, and the timeline so far should not go with it.
-  const rescue = (): void => void write();
-  process.stdout.prependListener("error", rescue);
+  const rescue = (): void => {
+    try {
+      write();
+    } catch (error) {
+      complain(error as Error);
+      process.exitCode = Exit.BadInput;
+    }
+  };
+  for (const stream of streams) stream.prependListener("error", rescue);
   return {
     observer: recorder,
+    isComplete: () => recorder.isComplete,
     takeConsole: () => undefined,
     drain: () => Promise.resolve(),
     finish(failures) {

@@ -5,7 +5,7 @@ import { openChunk } from "./cycle-log.js";
 import type { Cycle, Span, Timeline } from "./page/data.js";
 import { nameCycle, nameOwner, nameRun } from "./page/wording.js";
 
-/** A cycle takes some 300 bytes here, and 4 in the page. */
+/** A cycle takes some 300 bytes here, and 5 in the page. */
 export const CHROME_CYCLES = 100_000;
 
 const enum Group {

@@ -3,7 +3,7 @@ import type { MemoryCycle } from "../../emulator/observer.js";
 import { lower, upper } from "../../emulator/word.js";
 import { ACCESSES, Field, KINDS, readCycles, STEP, type Chunk, type Cycle } from "./page/data.js";
 
-const CHUNK_CYCLES = 4096;
+const CHUNK_CYCLES = 16_384;
 const LONGEST_GAP = 2 ** 31 - 1;
 
 /** One processor's memory cycles, compressed as they come. */
@@ -17,24 +17,24 @@ export class CycleLog {
 
   /** The length is in `STEP`s, and the last two are indexes of places. */
   add(cycle: MemoryCycle, start: number, length: number, instruction: number, word: number): void {
-    if (this.used === this.fields.length || start - this.latest > LONGEST_GAP) this.seal();
+    if (this.used === CHUNK_CYCLES || start - this.latest > LONGEST_GAP) this.seal();
     if (this.used === 0) this.first = this.latest = start;
     const { fields, used } = this;
     const { kind, access, controller, after } = cycle;
     const hasData = kind !== "fetch" && after.length > 0;
-    fields[used + Field.Gap] = start - this.latest;
-    fields[used + Field.Wait] = cycle.wait;
-    fields[used + Field.Sort] =
+    fields[Field.Gap * CHUNK_CYCLES + used] = start - cycle.wait - this.latest;
+    fields[Field.Wait * CHUNK_CYCLES + used] = cycle.wait;
+    fields[Field.Sort * CHUNK_CYCLES + used] =
       KINDS.indexOf(kind) |
       (ACCESSES.indexOf(access) << 8) |
       ((controller + 1) << 16) |
       (length << 24);
-    fields[used + Field.Instruction] = instruction;
-    fields[used + Field.Operand] = word;
-    fields[used + Field.Address] = cycle.address;
-    fields[used + Field.Upper] = hasData ? upper(after[0]) : -1;
-    fields[used + Field.Lower] = hasData ? lower(after[0]) : 0;
-    this.used += Field.Count;
+    fields[Field.Instruction * CHUNK_CYCLES + used] = instruction;
+    fields[Field.Operand * CHUNK_CYCLES + used] = word;
+    fields[Field.Address * CHUNK_CYCLES + used] = cycle.address;
+    fields[Field.Upper * CHUNK_CYCLES + used] = hasData ? upper(after[0]) : -1;
+    fields[Field.Lower * CHUNK_CYCLES + used] = hasData ? lower(after[0]) : 0;
+    this.used++;
     this.latest = start;
     this.end = start + length * STEP;
   }
@@ -45,8 +45,12 @@ export class CycleLog {
   }
 
   private seal(): void {
-    if (this.used === 0) return;
-    const data = deflateRawSync(this.fields.subarray(0, this.used), { level: 3 });
+    const { fields, used } = this;
+    if (used === 0) return;
+    for (let field = 1; field < Number(Field.Count); field++) {
+      fields.copyWithin(field * used, field * CHUNK_CYCLES, field * CHUNK_CYCLES + used);
+    }
+    const data = deflateRawSync(fields.subarray(0, Field.Count * used), { level: 3 });
     this.chunks.push({ start: this.first, end: this.end, data: data.toString("base64") });
     this.used = 0;
   }

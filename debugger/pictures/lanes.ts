@@ -1,4 +1,3 @@
-import { printable } from "../../asm/text.js";
 import { DECODED } from "../../emulator/instructions/table.js";
 import type { FaultTaken, MemoryCycle } from "../../emulator/observer.js";
 import type { Processor } from "../../emulator/processor/processor.js";
@@ -7,6 +6,7 @@ import type { Installation } from "../../supervisor/installation.js";
 import { CycleLog } from "./cycle-log.js";
 import { Locks } from "./locks.js";
 import { STEP, type Process, type Run, type Timeline } from "./page/data.js";
+import { withoutSegment } from "./page/wording.js";
 import type { Sheet } from "./sheet.js";
 import { ProcessorWakeups, ProcessWakeups, type Wakeups } from "./wakeups.js";
 import { addressOf, programSegments, Whereabouts, type Spot } from "./whereabouts.js";
@@ -131,7 +131,7 @@ export class Lanes {
     const progress = this.progressOf(id);
     if (progress) progress.spot = spot;
     else {
-      const role = printable(`${this.sheet.name(spot).replace(/^.*\$/, "")}, ring ${ring}`);
+      const role = `${withoutSegment(this.sheet.name(spot))}, ring ${ring}`;
       this.progress[id % this.slots] = { id, role, spot };
     }
     this.locks.returned(id, position);

@@ -21,6 +21,8 @@ export class Recorder implements Observer {
   private notes: string[] = [];
   /** A timeline is one history, so a moment that is gone through again is not heard again. */
   private latestMoment = -1;
+  /** Whether the run had begun before the sheet's first step was heard. */
+  private cameLate = false;
   /** The furthest position that any step has reached. */
   private reached = 0;
 
@@ -34,6 +36,11 @@ export class Recorder implements Observer {
     this.lanes = new Lanes(installation, this.sheet, this.axis);
   }
 
+  /** Whether the timeline has ended, so that the run need not be slowed for it any longer. */
+  get isComplete(): boolean {
+    return this.drawn !== undefined;
+  }
+
   instruction(cpu: Processor): void {
     if (this.hears(0)) this.lanes.instruction(cpu, this.position(cpu.time));
   }
@@ -43,7 +50,7 @@ export class Recorder implements Observer {
   }
 
   cycle(cycle: MemoryCycle): void {
-    if (cycle.by === "gioc" || !this.hears(1)) return;
+    if (!this.hears(1) || cycle.by === "gioc") return;
     const { sheet, window, latestMoment: moment } = this;
     const start = this.position(cycle.start, STEP);
     // Requests come in the order of their times, which grants need not.
@@ -93,6 +100,7 @@ export class Recorder implements Observer {
     if (this.drawn) return false;
     const { moment } = machine;
     if (moment < this.latestMoment + ahead) return false;
+    if (this.latestMoment < 0) this.cameLate = moment > 1;
     this.latestMoment = moment;
     return true;
   }
@@ -105,6 +113,7 @@ export class Recorder implements Observer {
     this.drawn = undefined;
     this.notes = [];
     this.reached = 0;
+    this.latestMoment = -1;
   }
 
   /** Where the step just taken ends or, less `back`, begins. */
@@ -129,7 +138,7 @@ export class Recorder implements Observer {
     const at = (position: number): string => formatPosition(this.axis, position);
     if (!sheet.isOpen) return [`All is left out: no processor ran in the part that was asked for.`];
     const notes: string[] = [];
-    if (sheet.start > 0 && (this.window.from ?? sheet.start > 100 * STEP)) {
+    if (sheet.start > 0 && (this.window.from ?? this.cameLate)) {
       notes.push(`The run before ${at(sheet.start)} is left out.`);
     }
     if (sheet.end < last) notes.push(`The run from ${at(sheet.end)} to ${at(last)} is left out.`);

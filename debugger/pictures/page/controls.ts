@@ -2,7 +2,7 @@ import { byId } from "./text.js";
 import type { View } from "./view.js";
 
 /** Pixels to a memory cycle at which its caption can be read. */
-const READABLE = 42;
+const READABLE = 64;
 
 /** Lets the wheel, a drag, the keys and the buttons move the view. */
 export function attachControls(view: View, moved: () => void): void {

@@ -1,7 +1,7 @@
 import { readCycles, type Chunk, type Cycle, type Timeline } from "./data.js";
 import { firstWhere } from "./search.js";
 
-const CHUNKS_KEPT = 64;
+const CHUNKS_KEPT = 32;
 
 /** Opens memory cycles as they are needed. Until one is open it is missing, and then `ready` is called. */
 export class CycleStore {

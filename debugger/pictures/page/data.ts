@@ -70,7 +70,7 @@ export interface Wakeup extends Span {
   description: string;
 }
 
-/** Memory cycles, as deflated 32-bit `Field`s in base 64. The page opens those that it shows. */
+/** Memory cycles, as a column of 32-bit numbers for each `Field`, deflated and in base 64. */
 export interface Chunk {
   start: number;
   end: number;
@@ -78,7 +78,7 @@ export interface Chunk {
 }
 
 export const enum Field {
-  /** From the start of the cycle before, or of the chunk. */
+  /** To the request, from the start of the cycle before or of the chunk. */
   Gap,
   Wait,
   /** The kind, the access, the controller and the length, a byte each. */
@@ -122,21 +122,23 @@ export interface Cycle {
 
 export function readCycles(chunk: Chunk, fields: Int32Array): Cycle[] {
   const cycles: Cycle[] = [];
-  for (let at = 0, start = chunk.start; at < fields.length; at += Field.Count) {
-    const sort = fields[at + Field.Sort];
-    const upper = fields[at + Field.Upper];
-    start += fields[at + Field.Gap];
+  const count = fields.length / Field.Count;
+  for (let n = 0, start = chunk.start; n < count; n++) {
+    const get = (field: Field): number => fields[field * count + n];
+    const sort = get(Field.Sort);
+    const upper = get(Field.Upper);
+    start += get(Field.Gap) + get(Field.Wait);
     cycles.push({
       start,
       end: start + (sort >> 24) * STEP,
-      wait: fields[at + Field.Wait],
+      wait: get(Field.Wait),
       kind: KINDS[sort & 0xff],
       access: ACCESSES[(sort >> 8) & 0xff],
       controller: ((sort >> 16) & 0xff) - 1,
-      instruction: fields[at + Field.Instruction],
-      operand: fields[at + Field.Operand],
-      address: fields[at + Field.Address],
-      word: upper < 0 ? undefined : upper * 2 ** 18 + fields[at + Field.Lower],
+      instruction: get(Field.Instruction),
+      operand: get(Field.Operand),
+      address: get(Field.Address),
+      word: upper < 0 ? undefined : upper * 2 ** 18 + get(Field.Lower),
     });
   }
   return cycles;

@@ -1,5 +1,6 @@
 import type { LockLane, Run, Span, Timeline } from "./data.js";
 import { MUTED, processColour, processorColour } from "./palette.js";
+import { withoutSegment } from "./wording.js";
 
 /** A stripe across the plot. */
 export interface Stripe {
@@ -73,6 +74,9 @@ export class Layout {
     this.grounds.push(whole);
     this.labels.push({ ...band, text: `cpu ${cpu}`, style: "processor" });
     this.labels.push({ ...detail, text: "memory cycles", style: "minor", only: "close" });
+    if (!supervised) {
+      this.labels.push({ ...detail, text: "zoom in for cycles", style: "minor", only: "far" });
+    }
     this.height += 0.7;
   }
 
@@ -80,12 +84,15 @@ export class Layout {
     if (locks.length === 0) return;
     this.labels.push({ top: this.height, height: 1.4, text: heading, style: "heading" });
     this.height += 1.4;
+    // Where there is room, a waiter's bar is tall enough for its name.
+    const rows = locks.reduce((total, { waits }) => total + waits.length, 0);
+    const waiter = rows > 8 ? 0.6 : 1.1;
     for (const lock of locks) {
       const cast = this.timeline.supervised ? processColour : processorColour;
       const shared = { lock, colour: lock.interlock ? () => MUTED : cast, ofCast: !lock.interlock };
       const row = this.addRow({ ...shared, kind: "hold", spans: lock.holds }, 1.6);
-      this.labels.push({ ...row, text: lock.name, style: "lock" });
-      const height = Math.min(lock.interlock ? 0.4 : 0.55, 6 / lock.waits.length);
+      this.labels.push({ ...row, text: shortName(lock, locks), style: "lock" });
+      const height = Math.min(lock.interlock ? 0.4 : waiter, 8 / lock.waits.length);
       for (const spans of lock.waits) this.addRow({ ...shared, kind: "wait", spans }, height);
       this.grounds.push({ top: row.top, height: this.height - row.top });
       this.height += 0.5;
@@ -100,6 +107,13 @@ export class Layout {
     this.height += height;
     return stripe;
   }
+}
+
+/** A lock's name without its segment's, unless another lock would then have the same. */
+function shortName(lock: LockLane, locks: LockLane[]): string {
+  const short = withoutSegment(lock.name);
+  const twins = locks.filter(({ name }) => withoutSegment(name) === short);
+  return twins.length === 1 ? short : lock.name;
 }
 
 /** Joins the runs that a process makes in one ring after another. */

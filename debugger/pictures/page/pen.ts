@@ -1,12 +1,16 @@
 import type { Stripe } from "./layout.js";
 
+/** The page's own size of type, in pixels. It follows the window's width. */
+export function typeSize(): number {
+  return parseFloat(getComputedStyle(document.documentElement).fontSize);
+}
+
 /** A canvas, drawn on in CSS pixels whatever the screen's density. */
 export class Pen {
   readonly context: CanvasRenderingContext2D;
   width = 0;
   height = 0;
-  /** The page's own size of type, in pixels. */
-  em = 14;
+  em = typeSize();
 
   constructor(readonly canvas: HTMLCanvasElement) {
     this.context = canvas.getContext("2d")!;
@@ -15,7 +19,7 @@ export class Pen {
   resize(width: number, height: number): void {
     const { canvas } = this;
     [this.width, this.height] = [width, height];
-    this.em = parseFloat(getComputedStyle(document.documentElement).fontSize);
+    this.em = typeSize();
     canvas.width = Math.round(width * devicePixelRatio);
     canvas.height = Math.round(height * devicePixelRatio);
     canvas.style.width = `${width}px`;
@@ -51,5 +55,15 @@ export class Pen {
     context.fillStyle = colour;
     context.textAlign = "center";
     context.fillText(text, (from + to) / 2, y + 1);
+  }
+
+  /** The same for a bar that is tall and narrow: the text reads upwards. */
+  uprightCaption(texts: string[], x: number, { top, height }: Stripe, colour: string): void {
+    const { context } = this;
+    context.save();
+    context.translate(x, top + height);
+    context.rotate(-Math.PI / 2);
+    this.caption(texts, 0, height, -1, colour);
+    context.restore();
   }
 }

@@ -2,12 +2,12 @@ import { arrowOf, drawArrow, type Arrow } from "./arrows.js";
 import type { CycleStore } from "./cycles.js";
 import type { Cycle, Span, Timeline, Wakeup } from "./data.js";
 import type { Layout, Row, Stripe } from "./layout.js";
-import { cycleColour, GROUND, INK, MUTED, PORT_WAIT, RULE } from "./palette.js";
+import { cycleColour, FOLD, GROUND, INK, MUTED, PORT_WAIT, RULE } from "./palette.js";
 import type { Pen } from "./pen.js";
 import { visibleFolds, type Tick } from "./ruler.js";
 import { firstWhere, nearest } from "./search.js";
 import type { View } from "./view.js";
-import { formatLength, nameCycle, nameOwner, nameRun } from "./wording.js";
+import { formatLength, nameCycle, nameOwner, nameRun, withoutSegment } from "./wording.js";
 
 /** From this many pixels to a cycle, single cycles are drawn in place of the rings. */
 const CLOSE = 2;
@@ -60,21 +60,22 @@ export class Plot {
 
   private drawFolds(all: Stripe): void {
     const { pen, view } = this;
-    const folds = visibleFolds(view);
-    const stride = Math.ceil(folds.length / pen.width);
-    pen.font(0.85);
-    for (let n = 0; n < folds.length; n += stride) {
-      const { start, end } = folds[n];
+    // Folds with no more than a sliver of work between them are shown as one.
+    const groups: { left: number; right: number; idle: number }[] = [];
+    for (const { start, end } of visibleFolds(view)) {
       const [left, right] = [Math.max(view.x(start), 0), Math.min(view.x(end), pen.width)];
-      pen.bar(left, right, all, "#e6e1d3", 0.75);
+      const last = groups.at(-1);
+      if (!last || left - last.right > 3) groups.push({ left, right, idle: end - start });
+      else Object.assign(last, { right, idle: last.idle + end - start });
+    }
+    const last = this.layout.processors.at(-1)!;
+    const processors = this.pixels({ top: 0, height: last.top + last.height });
+    pen.font(0.85);
+    for (const { left, right, idle } of groups) {
+      pen.bar(left, right, all, FOLD);
       if (right - left < pen.em * 0.9) continue;
-      pen.context.save();
-      pen.context.translate((left + right) / 2, this.pixels(this.layout.processors.at(-1)!).top);
-      pen.context.rotate(-Math.PI / 2);
-      pen.context.fillStyle = MUTED;
-      pen.context.textAlign = "center";
-      pen.context.fillText(`idle ${formatLength(this.timeline.axis, end - start)}`, -pen.em, 0);
-      pen.context.restore();
+      const length = formatLength(this.timeline.axis, idle);
+      pen.uprightCaption([`idle ${length}`, length], (left + right) / 2, processors, MUTED);
     }
   }
 
@@ -85,11 +86,12 @@ export class Plot {
     if (kind === "wait" || kind === "ring") stripe.height = Math.max(1, stripe.height - 1);
     if (kind === "wait") stripe.top++;
     const strength = ({ who }: Span): number =>
-      (kind === "wait" ? 0.6 : 1) *
+      (kind === "wait" ? 0.5 : 1) *
       (this.chosen === undefined || (row.ofCast && who === this.chosen) ? 1 : DIMMED);
     const isWide = ({ start, end }: Span): boolean => view.x(end) - view.x(start) >= NARROW;
     const [from, to] = [view.position(0), view.position(pen.width)];
-    pen.font(kind === "process" ? 0.95 : 0.85, 600);
+    if (kind === "wait") pen.font(0.75);
+    else pen.font(kind === "process" ? 0.95 : 0.85, 600);
     for (let n = firstWhere(spans, ({ end }) => end > from); spans[n]?.start <= to;) {
       const span = spans[n];
       const left = view.x(span.start);
@@ -122,6 +124,9 @@ export class Plot {
       const owner = nameOwner(timeline, row.lock!, span.who);
       const short = span.who < 0 ? "?" : String(span.who);
       pen.caption([`held by ${owner}`, owner, short], left, right, y, "#fff");
+    } else if (row.kind === "wait" && at.height >= 0.75 * pen.em) {
+      const owner = nameOwner(timeline, row.lock!, span.who);
+      pen.caption([`${owner} waits`, String(span.who)], left, right, y, INK);
     } else if (row.kind === "process" && this.isClose && timeline.supervised) {
       const { runs } = timeline.processors[row.cpu!];
       const [from, to] = [
@@ -131,7 +136,7 @@ export class Plot {
       let n = firstWhere(runs, ({ end }) => end > from);
       for (; runs[n]?.start < Math.min(span.end, to); n++) {
         const [x0, x1] = [this.view.x(runs[n].start), this.view.x(runs[n].end)];
-        if (runs[n].ring < 2) pen.bar(x0, x1, at, "#000", runs[n].ring === 0 ? 0.4 : 0.2);
+        if (runs[n].start > span.start) pen.bar(x0 - 1, x0, at, "#fff");
         pen.caption([nameRun(timeline, runs[n]), `ring ${runs[n].ring}`], x0, x1, y, "#fff");
       }
     } else if (row.kind === "process") {
@@ -152,7 +157,7 @@ export class Plot {
       const alpha = this.chosen === undefined || who === this.chosen ? 1 : DIMMED;
       if (cycle.wait > 0) pen.bar(view.x(cycle.start - cycle.wait), left, thread, PORT_WAIT, alpha);
       pen.bar(left, right - (right - left > 4 ? 1 : 0), stripe, cycleColour(cycle), alpha);
-      if (right - left > 16) this.captionCycle(cycle, left, right, stripe);
+      if (right - left > 0.8 * pen.em) this.captionCycle(cycle, left, right, stripe);
     }
   }
 
@@ -160,10 +165,14 @@ export class Plot {
     const { pen } = this;
     const kind = nameCycle(cycle);
     const { name } = this.timeline.places[cycle.operand];
-    const short = name.replace(/^.*\$/, "");
+    const short = withoutSegment(name);
     const value = cycle.word === undefined ? [] : [`${short} = ${cycle.word.toString(8)}`];
+    if (right - left < 2.8 * pen.em) {
+      const texts = cycle.kind === "operand" ? [`${kind} ${short}`, ...value, short, kind] : [kind];
+      return pen.uprightCaption(texts, (left + right) / 2, { top, height }, INK);
+    }
     const middle = top + height / 2;
-    pen.caption([kind, kind[0]], left, right, middle - pen.em * 0.45, INK);
+    pen.caption([kind, `${kind.slice(0, 3)}.`], left, right, middle - pen.em * 0.45, INK);
     pen.caption([...value, short], left, right, middle + pen.em * 0.45, INK);
   }
 

@@ -57,7 +57,7 @@ export function showKey({ locks, wakeups, axis }: Timeline, plot: Plot): void {
   const item = (...children: (Node | string)[]): HTMLElement => make("span", "", ...children);
   const items: HTMLElement[] = [];
   if (locks.length > 0) {
-    items.push(item(swatch(MUTED), "holds"), item(swatch(`${MUTED}99`, "", "thin"), "waits"));
+    items.push(item(swatch(MUTED), "holds"), item(swatch(`${MUTED}80`, "", "thin"), "waits"));
   }
   if (wakeups.length > 0) {
     const more = plot.arrowsLeftOut > 0 ? ` (zoom in for ${grouped(plot.arrowsLeftOut)} more)` : "";

@@ -94,7 +94,7 @@ export class View {
   }
 }
 
-/** Folds take a fiftieth of the busy time each, and never more than a fifth of it together. */
+/** Folds take a fiftieth of the busy time each, and never more than a tenth of it together. */
 function findFolds({ processors, start, end }: Timeline): Fold[] {
   const runs = processors.flatMap((lane) => lane.runs).sort((a, b) => a.start - b.start);
   const gaps: { start: number; end: number }[] = [];
@@ -106,7 +106,7 @@ function findFolds({ processors, start, end }: Timeline): Fold[] {
   const busy = gaps.reduce((total, gap) => total - (gap.end - gap.start), end - start);
   if (busy <= 0) return [];
   const long = gaps.filter((gap) => gap.end - gap.start > Math.min(busy / 10, 10e6) + 100 * STEP);
-  const width = Math.min(busy / Math.max(50, 5 * long.length), 10e6);
+  const width = Math.min(busy / Math.max(50, 10 * long.length), 10e6);
   let saved = 0;
   return long.map((gap) => {
     const fold = { ...gap, at: gap.start - saved, width };

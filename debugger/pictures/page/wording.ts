@@ -28,6 +28,10 @@ export function formatLength(axis: Axis, length: number): string {
   return `${grouped(steps)} step${steps === 1 ? "" : "s"}`;
 }
 
+export function withoutSegment(name: string): string {
+  return name.slice(name.lastIndexOf("$") + 1);
+}
+
 export function nameRun({ supervised }: Timeline, { who, ring }: Run): string {
   if (!supervised) return `cpu ${who}`;
   return who === 0 ? "supervisor, ring 0" : `process ${who}, ring ${ring}`;
