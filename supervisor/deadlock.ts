@@ -14,7 +14,11 @@ export function findDeadlock(supervisor: Supervisor, job?: number): Failure | un
     return undefined;
   }
   const all = tables.processes();
-  const suspects = all.filter((process) => process.program && (!job || process.job === job));
+  const users = all.filter(({ program }) => program);
+  const members = users.filter((process) => process.job === job);
+  // An event can come from any program, but a lock is its own program's.
+  const selfContained = members.every(({ waits }) => !waits || waits.for === "lock");
+  const suspects = job !== undefined && selfContained ? members : users;
   if (suspects.length === 0 || !suspects.every((one) => isStuck(one, all, supervisor))) {
     return undefined;
   }
