@@ -11,6 +11,7 @@ const rooms = {
   debugger: ["emulator", "asm", "supervisor"],
   explorer: ["emulator", "asm", "supervisor"],
   cli: ["emulator", "asm", "supervisor", "debugger", "explorer"],
+  api: ["emulator", "asm", "supervisor", "debugger", "explorer"],
 };
 
 /** These run in a browser too, so they do without Node. */

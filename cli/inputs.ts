@@ -6,7 +6,8 @@ import { parseImage, type CoreImage } from "../asm/image.js";
 import { isObjectFile, parseObject } from "../asm/object-file.js";
 import type { ObjectSegment } from "../asm/object.js";
 import { bundledNames, bundledProgram } from "../supervisor/bundled.js";
-import { bareSoftware, supervisedSoftware, type Setup } from "../supervisor/setup.js";
+import type { Setup } from "../supervisor/setup.js";
+import { softwareToRun } from "../supervisor/software.js";
 import { packageInclude, systemInclude } from "../supervisor/package.js";
 import { isFile, readText } from "./files.js";
 import { showDiagnostics } from "./messages.js";
@@ -65,18 +66,10 @@ export function readInputs(paths: readonly string[], options: ReadOptions): Inpu
 
 /** The machine and the one program that the files make up, for `run`, `debug` and `explore`. */
 export function readSetup(paths: readonly string[], flags: MachineFlags): Setup {
-  const inputs = readInputs(paths, flags);
-  const [first] = inputs;
-  const objects = inputs.flatMap((input) => (input.kind === "objects" ? input.objects : []));
-  const machine = machineOptions(flags);
-  if (!flags.bare && inputs.every(({ kind }) => kind === "objects") && !objects[0].bare) {
-    const software = supervisedSoftware([{ name: first.name, objects }], true, flags.locker);
-    return { software, machine };
-  }
-  if (inputs.length > 1 || objects.length > 1) {
-    throw new InputError("a core image or a bare program runs alone, and cannot be linked");
-  }
-  return { software: bareSoftware(first.kind === "image" ? first.image : objects[0]), machine };
+  return {
+    software: softwareToRun(readInputs(paths, flags), flags),
+    machine: machineOptions(flags),
+  };
 }
 
 function assembleAll(

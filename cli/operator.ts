@@ -126,7 +126,7 @@ export class Operator {
     const { machine } = this.installation;
     const due = stop.reason === "input" ? (stop.due ?? Infinity) : undefined;
     // Like a person, it lets the typewriter finish first.
-    if (machine.pendingEvents().some(({ kind }) => kind === "gioc")) {
+    if (this.installation.isTyping) {
       if (due !== undefined) machine.idleUntil(due);
       return;
     }

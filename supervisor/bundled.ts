@@ -1,5 +1,6 @@
 import { readdirSync } from "node:fs";
 import type { Source } from "../asm/assemble.js";
+import { InputError, suggestion } from "../asm/diagnostic.js";
 import { PACKAGE_ROOT, packageFile } from "./package.js";
 import type { Program } from "./segments.js";
 import { assemblePackageFile } from "./sources.js";
@@ -36,6 +37,12 @@ export function bundledProgram(name: string): BundledProgram | undefined {
   const { text } = sources[0];
   const summary = /^" \w+: (.*)/.exec(text)?.[1] ?? "";
   return { name, summary, bare: /^\s+bare\b/m.test(text), sources };
+}
+
+export function requireBundled(name: string): BundledProgram {
+  const program = bundledProgram(name);
+  if (program) return program;
+  throw new InputError(`there is no bundled program ${name}${suggestion(name, bundledNames())}`);
 }
 
 export function bundledPrograms(): BundledProgram[] {

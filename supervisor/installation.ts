@@ -48,6 +48,11 @@ export class Installation {
     return { ...text?.start, word: definition.entry ?? 0 };
   }
 
+  /** Whether the typewriter, or the tape, is in the middle of something. */
+  get isTyping(): boolean {
+    return this.machine.pendingEvents().some(({ kind }) => kind === "gioc");
+  }
+
   /** Where in core an octal address, `segment|word` or a label is, if all processes share it. */
   physical(text: string): number {
     const [, segment, word] = /^(?:([0-7]+)\|)?([0-7]+)$/.exec(text) ?? [];

@@ -1,13 +1,8 @@
 import { existsSync } from "node:fs";
 import { basename, join } from "node:path";
 import { Command } from "commander";
-import { InputError, suggestion } from "../../asm/diagnostic.js";
-import {
-  bundledFiles,
-  bundledNames,
-  bundledProgram,
-  bundledPrograms,
-} from "../../supervisor/bundled.js";
+import { InputError } from "../../asm/diagnostic.js";
+import { bundledFiles, bundledPrograms, requireBundled } from "../../supervisor/bundled.js";
 import { checkOutput, writeOutput } from "../files.js";
 import { tell } from "../messages.js";
 import { withExamples } from "../options.js";
@@ -27,11 +22,7 @@ function programs(name: string | undefined, { copy }: { copy?: string | true }):
     if (copy) throw new InputError("name the program first, as in `ge645 programs bank --copy`");
     return list();
   }
-  const program = bundledProgram(name);
-  if (!program) {
-    throw new InputError(`there is no bundled program ${name}${suggestion(name, bundledNames())}`);
-  }
-  const files = bundledFiles(program);
+  const files = bundledFiles(requireBundled(name));
   if (!copy) {
     const heading = (path: string): string => (files.length > 1 ? `" ${basename(path)}\n\n` : "");
     process.stdout.write(files.map(({ path, text }) => heading(path) + text).join("\n"));

@@ -26,8 +26,7 @@ function boot(options = {}) {
     const end = machine.time + 300e9;
     while (machine.time < end) {
       const stop = machine.run({ time: machine.time + 0.2e9 });
-      const typing = machine.pendingEvents().some(({ kind }) => kind === "gioc");
-      if (stop.reason === "halted" || (machine.awaitingInput && !typing)) break;
+      if (stop.reason === "halted" || (machine.awaitingInput && !installation.isTyping)) break;
       if (stop.reason === "input") machine.idleUntil(stop.due);
     }
     return machine.takeOutput();

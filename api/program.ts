@@ -1,0 +1,58 @@
+import { InputError } from "../asm/diagnostic.js";
+import { parseImage } from "../asm/image.js";
+import { parseObject } from "../asm/object-file.js";
+import { MachineError } from "../emulator/options.js";
+import { assembleBundled, requireBundled } from "../supervisor/bundled.js";
+import type { Setup, Software } from "../supervisor/setup.js";
+import { softwareToRun, type Unit } from "../supervisor/software.js";
+
+/** A bundled program's name, the text of an object or of a core image, or several to link. */
+export type Program = Part | readonly Part[];
+type Part = string | { object: string } | { image: string };
+
+export interface MachineOptions {
+  /** 1 to 7. */
+  cpus?: number;
+  /** Jitters the processors' timing. The same seed gives the same run. */
+  seed?: number;
+  locker?: "corrected" | "published";
+  /** Runs an object in absolute mode, with no supervisor. */
+  bare?: boolean;
+  controllers?: number;
+  /** 32768, 65536 or 131072. */
+  wordsPerController?: number;
+  interleave?: 1 | 2 | 4;
+  priority?: "oldest" | "strict";
+  associativeRegisters?: number;
+  timer?: "clock" | "cycles";
+  /** Never compiles. Only the host's time changes. */
+  interpret?: boolean;
+}
+
+export function setupOf(
+  program: Program,
+  { locker, bare, ...machine }: MachineOptions,
+  software: (units: Unit[]) => Software = (units) => softwareToRun(units, { bare, locker }),
+): Setup {
+  if (![undefined, "corrected", "published"].includes(locker)) {
+    throw new InputError('the Locker must be "corrected" or "published"');
+  }
+  const given = Object.entries(machine).filter(([, value]) => value !== undefined);
+  return { software: software([program].flat().map(unitOf)), machine: Object.fromEntries(given) };
+}
+
+function unitOf(part: Part): Unit {
+  if (typeof part === "string") return assembleBundled(requireBundled(part));
+  const { object, image } = { ...part } as { object?: unknown; image?: unknown };
+  if (typeof image === "string") return { name: "image", image: parseImage(image, "image") };
+  if (typeof object !== "string") {
+    throw new InputError("a program is a bundled program's name, { object } or { image }");
+  }
+  const parsed = parseObject(object, "object");
+  return { name: parsed.name, objects: [parsed] };
+}
+
+/** The library has one kind of error for bad input, whichever room finds it. */
+export function asInputError(error: unknown): unknown {
+  return error instanceof MachineError ? new InputError(error.message) : error;
+}
