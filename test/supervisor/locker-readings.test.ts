@@ -204,6 +204,19 @@ look:   nop`,
       expect(events).toBe(1);
     });
 
+    it("polls if it has no room for its request", () => {
+      const { word } = check(`
+        new_channel name
+flood:  invoke  ecm$set_event,me,name,nothing,code
+        szn     code
+        tze     flood
+        ${letHold("second")}
+        start_clock
+        gives   0,locker$wait,lock_ptr,=0,=0
+        took`);
+      expect(word("elapsed")).toBeLessThan(1_020_000 + SLACK);
+    });
+
     it("lets a waiter be quit, and gives it the lock after its restart", () => {
       check(`
         lock    zone

@@ -1,0 +1,77 @@
+import fc from "fast-check";
+import { expect, it } from "vitest";
+import { INSTRUCTIONS } from "../../emulator/instructions/table.js";
+import { fromHalves, octal } from "../../emulator/word.js";
+import { Installation } from "../../supervisor/installation.js";
+import { bareSoftware } from "../../supervisor/setup.js";
+import { expectNoLeaks, program, run } from "./guest.js";
+
+const anyWord = fc.noBias(fc.integer({ min: 0, max: 2 ** 36 - 1 }));
+
+/** Most words are illegal, so most of these are instructions with an address that may be there. */
+function words(address, length) {
+  const instruction = fc
+    .tuple(
+      fc.constantFrom(...INSTRUCTIONS.map(({ opcode }) => opcode)),
+      address,
+      fc.oneof(fc.constantFrom(0, 0, 4, 0o20), fc.integer({ min: 0, max: 0o77 })),
+      fc.boolean(),
+    )
+    .map(([opcode, [y, base], tag, inhibit]) =>
+      fromHalves(y, (opcode << 9) | (inhibit ? 0o200 : 0) | (base ? 0o100 : 0) | tag),
+    );
+  const word = fc.oneof(
+    { weight: 7, arbitrary: fc.noBias(instruction) },
+    { weight: 1, arbitrary: anyWord },
+  );
+  return fc.array(word, { minLength: length, maxLength: length });
+}
+
+it("random words on a bare machine, vectors included, never upset the host", () => {
+  const address = fc.tuple(fc.integer({ min: 0, max: 200 }), fc.constantFrom(false, false, true));
+  const stops = new Set();
+  const property = fc.property(
+    words(address, 200),
+    fc.integer({ min: 1, max: 4 }),
+    (core, cpus) => {
+      const image = { runs: [{ offset: 0, words: core }], starts: [130, 150, 170, 190] };
+      const installation = new Installation({ software: bareSoftware(image), machine: { cpus } });
+      stops.add(installation.run({ instructions: 3000 })?.stop);
+      expect(installation.machine.instructions).toBeLessThanOrEqual(3000);
+      const touched = [...installation.machine.core.subarray(0, 2048)];
+      expect(
+        touched.filter((word) => !Number.isInteger(word) || word < 0 || word >= 2 ** 36),
+      ).toEqual([]);
+    },
+  );
+  fc.assert(property, { seed: 645, numRuns: 100 });
+  expect(stops).toContain(undefined);
+});
+
+it("random words in ring 32 never upset the supervisor", () => {
+  const address = fc.oneof(
+    fc.tuple(fc.integer({ min: 0, max: 64 }), fc.constant(false)),
+    fc
+      .tuple(fc.integer({ min: 0, max: 7 }), fc.integer({ min: 0, max: 300 }))
+      .map(([base, offset]) => [(base << 15) | offset, true]),
+  );
+  const property = fc.property(words(address, 48), (text) => {
+    const result = run(
+      program(`
+        ldx1    48,du
+next:   spawn   (noise-1,x1)
+        sblx1   3,du
+        tnz     next
+        pause   50*ms
+        gives   0,hcs$destroy_group,me
+        aos     flag
+        return
+noise:  oct     ${text.map((word) => octal(word)).join(",")}`),
+    );
+    expect(result.word("flag")).toBe(1);
+    expect(result.tables.word("tc.shutdown")).toBe(1);
+    expect(result.stop).not.toBe("crash");
+    expectNoLeaks(result);
+  });
+  fc.assert(property, { seed: 645, numRuns: 40 });
+});
