@@ -5,6 +5,7 @@ import { asmCommand } from "./commands/asm.js";
 import { bootCommand } from "./commands/boot.js";
 import { debugCommand } from "./commands/debug.js";
 import { disasmCommand } from "./commands/disasm.js";
+import { exploreCommand } from "./commands/explore.js";
 import { programsCommand } from "./commands/programs.js";
 import { runCommand } from "./commands/run.js";
 import { withExamples } from "./options.js";
@@ -21,6 +22,7 @@ export function makeProgram(): Command {
     runCommand,
     bootCommand,
     debugCommand,
+    exploreCommand,
     asmCommand,
     disasmCommand,
     programsCommand,

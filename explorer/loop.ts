@@ -11,13 +11,14 @@ import { formatAddress } from "../supervisor/symbols.js";
 import { instructionAddress, isProgramData, operandAddress } from "./places.js";
 
 /** A copy of the machine runs this long to settle into its loops, and as long again to be watched. */
-const WATCHED_MOMENTS = 20_000;
+const ROUNDS = 500;
+const CYCLES_PER_TURN = 7;
 const MOST_WORDS = 3;
 
 /** For a machine that is known never to stop. It is left as it is. */
 export function describeLoop(installation: Installation): Failure {
   const copy = Machine.from(installation.machine.snapshot());
-  copy.run({ moment: copy.moment + WATCHED_MOMENTS });
+  takeTurns(copy);
   const reads = copy.processors.map(() => new Map<number, MemoryCycle>());
   const cycles = copy.processors.map((cpu) => cpu.memoryCycles);
   copy.observer = {
@@ -26,14 +27,21 @@ export function describeLoop(installation: Installation): Failure {
       if (isProgramData(installation, cycle)) reads[cycle.by].set(cycle.address, cycle);
     },
   };
-  copy.run({ moment: copy.moment + WATCHED_MOMENTS });
+  takeTurns(copy);
   const lines = installation.machine.processors
     .filter(({ number }) => copy.processors[number].memoryCycles > cycles[number])
     .map((cpu) => describeSpinner(installation, cpu, [...reads[cpu.number].values()]));
   return {
-    kind: "deadlock",
+    kind: "loop",
     message: printable(`a loop that can never end: ${lines.join("\n  and ")}`),
   };
+}
+
+/** By a rule that ignores the processors' own times, which the search does not keep. */
+function takeTurns(machine: Machine): void {
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const { number } of machine.processors) machine.grant(number, CYCLES_PER_TURN);
+  }
 }
 
 function describeSpinner(installation: Installation, cpu: Processor, reads: MemoryCycle[]): string {
@@ -42,7 +50,9 @@ function describeSpinner(installation: Installation, cpu: Processor, reads: Memo
   const who = `${process ? `process ${process} on ` : ""}processor ${cpu.number}`;
   // A loop that tries a stac is waiting for that word, whatever constants it also reads.
   const tries = reads.filter(({ access }) => access === "alter");
-  const awaited = (tries.length > 0 ? tries : reads).slice(0, MOST_WORDS);
+  const awaited = (tries.length > 0 ? tries : reads)
+    .toSorted((a, b) => a.address - b.address)
+    .slice(0, MOST_WORDS);
   if (awaited.length === 0) {
     const at = instructionAddress(installation, cpu);
     return `${who} goes round and waits on no word${whereLines(at, undefined, symbols)}`;

@@ -54,10 +54,13 @@ export class Replay {
       if (this.isOver) return { reason: "halted" };
       if (machine.moment >= last) return { reason: "limit", limit: "moment" };
       const leg = this.legAt(machine.moment);
-      const stop = leg && this.follow(leg, { ...limits, moment: Math.min(last, leg.until) });
-      // The schedule is used up, or somebody has moved the machine off it by hand.
-      if (!stop || stop.reason === "waiting") return installation.advance(limits);
-      if (stop.reason !== "limit" || stop.limit !== "moment") return stop;
+      if (!leg) return installation.advance(limits);
+      const until = Math.min(last, leg.until);
+      const stop = this.follow(leg, { ...limits, moment: until });
+      if (stop.reason === "observer" || stop.reason === "fault") return stop;
+      if (machine.moment === until) continue;
+      // If it has nothing to do, somebody has moved the machine off the schedule by hand.
+      return stop.reason === "waiting" ? installation.advance(limits) : stop;
     }
   }
 

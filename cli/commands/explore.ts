@@ -1,0 +1,84 @@
+import { Command, InvalidArgumentError, Option } from "commander";
+import type { ExploreOptions } from "../../explorer/options.js";
+import { readSetup } from "../inputs.js";
+import {
+  bareOption,
+  dumpOption,
+  wholeNumber,
+  withExamples,
+  withMachineOptions,
+  type MachineFlags,
+} from "../options.js";
+
+type ExploreFlags = MachineFlags & Omit<ExploreOptions, "signal" | "onProgress"> & { json?: true };
+
+export function exploreCommand(): Command {
+  const random = new Option("--random <n>", "sample this many schedules, chosen by --seed");
+  const command = new Command("explore")
+    .summary("run a program under every schedule, within stated bounds")
+    .description(
+      "Run a program under every order of memory cycles, within stated bounds, and give a failure " +
+        "as a token to replay. Under the supervisor each process gets a processor unless --cpus says.",
+    )
+    .argument("<file...>", "ALM source, an object, a core image (.oct) or a bundled program")
+    .addOption(bareOption())
+    .addOption(dumpOption("list every distinct final value of these words"))
+    .option("--json", "print one JSON object and nothing else")
+    .optionsGroup("Search:")
+    .option("--preemptions <n|all>", "the most in a schedule (default: 3)", bound)
+    .addOption(random.argParser(wholeNumber(1)).conflicts("preemptions"))
+    .option("--keep-going", "go on after a failure, as --dump does anyway")
+    .option("--no-atomic-interlocks", "switch even while ring 0 holds an interlock")
+    .option("--jobs <n>", "threads (default: what is worthwhile)", wholeNumber(1, 64))
+    .option("--shard <i/n>", "do only share I of N, from 1", shard)
+    .optionsGroup("Limits, which leave the search incomplete:")
+    .option("--seconds <n>", "stop after this long", seconds)
+    .option("--max-memory <mb>", "megabytes of states (default: 512)", wholeNumber(1))
+    .option("--max-instructions <n>", "in one schedule (default: 10000000)", wholeNumber())
+    .optionsGroup("Options:")
+    .action(run);
+  return withExamples(
+    withMachineOptions(command),
+    "explore logout_race --locker published",
+    "explore lost_update --dump count --preemptions all",
+    "explore bank --random 100 --seed 7",
+  );
+}
+
+function bound(text: string): number | "all" {
+  if (text === "all") return text;
+  if (/^\d+$/.test(text)) return Number(text);
+  throw new InvalidArgumentError("It must be a whole number, or all.");
+}
+
+function seconds(text: string): number {
+  if (/^(\d+\.?\d*|\.\d+)$/.test(text)) return Number(text);
+  throw new InvalidArgumentError("It must be a number, 0 or more.");
+}
+
+function shard(text: string): ExploreOptions["shard"] {
+  const [index, count] = /^\d+\/\d+$/.test(text) ? text.split("/").map(Number) : [0, 0];
+  if (index >= 1 && index <= count) return { index, count };
+  throw new InvalidArgumentError("It must be I/N, with I from 1 to N.");
+}
+
+async function run(files: string[], flags: ExploreFlags): Promise<void> {
+  const setup = readSetup(files, flags);
+  const [{ explore }, { ProgressLine, reportExploration }] = await Promise.all([
+    import("../../explorer/explore.js"),
+    import("../exploration.js"),
+  ]);
+  const interruption = new AbortController();
+  const interrupt = (): void => interruption.abort();
+  const progress = new ProgressLine();
+  process.on("SIGINT", interrupt);
+  const result = await explore(setup, {
+    ...flags,
+    signal: interruption.signal,
+    onProgress: (latest) => progress.show(latest),
+  }).finally(() => {
+    process.off("SIGINT", interrupt);
+    progress.clear();
+  });
+  process.exitCode = reportExploration(result, setup, files, flags);
+}

@@ -1,0 +1,202 @@
+/** One step of the search: an access that others could notice, then all that follows in private. */
+
+import { DECODED } from "../emulator/instructions/table.js";
+import { step } from "../emulator/processor/cycle.js";
+import type { Processor } from "../emulator/processor/processor.js";
+import { Mode, Phase, Signal } from "../emulator/processor/terms.js";
+import { WRITING_PHASES, wordsRequested } from "../emulator/request.js";
+import type { System, TimedEvent } from "../emulator/system.js";
+import { Line, type Sharing } from "./sharing.js";
+import type { StoreLog } from "./stores.js";
+
+/** Past this many cycles a step ends at the next jump back, so that a private loop is seen as one. */
+const LONG_STEP = 2 ** 14;
+
+/** The commands that signal another module. The rest concern only the processor that gives them. */
+const SIGNALLING = ["smic", "cioc", "lacl"];
+
+export class Stepper {
+  /** Since they were last cleared: whether anything outside core and the mover may have changed, */
+  reachedOut = false;
+  /** and whether the program has read the clock. */
+  readClock = false;
+  private readonly cells: number[] = [];
+  private readonly signals: number[] = [];
+
+  constructor(
+    private readonly system: System,
+    private readonly sharing: Sharing,
+    private readonly stores: StoreLog,
+    /** While a processor holds one of these words, its step goes on. */
+    private readonly interlocks: readonly number[],
+    private readonly supervised: boolean,
+  ) {}
+
+  /**
+   * Runs a processor until it waits or comes to an access that others could notice. If it has been
+   * `chosen`, it makes the access that it is parked at, whatever that is.
+   */
+  run(cpu: Processor, chosen: boolean): void {
+    const { system, sharing } = this;
+    const { marks, lines } = sharing;
+    const { words } = cpu;
+    let unmasked = this.unmasked(cpu);
+    let exposed = this.isExposed(cpu, unmasked);
+    let [holding, ahead, made, fetched] = [false, true, 0, 0];
+    system.busyUntil.fill(0);
+    while (cpu.phase !== Phase.Waiting) {
+      const { phase, sampledAt, faults } = cpu;
+      if (phase === Phase.Begin) step(cpu);
+      else {
+        const count = phase === Phase.Waking ? 0 : wordsRequested(cpu);
+        const first = count === 2 ? cpu.address & ~1 : cpu.address;
+        const last = first < words.length ? first + count - 1 : -1;
+        const noticed =
+          exposed ||
+          (first <= last && (marks[first] | marks[last]) !== 0) ||
+          (isUnusual(phase) && this.isNoticed(cpu));
+        if (noticed && !holding && (made > 0 || !chosen)) return;
+        if (made++ >= LONG_STEP && phase === Phase.Fetch) {
+          if (first <= fetched) return;
+          fetched = first;
+        }
+        ahead = !noticed && !holding;
+        for (let at = first; at <= last; at++) sharing.read(at, ahead);
+
+        if (phase === Phase.Waking) {
+          sharing.read(lines + Line.Wake + cpu.number, ahead);
+          this.reachedOut = true;
+          step(cpu);
+          continue;
+        } else if (phase === Phase.Command) {
+          this.command(cpu, ahead);
+          unmasked = this.unmasked(cpu);
+          exposed = this.isExposed(cpu, unmasked);
+        } else if ((WRITING_PHASES >> phase) & 1 && first <= last) {
+          const [even, odd] = [words[first], words[last]];
+          step(cpu);
+          this.stored(first, even, ahead);
+          if (last > first) this.stored(last, odd, ahead);
+          if (noticed && words[first] !== even && this.interlocks.includes(first)) {
+            holding = this.interlocks.some((address) => words[address] !== 0);
+          }
+        } else {
+          step(cpu);
+          if (system.emptyVector !== null) return;
+        }
+      }
+      if (cpu.sampledAt !== sampledAt && (!cpu.inhibited || cpu.faults !== faults)) {
+        if (cpu.faults !== faults) this.reachedOut = true;
+        if (ahead) this.sampled(cpu, unmasked);
+      }
+      if (made >= 4 * LONG_STEP && cpu.phase > Phase.Begin) return;
+    }
+  }
+
+  /** The GIOC's next cycle. It never runs ahead. */
+  runGioc(): void {
+    const { system, sharing } = this;
+    const { address, words } = system.gioc.request()!;
+    const before = [...system.core.words.subarray(address, address + words)];
+    this.signalling(() => system.gioc.cycle());
+    system.gioc.typewriter.output = "";
+    before.forEach((old, n) => {
+      sharing.read(address + n, false);
+      this.stored(address + n, old, false);
+    });
+  }
+
+  fire(event: TimedEvent): void {
+    const { system, sharing } = this;
+    if (event.time > system.time) sharing.change(sharing.lines + Line.Clock, false);
+    this.signalling(() => system.fire(event));
+  }
+
+  private stored(address: number, old: number, ahead: boolean): void {
+    if (this.system.core.words[address] === old) return;
+    this.stores.add(address, old);
+    this.sharing.change(address, ahead);
+  }
+
+  /** A bit for each controller that could interrupt the processor now. */
+  private unmasked(cpu: Processor): number {
+    let controllers = 0;
+    for (const { number, controlProcessor, enabledCells } of this.system.controllers) {
+      if (controlProcessor === cpu.number && enabledCells !== 0) controllers |= 1 << number;
+    }
+    return controllers;
+  }
+
+  /** Whether a signal that is known to race could arrive before any of its cycles. */
+  private isExposed(cpu: Processor, controllers: number): boolean {
+    const { marks, lines } = this.sharing;
+    for (let n = 0; controllers >> n !== 0; n++) {
+      if ((controllers >> n) & marks[lines + Line.Cells + n]) return true;
+    }
+    return marks[lines + Line.Connect + cpu.number] !== 0;
+  }
+
+  private sampled(cpu: Processor, controllers: number): void {
+    const { sharing } = this;
+    sharing.read(sharing.lines + Line.Connect + cpu.number, true);
+    for (let n = 0; controllers >> n !== 0; n++) {
+      if ((controllers >> n) & 1) sharing.read(sharing.lines + Line.Cells + n, true);
+    }
+  }
+
+  private isNoticed(cpu: Processor): boolean {
+    const { marks, lines } = this.sharing;
+    const { phase, address, words } = cpu;
+    if (phase === Phase.Waking) return marks[lines + Line.Wake + cpu.number] !== 0;
+    // An empty vector ends the schedule, which must not hide what others would have done first.
+    if (phase === Phase.Vector) return words[address] === 0 && words[address + 1] === 0;
+    const { mnemonic } = DECODED[cpu.code >> 8];
+    if (mnemonic === "rccl") return marks[lines + Line.Clock] !== 0;
+    if (mnemonic !== "smcm") return SIGNALLING.includes(mnemonic);
+    return this.isExposed(cpu, 1 << this.system.controllerOf(address));
+  }
+
+  private command(cpu: Processor, ahead: boolean): void {
+    const { system, sharing } = this;
+    const { mnemonic } = DECODED[cpu.code >> 8];
+    if (SIGNALLING.includes(mnemonic)) return this.signalling(() => step(cpu));
+    if (mnemonic === "rccl") {
+      sharing.read(sharing.lines + Line.Clock, ahead);
+      // Ring 0 reads it for its meters, and never waits for it to change.
+      this.readClock ||= !this.supervised || cpu.mode === Mode.Slave;
+      return step(cpu);
+    }
+    const controller = system.controllers.at(system.controllerOf(cpu.address));
+    const ports = controller?.enabledPorts;
+    this.reachedOut = true;
+    step(cpu);
+    if (controller?.enabledPorts === ports) return;
+    // Closing a port races with every cycle, which is as good as a connect that could come anywhere.
+    for (const { number } of system.processors)
+      sharing.share(sharing.lines + Line.Connect + number);
+  }
+
+  /** Does something that may signal a processor, and counts each new signal as a store. */
+  private signalling(action: () => void): void {
+    const { cells, signals, sharing } = this;
+    const { controllers, processors } = this.system;
+    const raise = (line: number, cpu: number): void => {
+      sharing.change(sharing.lines + line, false);
+      sharing.change(sharing.lines + Line.Wake + cpu, false);
+    };
+    for (const controller of controllers) cells[controller.number] = controller.cells;
+    for (const cpu of processors) signals[cpu.number] = cpu.signals;
+    this.reachedOut = true;
+    action();
+    for (const { number, cells: now, controlProcessor } of controllers) {
+      if (now & ~cells[number]) raise(Line.Cells + number, controlProcessor);
+    }
+    for (const { number, signals: now } of processors) {
+      if (now & ~signals[number] & ~Signal.Interrupt) raise(Line.Connect + number, number);
+    }
+  }
+}
+
+function isUnusual(phase: Phase): boolean {
+  return phase === Phase.Command || phase === Phase.Waking || phase === Phase.Vector;
+}
