@@ -135,8 +135,8 @@ export class Recorder implements Observer {
 
   private omissions(last: number): string[] {
     const { sheet, lanes, limits } = this;
-    const at = (position: number): string => formatPosition(this.axis, position);
-    if (!sheet.isOpen) return [`All is left out: no processor ran in the part that was asked for.`];
+    const at = (position: number): string => formatPosition(this.axis, position, STEP);
+    if (!sheet.isOpen) return ["All is left out: no processor ran in the part that was asked for."];
     const notes: string[] = [];
     if (sheet.start > 0 && (this.window.from ?? this.cameLate)) {
       notes.push(`The run before ${at(sheet.start)} is left out.`);

@@ -4,7 +4,7 @@ import { Phase } from "../../emulator/processor/terms.js";
 import type { Supervisor } from "../../supervisor/supervisor.js";
 import type { Wakeup } from "./page/data.js";
 import type { Sheet } from "./sheet.js";
-import type { Spot } from "./whereabouts.js";
+import { spotOf, type Spot } from "./whereabouts.js";
 
 /** What a blocked process awaits, by the supervisor's name for it. */
 const AWAITED = {
@@ -40,15 +40,15 @@ export abstract class Wakeups {
 
 /** On a bare machine, a connect or an interrupt that ends another processor's `dis`. */
 export class ProcessorWakeups extends Wakeups {
+  /** Which processors were waking after the cycle before, a bit each. */
+  private waking = 0;
+
   constructor(
     sheet: Sheet,
     private readonly machine: Machine,
   ) {
     super(sheet);
   }
-
-  /** Which processors were already waking before this cycle, a bit each. */
-  private waking = 0;
 
   cycle({ kind }: MemoryCycle, from: number, place: Spot, start: number): void {
     const before = this.waking;
@@ -107,7 +107,10 @@ export class ProcessWakeups extends Wakeups {
       Object.entries(AWAITED).find(([name]) => at(`waits.${name}`) === code) ?? [];
     if (!awaited) return;
     const from = cycle.by as number;
-    const waker = this.devices[from] ?? (sender === 0 ? "the supervisor" : `process ${sender}`);
+    const device = this.devices[from];
+    // The program that an interrupt broke into has nothing to do with it.
+    if (device) place = spotOf(cycle.pbr, cycle.ic);
+    const waker = device ?? (sender === 0 ? "the supervisor" : `process ${sender}`);
     const description = `${waker} wakes process ${who}, which waited for ${awaited}`;
     this.sent.set(who, { who, from, start, place, description });
   }

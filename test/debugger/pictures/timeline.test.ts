@@ -171,7 +171,7 @@ describe("what a timeline leaves out", () => {
     const window = { from: { time: 15_000 }, to: { time: 25_000 } };
     expect(record(install(CONTEST), { window })).toMatchObject({
       locks: [{ holds: [{ who: 0, start: 15_000, end: 25_000 }] }],
-      notes: ["The run before 15.0 µs is left out.", expect.stringContaining("from 25.0 µs")],
+      notes: ["The run before 15 µs is left out.", expect.stringContaining("from 25 µs")],
     });
     expect(endless({ window: { from: { time: 9e9 } } }).notes[0]).toMatch(/^All is left out/);
   });
