@@ -6,7 +6,7 @@ import type { Failure } from "../../supervisor/failures.js";
 import type { Installation } from "../../supervisor/installation.js";
 import { Lanes } from "./lanes.js";
 import { STEP, type Timeline } from "./page/data.js";
-import { formatPosition, grouped } from "./page/wording.js";
+import { counted, formatPosition, grouped } from "./page/wording.js";
 import { LIMITS, Sheet, type Limits } from "./sheet.js";
 import { clockTime, isAfter, isBefore, type When, type Window } from "./window.js";
 
@@ -74,9 +74,9 @@ export class Recorder implements Observer {
     if (!this.drawn) this.close(Math.min(last, this.edge(this.window.to) ?? last));
     const { cpus, seed } = machine.options;
     const subtitle = [
-      `${cpus} processor${cpus === 1 ? "" : "s"}`,
+      counted(cpus, "processor"),
       ...(seed === null ? [] : [`seed ${seed}`]),
-      `${grouped(machine.instructions)} instructions`,
+      counted(machine.instructions, "instruction"),
       ...(axis === "moment" ? ["time is frozen, so the axis counts moments"] : []),
     ];
     return {

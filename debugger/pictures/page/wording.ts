@@ -14,6 +14,10 @@ export function grouped(count: number): string {
   return String(count).replace(/\B(?=(\d{3})+$)/g, ",");
 }
 
+export function counted(count: number, noun: string): string {
+  return `${grouped(count)} ${noun}${count === 1 ? "" : "s"}`;
+}
+
 /** A position on the axis, with enough digits to tell it from one that is `precision` away. */
 export function formatPosition(axis: Axis, position: number, precision = 100): string {
   if (axis === "moment") return `moment ${grouped(Math.round(position / STEP))}`;
@@ -24,8 +28,7 @@ export function formatPosition(axis: Axis, position: number, precision = 100): s
 
 export function formatLength(axis: Axis, length: number): string {
   if (axis === "time") return formatPosition(axis, length, Math.max(100, length / 100));
-  const steps = Math.round(length / STEP);
-  return `${grouped(steps)} step${steps === 1 ? "" : "s"}`;
+  return counted(Math.round(length / STEP), "step");
 }
 
 export function withoutSegment(name: string): string {
