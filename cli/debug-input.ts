@@ -3,7 +3,7 @@
 import { createInterface, type Completer, type Key } from "node:readline";
 import { InputError } from "../asm/diagnostic.js";
 import { LIMITS } from "../asm/limits.js";
-import { decodeText } from "../asm/text.js";
+import { decodeText, printable } from "../asm/text.js";
 
 export const STANDARD_INPUT = "standard input";
 
@@ -45,11 +45,8 @@ export async function* typedLines(options: PromptOptions): AsyncGenerator<string
     removeHistoryDuplicates: true,
   });
   let [isBusy, isClosed] = [false, false];
-  const prompt = (): void => {
-    isBusy = false;
-    reader.setPrompt(options.prompt());
-    if (!isClosed) reader.prompt(true);
-  };
+  /** Lines that have been entered and not yet obeyed. */
+  let entered = 0;
   const onKey = (_: unknown, key?: Key): void => {
     if (isBusy && key?.ctrl && key.name === "e") interrupt();
   };
@@ -61,13 +58,23 @@ export async function* typedLines(options: PromptOptions): AsyncGenerator<string
     reader.write(null, { ctrl: true, name: "e" });
     reader.write(null, { ctrl: true, name: "u" });
   });
+  reader.on("line", () => {
+    entered++;
+    reader.setPrompt("");
+  });
+  const prompt = (): void => {
+    isBusy = false;
+    reader.setPrompt(options.prompt());
+    if (!isClosed) reader.prompt(true);
+  };
   try {
     prompt();
     for await (const line of reader) {
+      // A line that was pasted or typed ahead is shown again, next to what it does.
+      if (isBusy) output.write(`${options.prompt()}${printable(line)}\n`);
       isBusy = true;
-      reader.setPrompt("");
       yield line;
-      prompt();
+      if (--entered === 0) prompt();
     }
     output.write("\n");
   } finally {

@@ -198,7 +198,7 @@ export class Monitor {
         .filter(({ name, kind }) => kind !== "constant" && !name.startsWith("."))
         .map(({ name }) => name),
       ...sections.filter(({ section }) => section.kind !== "link").map(({ name }) => `${name}$`),
-      ...(word === ""
+      ...(!word.includes(".")
         ? []
         : sections.flatMap(({ object }) => object.files.map(({ path }) => `${fileName(path)}:`))),
     ];

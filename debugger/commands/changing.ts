@@ -127,7 +127,8 @@ changes too. In absolute mode, a deposit in ic restarts the processor there.
   {
     name: "press",
     usage: "BUTTON",
-    summary: "press quit or eof on the console, or execute, startup or shutdown on the processor",
+    summary: "press a key of the console or a button of the panel",
+    details: "The console has quit and eof; each processor has execute, startup and shutdown.",
     keywords: BUTTONS.map(({ name }) => name),
     run({ history, selected }, { text }) {
       const unknown = (): string => `the buttons are ${BUTTONS.map(({ name }) => name).join(", ")}`;
@@ -153,7 +154,7 @@ changes too. In absolute mode, a deposit in ic restarts the processor there.
   {
     name: "restore",
     usage: "FILE",
-    summary: "replace the machine with a saved one, and start a new history",
+    summary: "open a saved machine in place of this, with a new history",
     details: "A file that is damaged, or from a newer ge645, is refused and changes nothing.",
     run: restore,
   },

@@ -179,7 +179,7 @@ const SUBJECTS: readonly Subject[] = [
   },
   {
     name: "locks",
-    summary: "the lock at an ADDRESS, or all that are waited for: holder and waiters",
+    summary: "holder and waiters: of one at an ADDRESS, or all with waiters",
     show: showLock,
   },
   { name: "channels", summary: "event channels and their events", show: tables.showChannels },
@@ -260,7 +260,8 @@ An empty line shows the words that follow. See \`help addresses\`.
   {
     name: "disassemble",
     usage: "[RANGE]",
-    summary: "show words as instructions, whose numbers are decimal as in ALM",
+    summary: "show words as instructions",
+    details: "The numbers in an instruction are decimal, as in ALM.",
     run(session, { text }) {
       const { start, count = 10 } = parseRange(session.scope, text || ".");
       return showWords(session, start, count, "i");

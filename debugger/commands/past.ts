@@ -93,7 +93,7 @@ export const PAST: readonly Command[] = [
     name: "reverse-continue",
     aliases: ["rc"],
     usage: "[N]",
-    summary: "run the whole machine backwards to the previous stop, or the Nth",
+    summary: "run the whole machine back to the last stop, or the Nth",
     details: `It meets the forward stops in reverse order. At a watchpoint it stops just before the cycle,
 so the word has its old value. With no stop, it goes to the program's first instruction.`,
     repeats: true,
@@ -132,7 +132,8 @@ of the recorded history; to get beyond it, the whole machine runs.`,
   {
     name: "forget",
     usage: "",
-    summary: "drop the recorded future, so that the machine takes its own course from here",
+    summary: "drop the recorded future",
+    details: "The machine then takes its own course from here, instead of following the record.",
     mostWords: 0,
     run(session) {
       const { history, machine } = session;

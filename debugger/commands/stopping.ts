@@ -135,45 +135,48 @@ export const STOPPING: readonly Command[] = [
     usage: `[ADDRESS] ${FILTERS}`,
     summary: "stop before an instruction",
     details: `A stop halts every processor and selects the one that caused it. As in gdb, \`b\` is this, not boot.
-  break locker$wait process 3        break bank.alm:31 if x1 == 4        break 4010 cpu 1`,
+  break locker$wait process 3
+  break bank.alm:31 if x1 == 4
+  break 4010 cpu 1`,
     run: setting(atPlace),
   },
   {
     name: "tbreak",
     usage: `[ADDRESS] ${FILTERS}`,
-    summary: "the same, once",
+    summary: "stop before an instruction, once",
     run: setting(atPlace, true),
   },
   {
     name: "watch",
     usage: `[change|write|read|access] RANGE ${FILTERS}`,
-    summary: "stop after a memory cycle that changes a word, or writes or reads it",
+    summary: "stop after a cycle that changes, writes or reads a word",
     details: `A read-alter-rewrite that alters nothing, such as a losing stac, is a read. Fetches do not count.
 A word of a stack is watched in the selected process only.
-  watch count        watch write 2000-2003 cpu 1        watch count if count > 5`,
+  watch count if count > 5
+  watch write 2000-2003 cpu 1`,
     keywords: WATCH_KINDS,
     run: setting(atAccess("change")),
   },
   {
     name: "rwatch",
     usage: `RANGE ${FILTERS}`,
-    summary: "watch read",
+    summary: "stop after a cycle that reads a word",
     run: setting(atAccess("read")),
   },
   {
     name: "awatch",
     usage: `RANGE ${FILTERS}`,
-    summary: "watch access",
+    summary: "stop after a cycle that reads or writes a word",
     run: setting(atAccess("access")),
   },
   {
     name: "catch",
     usage: `EVENT ${FILTERS}`,
     summary: "stop at each fault, error, interrupt or crossing",
-    details: `  fault [NAME]  any fault, or one whose name holds NAME, such as \`derail\` or \`directed fault 2\`
-  error         a fault other than those in everyday use: directed 0 to 2, timer runout, connect
+    details: `  fault [NAME]  any fault, or one whose name holds NAME, such as derail
+  error         any fault but directed 0 to 2, timer runout and connect
   interrupt     any interrupt
-  crossing      a call to an inner ring as it enters the Gatekeeper, or the return as it leaves`,
+  crossing      a call to an inner ring, or the return from one`,
     keywords: EVENTS,
     run: setting(atEvent),
   },
@@ -181,7 +184,7 @@ A word of a stack is watched in the selected process only.
     name: "delete",
     aliases: ["d"],
     usage: "[N...]",
-    summary: "delete these breakpoints, watchpoints and catchpoints, or all",
+    summary: "delete these breakpoints, of any kind, or all of them",
     details: "As in gdb, `d` is this, not deposit.",
     run: (session, args) => session.breakpoints.delete(chosen(session, args)),
   },
@@ -200,7 +203,7 @@ A word of a stack is watched in the selected process only.
   {
     name: "disable",
     usage: "[N...]",
-    summary: "switch them off",
+    summary: "switch these breakpoints off, or all of them",
     run: (session, args) => chosen(session, args).forEach((one) => (one.disabled = true)),
   },
   {

@@ -13,7 +13,7 @@ import { workingRegisters } from "../registers.js";
 import type { Session } from "../session.js";
 import { spinOf } from "../spin.js";
 import { isInMidInstruction, type Target } from "../target.js";
-import { counted, expandTabs, microseconds } from "./text.js";
+import { counted, expandTabs, microseconds, wrap } from "./text.js";
 import { instructionText, sourceName } from "./words.js";
 
 const ACCESSES = { read: "read", write: "write", alter: "read-alter-rewrite" };
@@ -69,16 +69,6 @@ export function tidy(text: string): string {
     .trim()
     .replace(/ +"/, '  "')
     .replace(/(?<=\S) {2,}(?=[^" ])/g, " ");
-}
-
-function wrap(items: readonly string[], width: number): string[] {
-  const lines: string[] = [];
-  for (const item of items) {
-    const last = lines.length - 1;
-    if (last >= 0 && lines[last].length + item.length < width) lines[last] += ` ${item}`;
-    else lines.push(item);
-  }
-  return lines;
 }
 
 /** Says so if stepping this processor alone will get nowhere. */
