@@ -60,8 +60,9 @@ export class ProcessHost implements Host {
     this.breathedAt = performance.now();
   }
 
+  /** A machine that has been restored may well be saved again under the same name. */
   readBytes(path: string): Uint8Array {
-    return readBytes(path);
+    return readBytes(path, { replaceable: true });
   }
 
   async listenTo(installation: Installation): Promise<Observer | undefined> {

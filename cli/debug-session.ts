@@ -84,6 +84,7 @@ async function openMachine(
 /** Feeds the monitor. At the prompt an error costs nothing; anywhere else it ends the session. */
 class CommandReader {
   private isAwaitingPipe = false;
+  private signalled = false;
 
   constructor(
     private readonly monitor: Monitor,
@@ -93,6 +94,7 @@ class CommandReader {
   /** Gives an exit status if the work was cut short. */
   async attend(work: () => Promise<void>): Promise<Exit | undefined> {
     const interrupt = (): void => {
+      this.signalled = true;
       this.monitor.interrupt();
       if (this.isAwaitingPipe) process.stdin.destroy(new Interrupted());
     };
@@ -125,8 +127,10 @@ class CommandReader {
         wasInterrupted &&= line.trim() === "";
       } catch (error) {
         if (!(error instanceof Interrupted)) throw error;
-        wasInterrupted = true;
+        [wasInterrupted, this.signalled] = [true, false];
       }
+      // No long command took it, so it was meant for the whole stream.
+      if (this.signalled) throw new Interrupted();
       if (monitor.isDone) break;
       this.isAwaitingPipe = true;
     }

@@ -22,8 +22,9 @@ function because(error: unknown): string {
   return getSystemErrorMap().get(errno ?? 0)?.[1] ?? message;
 }
 
-/** Reads a file or a pipe, but no more than `limit` bytes of it. */
-export function readBytes(path: string, limit: number = LIMITS.objectCharacters): Buffer {
+/** Reads a file or a pipe. Unless it is `replaceable`, no output may then take its place. */
+export function readBytes(path: string, { replaceable = false } = {}): Buffer {
+  const limit = LIMITS.objectCharacters;
   const chunks: Buffer[] = [];
   let length = 0;
   let file: number | undefined;
@@ -41,7 +42,7 @@ export function readBytes(path: string, limit: number = LIMITS.objectCharacters)
     if (file !== undefined) fs.closeSync(file);
   }
   if (length > limit) throw new InputError(`${path}: larger than the limit of ${limit >> 20} MiB`);
-  inputs.add(identity(path) ?? "");
+  if (!replaceable) inputs.add(identity(path) ?? "");
   return Buffer.concat(chunks);
 }
 

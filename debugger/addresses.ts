@@ -79,7 +79,7 @@ export function parseRange(scope: Scope, text: string): { start: Address; count?
   const [, counted, count] = /^(.+)\/(\d+)$/.exec(text) ?? [];
   if (counted) return { start: parseAddress(scope, counted), count: parseCount(count, "count", 1) };
   const [, from, to] =
-    /^([\d|]*\d)-(.+)$/.exec(text) ?? /^([^:]*[^|:])-([^\d:][^:]*)$/.exec(text) ?? [];
+    /^((?:\w+\|)?\d+)-(.+)$/.exec(text) ?? /^([^:]*[^|:])-([^\d:][^:]*)$/.exec(text) ?? [];
   if (!from) return { start: parseAddress(scope, text) };
   const start = parseAddress(scope, from);
   const end = isNumber(to) ? { ...start, word: parseNumber(to) } : parseAddress(scope, to);

@@ -103,8 +103,10 @@ export class SteppingOver implements Observer {
     this.latest = { place, word: cpu.instructionWord };
     if (sameAddress(place, call.site)) call.depth++;
     const skip = place.segment === call.site.segment ? place.word - call.site.word - 1 : -1;
-    const from = skip > 0 ? callReturnedFrom(this.target, cpu, latest, place) : undefined;
-    if (skip === 0 || (from && sameAddress(from, call.site))) call.depth--;
+    const from = skip >= 0 ? callReturnedFrom(this.target, cpu, latest, place) : undefined;
+    // A recursive callee can branch to the word after its own call without returning.
+    const isBranch = /^t(ze|nz|nc|rc|mi|pl)$/.test(mnemonicOf(latest.word));
+    if ((skip === 0 && !isBranch) || (from && sameAddress(from, call.site))) call.depth--;
     // A callee may never come back, and return from the whole procedure instead.
     const isUnwound = mnemonicOf(latest.word) === "rtcd" && isOlder(frameOf(cpu), call.frame);
     if (call.depth > 0 && !isUnwound) return true;
