@@ -31,11 +31,13 @@ export interface Pictures {
   /** It never asks for a stop. */
   observer: Observer;
   /** Whether the observer has heard all that it needs to. */
-  isComplete(): boolean;
+  isComplete?(): boolean;
   /** Call when the machine stops, before showing the console: keeps its lines whole in a trace. */
-  takeConsole(): void;
+  takeConsole?(): void;
   /** Writes the trace so far, and waits until its reader has taken it. */
   drain(): Promise<void>;
+  /** Writes the timeline so far, at once, unless it has been written. */
+  rescue?(): void;
   /** Ends the trace and writes the timeline, which tells of the failures. */
   finish(failures?: readonly Failure[]): Promise<void>;
 }
@@ -123,6 +125,7 @@ export async function openPictures(
       fault: (cpu, fault) => observers.forEach((one) => one.fault?.(cpu, fault)),
       instruction: (cpu) => observers.forEach((one) => one.instruction?.(cpu)),
     },
+    rescue: () => timeline.rescue?.(),
     async finish(failures) {
       await trace.finish();
       await timeline.finish(failures);
@@ -137,10 +140,20 @@ export function watched(
   pictures: Pictures,
 ): Pick<OperatorOptions, "driver" | "drain"> {
   machine.observer = pictures.observer;
+  // A reader that goes away ends the process, and the timeline should not go with it.
+  const rescue = (): void => {
+    try {
+      pictures.rescue?.();
+    } catch (error) {
+      complain(error as Error);
+      process.exitCode = Exit.BadInput;
+    }
+  };
+  for (const stream of [process.stdout, process.stderr]) stream.prependListener("error", rescue);
   const advance: Driver["advance"] = (limits) => {
     const stop = driver.advance(limits);
-    pictures.takeConsole();
-    if (pictures.isComplete()) machine.observer = null;
+    pictures.takeConsole?.();
+    if (pictures.isComplete?.()) machine.observer = null;
     return stop;
   };
   return {
@@ -179,7 +192,6 @@ async function openTrace(
   };
   return {
     observer: trace,
-    isComplete: () => false,
     takeConsole() {
       trace.catchUp();
       if (json) return;
@@ -224,28 +236,20 @@ async function openTimeline(
   const { timelinePage } = await import("../debugger/pictures/html.js");
   const limits = forChrome ? { ...LIMITS, cycles: CHROME_CYCLES } : LIMITS;
   const recorder = new Recorder(installation, { from, to }, limits);
-  const streams = [process.stdout, process.stderr];
+  let written = false;
   const write = (failures?: readonly Failure[]): string[] => {
-    for (const stream of streams) stream.off("error", rescue);
+    written = true;
     const timeline = recorder.finish(failures);
     writeOutput(path, (forChrome ? chromeTrace : timelinePage)(timeline));
     return timeline.notes;
   };
-  // A reader that goes away ends the process, and the timeline so far should not go with it.
-  const rescue = (): void => {
-    try {
-      write();
-    } catch (error) {
-      complain(error as Error);
-      process.exitCode = Exit.BadInput;
-    }
-  };
-  for (const stream of streams) stream.prependListener("error", rescue);
   return {
     observer: recorder,
     isComplete: () => recorder.isComplete,
-    takeConsole: () => undefined,
     drain: () => Promise.resolve(),
+    rescue() {
+      if (!written) write();
+    },
     finish(failures) {
       tell([`The timeline is in ${printable(path)}.`, ...write(failures)].join("\n"));
       return Promise.resolve();

@@ -24,8 +24,8 @@ interface Progress extends Process {
   spot: Spot;
 }
 
-/** With time frozen, a processor that others pass this often is drawn as stopped. */
-const PASSED_OVER = 24 * STEP;
+/** With time frozen, a processor is drawn as stopped if each other takes more than such a turn. */
+const FAIR_TURN = 8 * STEP;
 
 /** Turns the steps of a run, each given its position on the axis, into lanes. */
 export class Lanes {
@@ -152,7 +152,8 @@ export class Lanes {
     const { process, ring } = where.context;
     const who = this.installation.supervisor ? process : where.cpu.number;
     if (run) {
-      const passedOver = this.axis === "moment" && start - run.end > PASSED_OVER;
+      const patience = FAIR_TURN * Math.max(1, this.lanes.length - 1);
+      const passedOver = this.axis === "moment" && start - run.end > patience;
       if (!passedOver && run.who === who && run.ring === ring) {
         run.end = Math.max(run.end, end);
         return;

@@ -5,7 +5,7 @@ import type { Machine } from "../../emulator/machine.js";
 import { Tag } from "../../emulator/modifiers.js";
 import type { FaultTaken, MemoryCycle, Observer } from "../../emulator/observer.js";
 import type { Processor } from "../../emulator/processor/processor.js";
-import { octal } from "../../emulator/word.js";
+import { lower, octal } from "../../emulator/word.js";
 import type { Installation } from "../../supervisor/installation.js";
 import type { Context } from "../../supervisor/supervisor.js";
 import { TraceFilter, type TraceOptions } from "./trace-filter.js";
@@ -134,7 +134,12 @@ export class Trace implements Observer {
   /** Writes the instructions that were begun and never finished. */
   finish(): void {
     this.settle();
-    for (const column of this.columns) if (column) this.release(column);
+    const { time, moment } = this.machine;
+    for (const column of this.columns) {
+      if (!column?.pending) continue;
+      Object.assign(column.pending, { time, moment });
+      this.release(column, () => "unfinished");
+    }
   }
 
   private expect(column: Column): void {
@@ -207,7 +212,10 @@ export class Trace implements Observer {
     if (known?.word === word) return known.text;
     const labelAt = (offset: number): string | undefined => {
       const label = this.installation.symbols.labelAt({ ...addressOf(spot), word: offset });
-      return label?.distance === 0 ? label.name : undefined;
+      if (!label?.distance) return label?.name;
+      // A transfer such as `*+2` goes near a label, but a literal has nothing to do with one.
+      const transfers = DECODED[lower(word) >> 8].family === "transfer";
+      return transfers ? `${label.name}+${octal(label.distance)}` : undefined;
     };
     const text = `${this.name(spot)}: ${printable(disassemble(word, labelAt))}`;
     if (this.statements.size >= REMEMBERED) this.statements.clear();

@@ -77,6 +77,11 @@ describe("the trace", () => {
     expect(lines.every(({ time }) => time === 0)).toBe(true);
   });
 
+  it("ends with the instructions whose operands never came", () => {
+    const { lines } = traced(install(LOST_UPDATE), {}, (machine) => machine.grant(0, 1));
+    expect(lines.map(({ cell }) => cell)).toEqual(["start0: lda count  [unfinished]"]);
+  });
+
   it("picks up a machine that has been put back", () => {
     const installation = install(LOST_UPDATE, { cpus: 1 });
     const { machine } = installation;
