@@ -179,7 +179,7 @@ describe("what a timeline leaves out", () => {
 
 it("writes Chrome's trace-event format for a .json name", () => {
   const path = join(folder, "deadlock.json");
-  ge645(["run", "deadlock", "--timeline", path, "--from", "50ms"]);
+  ge645(["run", "deadlock", "--timeline", path]);
   const { traceEvents, otherData } = JSON.parse(readFileSync(path, "utf8"));
   const of = (test) => traceEvents.filter(test);
   const kinds = new Set(traceEvents.flatMap(({ cat }) => cat ?? []));

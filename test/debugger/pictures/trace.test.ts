@@ -99,7 +99,12 @@ describe("the trace", () => {
 });
 
 describe("the trace's filters", () => {
-  const filtered = (options) => traced(install("hello"), options).lines;
+  const hello = install("hello");
+  const powerOn = hello.machine.snapshot();
+  const filtered = (options) => {
+    hello.machine.restore(powerOn);
+    return traced(hello, options).lines;
+  };
   const contexts = (lines) => [
     ...new Set(lines.map(({ cell }) => cell).filter((cell) => cell.startsWith("--"))),
   ];
@@ -156,7 +161,7 @@ describe("the trace's filters", () => {
 
 describe("ge645 run --trace", () => {
   it("comes before the file, and keeps the console's lines whole", () => {
-    const { status, stdout } = ge645(["run", "--trace", "deadlock"]);
+    const { status, stdout } = ge645(["run", "--trace", "deadlock", "--trace-ring", "1-"]);
     expect(status).toBe(1);
     const others = stdout.split("\n").filter((line) => !/^ *(\d+|moment) /.test(line));
     expect(others.sort()).toEqual([
