@@ -10,9 +10,9 @@ export type CorePages = readonly (Float64Array | null)[];
 /** The core memory of all the controllers, by physical address. */
 export class Core {
   /** Read freely, but write through `write`, or snapshots will miss the change. */
-  readonly words: Float64Array;
+  declare readonly words: Float64Array;
   /** Pages written since `saved` was brought up to date. */
-  readonly dirty: Uint8Array;
+  declare readonly dirty: Uint8Array;
   private readonly saved: (Float64Array | null)[];
 
   constructor(size: number) {

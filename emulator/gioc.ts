@@ -119,9 +119,9 @@ export class Gioc {
   cycle(): void {
     const { address, access } = this.request()!;
     const length = access === "alter" ? Time.AlterCycle : Time.Cycle;
-    const start = this.system.occupy(address, this.time, length);
-    this.portWait += start - this.time;
-    this.time = start + length;
+    const wait = this.system.occupy(address, this.time, length);
+    this.portWait += wait;
+    this.time += wait + length;
     this.memoryCycles++;
     if (this.served) this.serve(this.served, address);
     else this.takeConnect();

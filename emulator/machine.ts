@@ -1,4 +1,4 @@
-import { type AccessLog, type AloneStop, runAlone, undo } from "./alone.js";
+import { Compiler } from "./compiler/compiler.js";
 import { Cell, cellBit, type SystemController } from "./controller.js";
 import { Fault } from "./faults.js";
 import type { Observer } from "./observer.js";
@@ -24,6 +24,7 @@ import {
   type Snapshot,
   takeSnapshot,
 } from "./snapshot.js";
+import { Sprinter } from "./sprint.js";
 import { System, type TimedEvent } from "./system.js";
 import { type Walk, walk } from "./walk.js";
 
@@ -37,6 +38,8 @@ export class Machine {
   readonly controllers: readonly SystemController[];
   /** The modules themselves. */
   readonly system: System;
+  /** Null if the machine only interprets. */
+  readonly compiler: Compiler | null;
   private readonly scheduler: Scheduler;
   private knownParts: Parts | undefined;
 
@@ -46,7 +49,8 @@ export class Machine {
     this.system = new System(this.options);
     this.processors = this.system.processors;
     this.controllers = this.system.controllers;
-    this.scheduler = new Scheduler(this.system);
+    this.compiler = this.options.interpret ? null : Compiler.ifAllowed(this.system);
+    this.scheduler = new Scheduler(this.system, new Sprinter(this.system, this.compiler));
   }
 
   /** A new machine, put together as the saved one was and in its state. */
@@ -270,20 +274,6 @@ export class Machine {
     );
     if (!pending) throw new MachineError(`no such ${event.kind} event is pending`);
     this.system.fire(pending);
-  }
-
-  /**
-   * On a frozen machine, gives a processor its next cycle and goes on until it would touch a marked
-   * word, command a controller or exceed `cycles`, or it waits. The observer hears none of it.
-   */
-  runAlone(cpu: number, marks: Uint8Array, cycles: number, log: AccessLog): AloneStop {
-    if (!this.frozen) throw new MachineError("a processor can run alone only while time is frozen");
-    return runAlone(this.system, this.processors[cpu], marks, cycles, log);
-  }
-
-  /** Takes back the stores in a log, from its end down to `length`. */
-  undo(log: AccessLog, length: number): void {
-    undo(this.system, log, length);
   }
 
   // State.

@@ -5,7 +5,7 @@ import { step } from "./processor/cycle.js";
 import type { Processor } from "./processor/processor.js";
 import { Phase } from "./processor/terms.js";
 import type { Mover } from "./request.js";
-import { sprint } from "./sprint.js";
+import type { Sprinter } from "./sprint.js";
 import type { System } from "./system.js";
 
 /** Limits are totals since power-on. A run stops just before the step that would pass one. */
@@ -45,7 +45,10 @@ export class Scheduler {
   observer: Observer | null = null;
   private idleReportedAt = -1;
 
-  constructor(private readonly system: System) {}
+  constructor(
+    private readonly system: System,
+    private readonly sprinter: Sprinter,
+  ) {}
 
   run(limits: RunLimits): Stop {
     const { system } = this;
@@ -127,7 +130,7 @@ export class Scheduler {
     else if (limits.only !== undefined) this.holdOthers(turn);
     else if (!observer && phase > Phase.Begin && !system.gioc.active) {
       const steps = Math.min(moments, instructions, cycles);
-      if (sprint(system, steps, Math.min(due, timeLimit))) return undefined;
+      if (this.sprinter.run(steps, Math.min(due, timeLimit))) return undefined;
     }
     if (observer) {
       if (!observeStep(system, module, observer)) return undefined;

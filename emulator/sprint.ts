@@ -1,32 +1,63 @@
 /** The scheduler's inner loop, for the common case: only processors, and nobody watching. */
 
+import type { Compiler } from "./compiler/compiler.js";
 import { cycle } from "./processor/cycle.js";
 import type { Processor } from "./processor/processor.js";
 import { begin } from "./processor/sequence.js";
 import { Phase } from "./processor/terms.js";
 import type { System } from "./system.js";
+import { Turns } from "./turns.js";
 
-function earliest(running: readonly Processor[]): Processor {
-  let first = running[0];
-  for (let i = 1; i < running.length; i++) if (running[i].time < first.time) first = running[i];
-  return first;
-}
+const MOST_STEPS = 2 ** 24;
+/** How long to interpret before asking the compiler again. */
+const STEPS_BETWEEN_TRIES = 1000;
 
-/**
- * Takes up to `steps` steps whose turns come before `horizon`, exactly as the scheduler would one at
- * a time, and gives up as soon as anything unusual happens. Returns whether it took any.
- */
-export function sprint(system: System, steps: number, horizon: number): boolean {
-  if (steps < 1 || system.options.priority === "strict") return false;
-  const running = system.processors.filter((cpu) => cpu.phase !== Phase.Waiting);
-  if (running.some((cpu) => cpu.phase === Phase.Waking)) return false;
-  let left = Math.min(steps, 2 ** 20) | 0;
-  system.disturbed = false;
-  while (left > 0 && !system.disturbed) {
-    const cpu = earliest(running);
-    if (cpu.time >= horizon) break;
-    cycle(cpu);
-    while (--left > 0 && cpu.phase === Phase.Begin && !system.disturbed) begin(cpu);
+export class Sprinter {
+  private readonly turns = new Turns();
+
+  constructor(
+    private readonly system: System,
+    private readonly compiler: Compiler | null,
+  ) {}
+
+  /**
+   * Takes up to `steps` steps whose turns come before `horizon`, exactly as the scheduler would one
+   * at a time, and gives up as soon as anything unusual happens. Returns whether it took any.
+   */
+  run(steps: number, horizon: number): boolean {
+    const { system, compiler } = this;
+    const running = system.processors.filter((cpu) => cpu.phase !== Phase.Waiting);
+    if (steps < 1 || running.some((cpu) => cpu.phase === Phase.Waking)) return false;
+    // Priority matters only between processors, or while the GIOC's last cycle is still going on.
+    const strict = system.options.priority === "strict";
+    if (strict && (running.length > 1 || running[0].time < system.time)) return false;
+    system.disturbed = false;
+    if (compiler?.sprint(running, Math.min(steps, MOST_STEPS) | 0, horizon)) return true;
+    const left = Math.min(steps, compiler ? STEPS_BETWEEN_TRIES : MOST_STEPS) | 0;
+    if (running.length === 1) this.alone(running[0], left, horizon);
+    else this.together(running, left, horizon);
+    return true;
   }
-  return true;
+
+  private alone(cpu: Processor, steps: number, horizon: number): void {
+    const { system } = this;
+    for (; steps > 0 && !system.disturbed; steps--) {
+      if (cpu.phase === Phase.Begin) begin(cpu);
+      else if (cpu.time < horizon) cycle(cpu);
+      else return;
+    }
+  }
+
+  private together(running: readonly Processor[], steps: number, horizon: number): void {
+    const { system, turns } = this;
+    turns.start(running, horizon);
+    while (steps > 0 && !system.disturbed) {
+      const place = turns.first();
+      if (place < 0) return;
+      const cpu = running[place];
+      cycle(cpu);
+      while (--steps > 0 && cpu.phase === Phase.Begin && !system.disturbed) begin(cpu);
+      turns.set(place, cpu.time);
+    }
+  }
 }

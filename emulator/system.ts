@@ -14,7 +14,7 @@ export type TimedEvent =
 
 /** The modules and the cables between them. Who moves next is the scheduler's business. */
 export class System {
-  readonly core: Core;
+  declare readonly core: Core;
   readonly clock = new Clock();
   readonly gioc = new Gioc(this);
   readonly controllers: readonly SystemController[];
@@ -27,14 +27,14 @@ export class System {
   eventsFired = 0;
 
   /** No cycle below this address can fail. Zero while a port is disabled or parity is bad. */
-  soundBelow: number;
+  soundBelow = 0;
   /** Set when something happens that a scheduler's plan did not allow for. */
   disturbed = true;
   /** The processor that has just fetched a vector of two zero words. */
   emptyVector: Processor | null = null;
 
-  private readonly controllerShift: number;
-  private readonly interleaveMask: number;
+  private readonly controllerShift: number = 0;
+  private readonly interleaveMask: number = 0;
 
   constructor(readonly options: MachineOptions) {
     this.soundBelow = coreSize(options);
@@ -83,13 +83,14 @@ export class System {
     return ((address >> this.controllerShift) & ~mask) | ((address >> 1) & mask);
   }
 
-  /** Grants a cycle that was requested at `time`, and returns when it starts. */
+  /** Grants a cycle that was requested at `time`, and returns how long it must wait. */
   occupy(address: number, time: number, length: number): number {
     const controller = this.controllerOf(address);
-    const free = this.busyUntil[controller];
-    const start = free > time ? free : time;
-    this.busyUntil[controller] = start + length;
-    return start;
+    const early = this.busyUntil[controller] - time;
+    // The greater of that and zero, without a branch that the host could not predict.
+    const wait = (early + Math.abs(early)) / 2;
+    this.busyUntil[controller] = time + wait + length;
+    return wait;
   }
 
   /** A store by anything but a processor. */
@@ -189,9 +190,21 @@ export class System {
     if (copier.loading) this.reviewSoundness();
   }
 
+  private earliestRequest(): number {
+    if (this.clock.frozen) return Infinity;
+    const ready = this.processors.filter((cpu) => !cpu.waiting).map((cpu) => cpu.time);
+    if (this.gioc.active) ready.push(this.gioc.time);
+    return Math.min(this.time, this.nextEventTime(), ...ready);
+  }
+
   copyAccounts(copier: StateCopier): void {
     const { busyUntil } = this;
-    for (let i = 0; i < this.controllers.length; i++) busyUntil[i] = copier.large(busyUntil[i]);
+    const past = copier.loading ? 0 : this.earliestRequest();
+    for (let i = 0; i < this.controllers.length; i++) {
+      // A time that no request can come before is of no account, and compiled code does not keep it.
+      const time = copier.large(busyUntil[i] > past ? busyUntil[i] : 0);
+      if (copier.loading) busyUntil[i] = time;
+    }
     this.gioc.copyAccounts(copier);
     this.eventsFired = copier.large(this.eventsFired);
   }

@@ -9,7 +9,7 @@ import { Time } from "../timing.js";
 import { fromHalves, lower, upper } from "../word.js";
 import { refer } from "./appending.js";
 import { store } from "./cycle.js";
-import { isLockedUp, raise } from "./fault.js";
+import { isLockedUp, raise, raiseNoted } from "./fault.js";
 import { useAddress } from "./operand.js";
 import type { Processor } from "./processor.js";
 import { Indicator, InstructionBit, Latch, Mode, Need, Phase, Repeat, Stage } from "./terms.js";
@@ -18,54 +18,79 @@ import { Indicator, InstructionBit, Latch, Mode, Need, Phase, Repeat, Stage } fr
 export function startAddress(cpu: Processor, y: number): void {
   cpu.held = cpu.character = Latch.Empty;
   cpu.flipped = 0;
-  if (cpu.code & InstructionBit.UseBase) {
-    const base = y >> 15;
-    cpu.tbr = cpu.segmentOf(base);
-    cpu.ca = (cpu.offsetOf(base) + ((y << 17) >> 17)) & 0o777777;
-    cpu.appended = true;
-  } else {
-    cpu.tbr = cpu.pbr;
-    cpu.ca = y;
-    cpu.appended = cpu.mode !== Mode.Absolute;
-  }
+  const { code, pbr } = cpu;
+  const appended = cpu.mode !== Mode.Absolute || (code & InstructionBit.UseBase) !== 0;
+  cpu.appended = appended;
+  cpu.tbr = pbr;
+  cpu.ca = y;
+  if (!appended) return;
+  // Half of all appended instructions use a base: it is cheaper to mask than to let the host guess.
+  const based = ~(((code & InstructionBit.UseBase) - 1) >> 31);
+  const base = y >> 15;
+  cpu.tbr ^= (pbr ^ cpu.segmentOf(base)) & based;
+  cpu.ca ^= (y ^ (cpu.offsetOf(base) + ((y << 17) >> 17))) & based & 0o777777;
+}
+
+const enum Designators {
+  /** A bit for each one that adds something other than an index register. */
+  Unusual = (1 << Tag.au) | (1 << Tag.qu) | (1 << Tag.ic) | (1 << Tag.al) | (1 << Tag.ql),
 }
 
 /** What a designator adds to the address. */
-export function registerValue(cpu: Processor, designator: Tag): number {
-  if (designator >= Tag.x0) return cpu.x[designator - Tag.x0];
-  switch (designator) {
-    case Tag.au:
-      return upper(cpu.a);
-    case Tag.qu:
-      return upper(cpu.q);
-    case Tag.ic:
-      return cpu.ic;
-    case Tag.al:
-      return lower(cpu.a);
-    case Tag.ql:
-      return lower(cpu.q);
-    default:
-      return 0;
-  }
+function registerValue(cpu: Processor, designator: Tag): number {
+  if ((Designators.Unusual >> designator) & 1) return unusualValue(cpu, designator);
+  return cpu.x[designator & 7] & ((designator << 28) >> 31);
 }
 
-/** Applies a tag that is known to be legal. */
-export function modify(cpu: Processor, instruction: Instruction, tag: Tag): void {
+function unusualValue(cpu: Processor, designator: Tag): number {
+  if (designator === Tag.ic) return cpu.ic;
+  const word = designator === Tag.au || designator === Tag.al ? cpu.a : cpu.q;
+  return designator < Tag.ic ? upper(word) : lower(word);
+}
+
+/** Applies a tag that is known to be legal. Returns whether it calls for another word. */
+function applyTag(cpu: Processor, tag: Tag): boolean {
   const kind = kindOf(tag);
   cpu.tag = tag;
   if (kind <= Kind.RI) cpu.ca = (cpu.ca + registerValue(cpu, designatorOf(tag))) & 0o777777;
   else if (kind === Kind.IR) cpu.held = designatorOf(tag);
-  if (kind === Kind.R) useAddress(cpu, instruction);
-  else goIndirect(cpu);
+  return kind !== Kind.R;
+}
+
+export function modify(cpu: Processor, instruction: Instruction, tag: Tag): void {
+  if (applyTag(cpu, tag)) goIndirect(cpu);
+  else useAddress(cpu, instruction);
+}
+
+/** The cycle that reads the word that a tag calls for. */
+export function indirectPhase(tag: Tag): Phase {
+  if (kindOf(tag) !== Kind.IT) return Phase.Indirect;
+  return tag === Tag.i || tag === Tag.ci ? Phase.TallyRead : Phase.Tally;
+}
+
+export function indirectNeed(tag: Tag): Need {
+  return indirectPhase(tag) === Phase.Tally ? Need.Alter : Need.Read;
 }
 
 /** Asks for the indirect or tally word at TBR|CA. */
 export function goIndirect(cpu: Processor): void {
-  const { tag } = cpu;
   if (isLockedUp(cpu)) raise(cpu, Fault.Lockup, Stage.Indirect);
-  else if (kindOf(tag) !== Kind.IT) refer(cpu, Phase.Indirect, Need.Read);
-  else if (tag === Tag.i || tag === Tag.ci) refer(cpu, Phase.TallyRead, Need.Read);
-  else refer(cpu, Phase.Tally, Need.Alter);
+  else refer(cpu, indirectPhase(cpu.tag), indirectNeed(cpu.tag));
+}
+
+export function readIndirect(cpu: Processor): void {
+  const instruction = DECODED[cpu.code >> 8];
+  if (takeIndirect(cpu, instruction)) goIndirect(cpu);
+  else if (cpu.raised === Fault.None) useAddress(cpu, instruction);
+  else raiseNoted(cpu, Stage.Indirect);
+}
+
+/**
+ * Acts on the indirect or tally word at `address`, and returns whether another is called for. A
+ * fault is left in `raised` with nothing changed, so that a handler can mend the word and try again.
+ */
+export function takeIndirect(cpu: Processor, instruction: Instruction): boolean {
+  return kindOf(cpu.tag) === Kind.IT ? takeTally(cpu, instruction) : takePointer(cpu, instruction);
 }
 
 /** Whether an indirect word at this address is the first of an ITS or ITB pair. */
@@ -83,17 +108,15 @@ function effectiveTag(cpu: Processor, tag: Tag): Tag {
   return ends ? Tag.n : cpu.held;
 }
 
-export function readIndirect(cpu: Processor): void {
+function takePointer(cpu: Processor, instruction: Instruction): boolean {
   const { address, words } = cpu;
-  const instruction = DECODED[cpu.code >> 8];
   const first = words[address];
   const pointer = isPointer(address, first);
   const last = pointer ? words[address + 1] : first;
   const tag = effectiveTag(cpu, tagOf(last));
   cpu.time += Time.IndirectWord;
-  // TBR and CA still name the word at fault, so that a handler can mend it and try again.
-  const fault: Fault = instruction.tagFaults[tag];
-  if (fault !== Fault.None) return raise(cpu, fault, Stage.Indirect);
+  cpu.raised = instruction.tagFaults[tag];
+  if (cpu.raised !== Fault.None) return false;
   cpu.ca = upper(last);
   if (pointer) {
     cpu.appended = true;
@@ -105,7 +128,7 @@ export function readIndirect(cpu: Processor): void {
     }
   }
   if (kindOf(tag) === Kind.R) cpu.held = Latch.Empty;
-  modify(cpu, instruction, tag);
+  return applyTag(cpu, tag);
 }
 
 /** After `idc` or `dic` a register that would index the address counts as `n`. */
@@ -125,7 +148,7 @@ function isCharacterTag(tag: Tag): boolean {
 }
 
 /** Steps the tally word in `y` as the variant `tag` requires, and leaves in CA the address to use. */
-export function stepTally(cpu: Processor, tag: Tag): void {
+function stepTally(cpu: Processor, tag: Tag): void {
   const address = upper(cpu.y);
   const backwards = tag === Tag.di || tag === Tag.dic || tag === Tag.sd || tag === Tag.scr;
   const direction = backwards ? -1 : 1;
@@ -148,15 +171,13 @@ export function stepTally(cpu: Processor, tag: Tag): void {
   cpu.y = fromHalves(next, (tally << 6) | field);
 }
 
-export function readTally(cpu: Processor): void {
+function takeTally(cpu: Processor, instruction: Instruction): boolean {
   const { tag } = cpu;
-  const instruction = DECODED[cpu.code >> 8];
   const field = tagOf((cpu.y = cpu.words[cpu.address]));
-  const rewritten = cpu.phase === Phase.Tally;
+  const rewritten = indirectPhase(tag) === Phase.Tally;
   cpu.time += rewritten ? Time.TallyWord : Time.IndirectWord;
-  // A word that faults is not stepped, because a restart will read it again.
-  const fault = tallyFault(instruction, tag, field);
-  if (fault !== Fault.None) return raise(cpu, fault, Stage.Indirect);
+  cpu.raised = tallyFault(instruction, tag, field);
+  if (cpu.raised !== Fault.None) return false;
   if (rewritten) {
     stepTally(cpu, tag);
     store(cpu, cpu.address, cpu.y);
@@ -164,6 +185,5 @@ export function readTally(cpu: Processor): void {
     cpu.ca = upper(cpu.y);
     if (tag === Tag.ci) cpu.character = field & (Character.NineBit | Character.Position);
   }
-  if (tag === Tag.idc || tag === Tag.dic) modify(cpu, instruction, continuation(field));
-  else useAddress(cpu, instruction);
+  return (tag === Tag.idc || tag === Tag.dic) && applyTag(cpu, continuation(field));
 }

@@ -6,8 +6,6 @@ import { lower, or, upper } from "../word.js";
 import { type AssociativeRegister, Stored } from "./associative.js";
 import { store } from "./cycle.js";
 import {
-  Class,
-  classOf,
   combineAccess,
   Descriptor,
   descriptorFault,
@@ -15,9 +13,10 @@ import {
   isPaged,
   locate,
   locateInPage,
+  modeOf,
   pageOf,
   permits,
-  Rights,
+  rightsFor,
 } from "./descriptors.js";
 import { raise, stageOf } from "./fault.js";
 import type { Processor } from "./processor.js";
@@ -28,23 +27,19 @@ import { Mode, Need, Phase, Source } from "./terms.js";
 export function refer(cpu: Processor, purpose: Phase, need: Need): void {
   if (!cpu.appended) return reach(cpu, purpose, cpu.ca, Mode.Absolute);
   cpu.time += Time.AssociativeSearch;
+  const address = cpu.associative.translate(cpu.tbr, cpu.ca, rightsFor(need, cpu.mode));
+  if (address >= 0) reach(cpu, purpose, address, cpu.mode);
+  else referCarefully(cpu, purpose, need);
+}
+
+/** The reference misses, changes the mode, or needs more than a register's rights to decide. */
+function referCarefully(cpu: Processor, purpose: Phase, need: Need): void {
   const register = cpu.associative.search(cpu.tbr, cpu.ca);
-  if (register !== null) {
-    cpu.associative.touch(register);
-    const wanted = cpu.mode === Mode.Slave ? need : need << Rights.MasterShift;
-    if ((register.rights & wanted) === wanted && cpu.ca < register.end) {
-      return reach(cpu, purpose, register.offset + cpu.ca, modeOf(register.control));
-    }
-  }
+  if (register !== null) cpu.associative.touch(register);
   cpu.purpose = purpose;
   cpu.need = need;
   if (register?.isPtw) usePage(cpu, register);
   else walkFrom(cpu, register);
-}
-
-/** The mode in which a segment runs. */
-export function modeOf(access: number): Mode {
-  return classOf(access) === Class.MasterProcedure ? Mode.Master : Mode.Slave;
 }
 
 /** The address is known and the reference is allowed. */

@@ -7,7 +7,7 @@ import {
   locateInPage,
   pageShift,
   RIGHTS,
-  Rights,
+  WRITE_RIGHTS,
 } from "./descriptors.js";
 
 /** The stored form of a register. The even word is like an SDW; for a page, the bound is its number. */
@@ -59,7 +59,7 @@ export class AssociativeRegister {
     this.end = isPtw || !isPaged(control) ? (bound + 1) << shift : 0;
     this.offset = isPtw ? locateInPage(address, control, 0) - this.first : address * 64;
     const rights = RIGHTS[control & Descriptor.AccessMask];
-    this.rights = isPtw && !(control & Stored.Written) ? rights & ~Rights.Writes : rights;
+    this.rights = isPtw && !(control & Stored.Written) ? rights & ~WRITE_RIGHTS : rights;
   }
 
   clear(): void {
@@ -81,46 +81,63 @@ const enum Hints {
   Count = 128,
 }
 
+function hintFor(segment: number, word: number): number {
+  return ((segment << 3) + segment + (word >> 6)) & (Hints.Count - 1);
+}
+
 /** The most recently used SDWs and PTWs. Nothing keeps it coherent with core. */
 export class AssociativeMemory {
-  readonly registers: readonly AssociativeRegister[];
-  uses = 0;
+  declare readonly registers: readonly AssociativeRegister[];
+  private uses = 0;
+  /** The registers from this one on have not been used since they were cleared. */
+  private filled = 0;
   /** Which register last translated a like address. Only a guess, and no part of the state. */
-  private readonly hints: AssociativeRegister[];
+  declare private readonly hints: AssociativeRegister[];
   private readonly incoming = new AssociativeRegister();
 
   constructor(size: number) {
     this.registers = Array.from({ length: size }, () => new AssociativeRegister());
     const nothing = new AssociativeRegister();
     this.hints = Array.from({ length: Hints.Count }, () => nothing);
+    this.filled = size;
     this.clear();
   }
 
+  /** Register i is left with rank i. */
   clear(): void {
-    for (const register of this.registers) {
-      register.clear();
-      this.touch(register);
+    const { registers, filled } = this;
+    for (let i = 0; i < filled; i++) {
+      registers[i].clear();
+      registers[i].lastUse = i - registers.length;
     }
+    this.uses = this.filled = 0;
   }
 
   touch(register: AssociativeRegister): void {
     register.lastUse = ++this.uses;
   }
 
-  /** The register that translates an address, or failing that the segment's SDW. Changes nothing. */
-  search(segment: number, word: number): AssociativeRegister | null {
-    const hint = (segment * 11 + (word >> 6)) & (Hints.Count - 1);
-    const guess = this.hints[hint];
-    return guess.translates(segment, word) ? guess : this.searchAll(segment, word, hint);
+  /** The physical address, if a register gives it with these rights; otherwise -1. */
+  translate(segment: number, word: number, rights: number): number {
+    let register: AssociativeRegister | null = this.hints[hintFor(segment, word)];
+    if (!register.translates(segment, word)) {
+      register = this.search(segment, word);
+      if (register === null || word >= register.end) return -1;
+    }
+    if ((rights & ~register.rights) !== 0) return -1;
+    this.touch(register);
+    return register.offset + word;
   }
 
-  private searchAll(segment: number, word: number, hint: number): AssociativeRegister | null {
+  /** The register that translates an address, or failing that the segment's SDW. */
+  search(segment: number, word: number): AssociativeRegister | null {
     const { registers } = this;
     let sdw = null;
-    for (let i = 0; i < registers.length; i++) {
+    for (let i = 0; i < this.filled; i++) {
       const register = registers[i];
       if (register.segment !== segment) continue;
-      if (register.translates(segment, word)) return (this.hints[hint] = register);
+      if (register.translates(segment, word))
+        return (this.hints[hintFor(segment, word)] = register);
       if (!register.isPtw) sdw = register;
     }
     return sdw;
@@ -133,6 +150,7 @@ export class AssociativeMemory {
   /** The register of rank 0. */
   oldest(): AssociativeRegister | undefined {
     const { registers } = this;
+    if (this.filled < registers.length) return registers[this.filled];
     let oldest = registers[0];
     for (let i = 1; i < registers.length; i++) {
       if (registers[i].lastUse < oldest.lastUse) oldest = registers[i];
@@ -158,7 +176,7 @@ export class AssociativeMemory {
   private dropClashes(): AssociativeRegister | undefined {
     const { registers, incoming } = this;
     let dropped;
-    for (let i = 0; i < registers.length; i++) {
+    for (let i = 0; i < this.filled; i++) {
       if (!registers[i].clashes(incoming)) continue;
       dropped = registers[i];
       dropped.clear();
@@ -168,6 +186,7 @@ export class AssociativeMemory {
 
   private replace(register: AssociativeRegister | undefined): void {
     if (!register) return;
+    if (register.lastUse < 0) this.filled++;
     const { segment, isPtw, address, control } = this.incoming;
     register.set(segment, isPtw, address, control);
     this.touch(register);
@@ -201,6 +220,8 @@ export class AssociativeMemory {
       register.set(segment, (odd & Stored.IsPtw) !== 0, upper(even), lower(even));
       register.lastUse = (odd >> Stored.RankShift) & 0o17;
     }
-    if (copier.loading) this.uses = 16;
+    if (!copier.loading) return;
+    this.uses = 16;
+    this.filled = this.registers.length;
   }
 }

@@ -4,7 +4,7 @@ import { Page } from "../core.js";
 import { Fault } from "../faults.js";
 import { requestOf } from "../request.js";
 import { Time } from "../timing.js";
-import { readIndirect, readTally } from "./address.js";
+import { readIndirect } from "./address.js";
 import { markPtw, readPtw, readSdw } from "./appending.js";
 import { purposeOf } from "./copy.js";
 import { raise, readVector, stageOf, wait, wake } from "./fault.js";
@@ -37,28 +37,34 @@ export function step(cpu: Processor): void {
 }
 
 export function cycle(cpu: Processor): void {
-  const { system, phase, address } = cpu;
+  if (cpu.address >= cpu.system.soundBelow) return doubtfulCycle(cpu);
+  arbitrate(cpu);
+  serve(cpu);
+}
+
+function cycleLength(cpu: Processor): number {
+  return Time.Cycle + +(cpu.phase >= Phase.Tally) * (Time.AlterCycle - Time.Cycle);
+}
+
+/** Waits for the controller, and occupies it. */
+export function arbitrate(cpu: Processor): void {
+  const wait = cpu.system.occupy(cpu.address, cpu.time, cycleLength(cpu));
   cpu.memoryCycles++;
-  const doubtful = address >= system.soundBelow;
-  if (doubtful && !isAnswered(cpu)) return giveUp(cpu);
-  const length = phase >= Phase.Tally ? Time.AlterCycle : Time.Cycle;
-  const start = system.occupy(address, cpu.time, length);
-  cpu.portWait += start - cpu.time;
-  cpu.time = start;
-  if (doubtful && !checkParity(cpu)) {
-    cpu.time += length;
-    return raise(cpu, Fault.Parity, stageOf(purposeOf(cpu)));
-  }
-  switch (phase) {
+  cpu.portWait += wait;
+  cpu.time += wait;
+}
+
+/** Makes a cycle that has been granted. */
+export function serve(cpu: Processor): void {
+  switch (cpu.phase) {
     case Phase.Fetch:
       return readFetch(cpu);
     case Phase.Vector:
       return readVector(cpu);
     case Phase.Indirect:
-      return readIndirect(cpu);
     case Phase.TallyRead:
     case Phase.Tally:
-      return readTally(cpu);
+      return readIndirect(cpu);
     case Phase.Read:
       return read(cpu);
     case Phase.ReadPair:
@@ -87,6 +93,14 @@ export function cycle(cpu: Processor): void {
   }
 }
 
+function doubtfulCycle(cpu: Processor): void {
+  if (!isAnswered(cpu)) return giveUp(cpu);
+  arbitrate(cpu);
+  if (checkParity(cpu)) return serve(cpu);
+  cpu.time += cycleLength(cpu);
+  raise(cpu, Fault.Parity, stageOf(purposeOf(cpu)));
+}
+
 export function isAnswered(cpu: Processor): boolean {
   const { system, address } = cpu;
   if (address >= cpu.words.length) return false;
@@ -95,6 +109,7 @@ export function isAnswered(cpu: Processor): boolean {
 
 /** No controller answers. A processor that cannot even reach its trouble vector stops as in `dis`. */
 function giveUp(cpu: Processor): void {
+  cpu.memoryCycles++;
   cpu.time += Time.Cycle;
   if (cpu.phase === Phase.Vector && cpu.address === cpu.faultBase + 2 * Fault.Trouble) wait(cpu);
   else raise(cpu, Fault.OperationNotComplete, stageOf(purposeOf(cpu)));

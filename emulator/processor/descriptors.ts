@@ -1,5 +1,5 @@
 import { Fault } from "../faults.js";
-import { Need } from "./terms.js";
+import { Mode, Need } from "./terms.js";
 
 /**
  * The DBR, an SDW and a PTW each have an address divided by 64 in the upper half, and these bits in
@@ -119,19 +119,29 @@ export function permits(
   return open && (!(need & Need.Write) || (access & Descriptor.WritePermit) !== 0);
 }
 
-/** A set of rights has the needs that slave mode may meet, and above them those of master mode. */
-export const enum Rights {
-  MasterShift = 4,
-  Writes = Need.Write | (Need.Write << MasterShift),
+/** A set of rights has four bits for each mode: the needs that can be met in it. */
+export function rightsFor(need: Need, mode: Mode): number {
+  return need << (mode << 2);
 }
 
-/** For each value of the access bits, what is permitted from anywhere and at any word. */
-export const RIGHTS = Uint8Array.from({ length: 64 }, (_, access) => {
+const MODES = [Mode.Slave, Mode.Master, Mode.Absolute];
+
+export const WRITE_RIGHTS = MODES.reduce((all, mode) => all | rightsFor(Need.Write, mode), 0);
+
+/** The mode in which a segment runs. */
+export function modeOf(access: number): Mode {
+  return classOf(access) === Class.MasterProcedure ? Mode.Master : Mode.Slave;
+}
+
+/** By access bits: what is permitted from anywhere, at any word, and with no change of mode. */
+export const RIGHTS = Uint16Array.from({ length: 64 }, (_, access) => {
   let rights = 0;
   if (descriptorFault(access) !== Fault.None) return rights;
-  for (const need of [Need.Read, Need.Write, Need.Execute]) {
-    if (permits(access, need, true, false, 1)) rights |= need;
-    if (permits(access, need, false, false, 1)) rights |= need << Rights.MasterShift;
+  for (const mode of MODES) {
+    for (const need of [Need.Read, Need.Write, Need.Execute]) {
+      if (need === Need.Execute && modeOf(access) !== mode) continue;
+      if (permits(access, need, mode === Mode.Slave, false, 1)) rights |= rightsFor(need, mode);
+    }
   }
   return rights;
 });

@@ -41,12 +41,12 @@ export function raise(cpu: Processor, fault: Fault, stage: Stage, source = Sourc
   enterVector(cpu, 2 * (fault & 0o37));
 }
 
-/** Takes the fault that an operation left in `raised`. */
-export function raiseFromOperation(cpu: Processor): void {
+/** Takes the fault that was left in `raised`. The two arithmetic ones come too late to retry. */
+export function raiseNoted(cpu: Processor, stage: Stage): void {
   const fault = cpu.raised;
   cpu.raised = Fault.None;
   const complete = fault === Fault.Overflow || fault === Fault.DivideCheck;
-  raise(cpu, fault, complete ? Stage.Complete : Stage.Operand);
+  raise(cpu, fault, complete ? Stage.Complete : stage);
 }
 
 /** The execute and startup buttons break in at once, even on a vector pair. */

@@ -16,7 +16,10 @@ import {
 } from "./terms.js";
 import { Timer } from "./timer.js";
 
-/** The whole state of one processor, as plain data. The other files in this folder move it on. */
+/**
+ * The whole state of one processor, as plain data. The other files in this folder move it on.
+ * `declare` keeps a field from starting out undefined, which would cost a check at every use.
+ */
 export class Processor {
   // Registers.
   a = 0;
@@ -36,8 +39,8 @@ export class Processor {
   );
   dbrAddress = 0;
   dbrControl = 0;
-  readonly associative: AssociativeMemory;
-  readonly timer: Timer;
+  declare readonly associative: AssociativeMemory;
+  declare readonly timer: Timer;
   /** The six words that `scu` stores: the control unit at the last fault or interrupt. */
   readonly snapshot = new Float64Array(6);
   /** A set of `Signal`s. */
@@ -105,11 +108,11 @@ export class Processor {
   faults = 0;
   wakings = 0;
   /** The state of the generator of jitter; zero for none. */
-  jitter: number;
+  jitter = 0;
 
-  readonly words: Float64Array;
-  readonly dirty: Uint8Array;
-  readonly faultBase: number;
+  declare readonly words: Float64Array;
+  declare readonly dirty: Uint8Array;
+  declare readonly faultBase: number;
 
   constructor(
     readonly number: number,
@@ -153,13 +156,20 @@ export class Processor {
     return this.phase === Phase.Begin;
   }
 
+  /** All ones for an internal base, zero for an external one. Masks spare the host a guess. */
+  private internal(base: number): number {
+    return ((this.baseControl[base] & BaseControl.External) - 1) >> 31;
+  }
+
   isExternal(base: number): boolean {
-    return (this.baseControl[base] & BaseControl.External) !== 0;
+    return this.internal(base) === 0;
   }
 
   /** The base that holds the segment number for this one: itself, if it is external. */
   segmentBase(base: number): number {
-    return this.isExternal(base) ? base : this.baseControl[base] >> BaseControl.LinkShift;
+    return (
+      base ^ ((base ^ (this.baseControl[base] >> BaseControl.LinkShift)) & this.internal(base))
+    );
   }
 
   /** The segment that a base points into. */
@@ -169,7 +179,7 @@ export class Processor {
 
   /** The word that a base points to. */
   offsetOf(base: number): number {
-    return this.isExternal(base) ? 0 : this.baseAddress[base];
+    return this.baseAddress[base] & this.internal(base);
   }
 
   /** Leaves a signal to be sampled, and ends a wait in `dis`. */

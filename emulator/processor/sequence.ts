@@ -8,18 +8,18 @@ import { Time } from "../timing.js";
 import { lower, upper } from "../word.js";
 import { modify, startAddress } from "./address.js";
 import { refer } from "./appending.js";
-import { isLockedUp, leaveVector, raise, raiseFromOperation, sample } from "./fault.js";
+import { isLockedUp, leaveVector, raise, raiseNoted, sample } from "./fault.js";
 import type { Processor } from "./processor.js";
 import { beginRepeated, finishRepeated } from "./repeat.js";
 import { Executing, InstructionBit, Latch, Mode, Need, Phase, Repeat, Stage } from "./terms.js";
 
-/** Delays a seeded processor before a fetch: usually by very little, now and then by a few cycles. */
-export function jitter(cpu: Processor): void {
+/** A seeded processor's delay before a fetch: usually very little, now and then a few cycles. */
+export function jitter(cpu: Processor): number {
   let bits = cpu.jitter;
   bits ^= bits << 13;
   bits ^= bits >>> 17;
   cpu.jitter = bits ^= bits << 5;
-  cpu.time += bits & 0xf00 ? bits & 0x7f : bits >>> 20;
+  return bits & 0xf00 ? bits & 0x7f : bits >>> 20;
 }
 
 /** The operator's start: whatever it was doing, the processor goes to an absolute address. */
@@ -29,7 +29,7 @@ export function startAt(cpu: Processor, address: number): void {
   cpu.executing = Executing.None;
   cpu.repeat = Repeat.None;
   cpu.inVector = false;
-  if (cpu.phase === Phase.Waiting) cpu.time = Math.max(cpu.time, cpu.system.clock.now);
+  if (cpu.system.moment > 0) cpu.time = Math.max(cpu.time, cpu.system.time);
   cpu.sampledAt = cpu.time;
   // Without this, seeded processors would nearly always set out within one cycle of each other.
   cpu.time += cpu.jitter >>> 19;
@@ -38,7 +38,7 @@ export function startAt(cpu: Processor, address: number): void {
 
 /** Asks for the pair that holds the instruction at PBR|IC. */
 export function fetch(cpu: Processor): void {
-  if (cpu.jitter !== 0) jitter(cpu);
+  if (cpu.jitter !== 0) cpu.time += jitter(cpu);
   cpu.tbr = cpu.pbr;
   cpu.ca = cpu.ic;
   cpu.appended = cpu.mode !== Mode.Absolute;
@@ -84,7 +84,7 @@ export function begin(cpu: Processor): void {
 
 /** The instruction has had its effect, and did not transfer. */
 export function finish(cpu: Processor): void {
-  if (cpu.raised !== Fault.None) raiseFromOperation(cpu);
+  if (cpu.raised !== Fault.None) raiseNoted(cpu, Stage.Operand);
   else if (cpu.repeat !== Repeat.None) finishRepeated(cpu);
   else if (cpu.executing !== Executing.None) finishExecuted(cpu);
   else advance(cpu, (cpu.ic & 1) !== 0);
@@ -125,7 +125,7 @@ export function transfer(cpu: Processor, purpose: Phase, address: number, mode: 
     const instruction = DECODED[cpu.code >> 8];
     instruction.operate(cpu);
     cpu.time += instruction.duration;
-    if (cpu.raised !== Fault.None) return raiseFromOperation(cpu);
+    if (cpu.raised !== Fault.None) return raiseNoted(cpu, Stage.Operand);
   }
   if (cpu.appended) cpu.pbr = cpu.tbr;
   cpu.ic = cpu.ca;
@@ -134,7 +134,7 @@ export function transfer(cpu: Processor, purpose: Phase, address: number, mode: 
   cpu.inVector = false;
   cpu.executing = Executing.None;
   if (sample(cpu, Stage.Fetch)) return;
-  if (cpu.jitter !== 0) jitter(cpu);
+  if (cpu.jitter !== 0) cpu.time += jitter(cpu);
   cpu.phase = Phase.Fetch;
   cpu.address = address;
 }

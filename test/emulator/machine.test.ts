@@ -1,6 +1,5 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { AccessLog } from "../../emulator/alone.js";
 import { Machine } from "../../emulator/machine.js";
 import { generator } from "./random-program.js";
 import { busyMachine } from "./busy-machine.js";
@@ -128,24 +127,6 @@ describe("frozen time", () => {
     expect(frozen("w: lda w,*").run().fault.name).toBe("lockup");
     expect(frozen("w: xec w").run().fault.name).toBe("lockup");
     expect(frozen("inhibit on; tra *").run({ instructions: 20_000 }).reason).toBe("limit");
-  });
-
-  it("runs a processor alone up to a marked word or a command, and undoes its stores", () => {
-    const rig = frozen(
-      "org 2048; aos own; lda w; sta w; rccl 0; dis; org 2100; own: dec 5; w: dec 7",
-    );
-    const { machine } = rig;
-    const marks = new Uint8Array(machine.coreSize);
-    const log = new AccessLog();
-    marks[rig.at("w")] = 2;
-    expect(machine.runAlone(0, marks, 2, log)).toBe("budget");
-    expect(machine.runAlone(0, marks, 99, log)).toBe("marked");
-    expect(machine.request(0)).toMatchObject({ access: "write", address: rig.at("w") });
-    const touched = [...log.entries.subarray(0, log.length)].filter((entry) => entry >= 4200);
-    expect(touched).toEqual([2 * 2100 + 1, 2 * 2101]);
-    expect([0, 0].map(() => machine.runAlone(0, marks, 99, log))).toEqual(["command", "waiting"]);
-    machine.undo(log, 0);
-    expect([rig.word("own"), log.length]).toEqual([5, 0]);
   });
 
   it("gives equal numbers for a spinning processor each time round", () => {

@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { assemble } from "../../asm/assemble.js";
 import { bareImage } from "../../asm/image.js";
 import { instructionByMnemonic } from "../../emulator/instructions/table.js";
@@ -86,8 +87,7 @@ export function record(machine) {
 /** All of a machine's state, in a form that is quick to compare. */
 export function stateOf(machine) {
   const { state, pages, output, input } = machine.snapshot();
-  const core = pages.map((page) =>
-    page?.some(Boolean) ? Buffer.from(page.buffer).toString("latin1") : "",
-  );
-  return { state, core: core.join("|"), output, input };
+  const hash = createHash("md5");
+  pages.forEach((page, n) => page?.some(Boolean) && hash.update(`${n}`).update(page));
+  return { state, core: hash.digest("hex"), output, input };
 }

@@ -6,7 +6,8 @@ import { failures, FAMILIES, vectors } from "./vectors.js";
 it("passes every vector made by DPS8M", () => {
   const cases = FAMILIES.flatMap(vectors);
   expect(cases).toHaveLength(17_290 + 126);
-  expect(failures(new Machine({ cpus: 1, interpret: true }), cases)).toEqual([]);
+  const machine = new Machine({ cpus: 1, interpret: true });
+  expect(failures(cases, () => machine)).toEqual([]);
 });
 
 const [ZERO, NEGATIVE, CARRY, OVERFLOW, RUNOUT] = [0o400000, 0o200000, 0o100000, 0o40000, 0o2000];

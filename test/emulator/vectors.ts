@@ -15,7 +15,7 @@ export function vectors(family) {
 const number = (text) => parseInt(text, 8);
 
 /** Runs one case, and gives the outcome in the form of its `final`. */
-export function runVector(machine, { initial, steps, final }) {
+function runVector(machine, { initial, final }, steps) {
   const [cpu] = machine.processors;
   for (const [address, word] of Object.entries(initial.memory)) {
     machine.write(number(address), number(word));
@@ -44,9 +44,10 @@ export function runVector(machine, { initial, steps, final }) {
   };
 }
 
-/** The names of the cases that go wrong. */
-export function failures(machine, cases) {
-  const wrong = (one) =>
-    JSON.stringify(runVector(machine, one)) !== JSON.stringify({ ...one.final, fault: one.fault });
+/** The names of the cases that go wrong. `machineFor` supplies the machine for each. */
+export function failures(cases, machineFor, steps) {
+  const wrong = (one, n) =>
+    JSON.stringify(runVector(machineFor(one, n), one, steps ?? one.steps)) !==
+    JSON.stringify({ ...one.final, fault: one.fault });
   return cases.filter(wrong).map(({ name }) => name);
 }

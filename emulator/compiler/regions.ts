@@ -1,0 +1,170 @@
+/**
+ * One processor with the ports to itself. A *region* is a few dozen hot pairs that lead to each
+ * other, compiled as one function that neither parks nor arbitrates between cycles.
+ */
+
+import { cycle } from "../processor/cycle.js";
+import type { Processor } from "../processor/processor.js";
+import { begin } from "../processor/sequence.js";
+import { type Mode, Phase, Repeat } from "../processor/terms.js";
+import type { System } from "../system.js";
+import { Emitter } from "./emitter.js";
+import { type Exit, handOver } from "./exits.js";
+import { Heat } from "./heat.js";
+import {
+  differsFrom,
+  signalsHeeded,
+  successorsOf,
+  translateUnit,
+  type Unit,
+  unitAt,
+} from "./translate.js";
+
+/** Starts at a label. Returns 0 when parked at a fetch, or else minus the number of an exit. */
+type Run = (cpu: Processor, label: number, limit: number) => number;
+
+interface Region {
+  readonly mode: Mode;
+  readonly run: Run;
+}
+
+/** An entry is the number of a region, and the label of a unit in it. */
+const enum Entry {
+  LabelBits = 5,
+  Labels = 1 << LabelBits,
+}
+
+class RegionEmitter extends Emitter {
+  readonly contended = false;
+  private label = 0;
+
+  constructor(
+    system: System,
+    exits: Exit[],
+    private readonly entries: Int32Array,
+    private readonly number: number,
+    private readonly units: readonly Unit[],
+  ) {
+    super(system, exits);
+  }
+
+  compile(): Run {
+    this.openFunction("cpu, label, limit");
+    this.emit("let instructions = 0, cycles = 0;");
+    this.emit("run: for (;;) { switch (label) {");
+    this.units.forEach((unit, label) => {
+      this.label = label;
+      Object.assign(this.owed, { time: 0, instructions: 0, cycles: 1 });
+      const elsewhere = `address !== ${unit.address} || ${differsFrom(this, unit)}`;
+      this.emit(`case ${label}: if (t >= limit || ${elsewhere}) break run;`);
+      translateUnit(this, unit);
+    });
+    this.emit("} break; }");
+    this.emit("cpu.instructions += instructions; cpu.memoryCycles += cycles;");
+    this.closeFunction();
+    return this.build<Run>()[0];
+  }
+
+  cycle(): void {
+    this.owed.cycles++;
+  }
+
+  cycles(_phase: string, served: () => string, again: () => void): void {
+    this.settle();
+    this.emit("for (;;) { cycles++;");
+    this.branch(served(), () => {
+      again();
+      this.settle();
+      this.emit("continue;");
+    });
+    this.emit("break; }");
+  }
+
+  fetch(ic: number | undefined, endsUnit: boolean): void {
+    this.settle();
+    const label = this.units.findIndex((unit) => unit.ic === ic);
+    if (ic === undefined) {
+      this.emit(`label = ${this.name(this.entries)}[address] - ${this.number * Entry.Labels};`);
+      this.emit("continue;");
+    } else if (label < 0) this.emit("break run;");
+    else if (!endsUnit || label !== this.label + 1) this.emit(`label = ${label}; continue;`);
+  }
+
+  private settle(): void {
+    const { owed } = this;
+    this.settleTime();
+    this.emit(`instructions = (instructions + ${owed.instructions}) | 0;`);
+    this.emit(`cycles = (cycles + ${owed.cycles}) | 0;`);
+    owed.instructions = owed.cycles = 0;
+  }
+}
+
+export class Regions {
+  readonly heat = new Heat(512);
+  readonly exits: Exit[] = [];
+  /** By physical address; 0 for none. */
+  private readonly entries: Int32Array;
+  private readonly regions: (Region | null)[] = [null];
+
+  constructor(private readonly system: System) {
+    this.entries = new Int32Array(system.core.words.length);
+  }
+
+  /** Runs until the processor's time passes `limit`, or a disturbance. */
+  run(cpu: Processor, limit: number): void {
+    const { system } = this;
+    this.heat.setTime(cpu.time);
+    const quietFrom = Math.max(...system.busyUntil);
+    while (cpu.time < limit && !system.disturbed) {
+      const plain =
+        cpu.phase === Phase.Fetch &&
+        cpu.repeat === Repeat.None &&
+        (cpu.signals & signalsHeeded(cpu.mode)) === 0 &&
+        cpu.time >= quietFrom &&
+        cpu.address < system.soundBelow;
+      if (!plain || !this.enter(cpu, limit)) cycle(cpu);
+      while (cpu.phase === Phase.Begin && !system.disturbed) begin(cpu);
+    }
+  }
+
+  /** Returns whether compiled code made the fetch. */
+  private enter(cpu: Processor, limit: number): boolean {
+    const { time, address } = cpu;
+    const entry = this.entries[address];
+    const region = this.regions[entry >> Entry.LabelBits];
+    if (region?.mode === cpu.mode) {
+      const exit = region.run(cpu, entry & (Entry.Labels - 1), limit);
+      if (exit < 0) handOver(cpu, this.exits[-exit - 1]);
+      else cpu.ic = cpu.ca;
+      if (cpu.time > time) return true;
+    }
+    if (!this.heat.warm(address)) return false;
+    this.compile(cpu);
+    return this.enter(cpu, limit);
+  }
+
+  private compile(cpu: Processor): void {
+    const { system, entries, regions } = this;
+    const units = this.gather(cpu);
+    const emitter = new RegionEmitter(system, this.exits, entries, regions.length, units);
+    units.forEach(
+      ({ address }, label) => (entries[address] = regions.length * Entry.Labels + label),
+    );
+    regions.push({ mode: cpu.mode, run: emitter.compile() });
+  }
+
+  /** The unit about to be fetched and the warm ones that it leads to, if core is laid out alike. */
+  private gather({ words, address, ic, mode }: Processor): Unit[] {
+    const units = [unitAt(words, address, ic, mode)];
+    for (const unit of units) {
+      for (const next of successorsOf(unit)) {
+        const at = address + next - ic;
+        const wanted = this.entries[at] === 0 && this.heat.isWarm(at);
+        if (!wanted || units.length === 1 << Entry.LabelBits) continue;
+        if (!units.some((one) => one.ic === next)) units.push(unitAt(words, at, next, mode));
+      }
+    }
+    // Whole pairs in order, so that each falls into the next.
+    return units.sort((a, b) => (a.ic & 1) - (b.ic & 1) || a.ic - b.ic);
+  }
+}

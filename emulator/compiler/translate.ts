@@ -1,0 +1,337 @@
+/**
+ * Turns one fetched pair into code. This only sequences the interpreter's own operations along the
+ * common path: whatever is unusual, at whatever point, is an exit to the interpreter.
+ */
+
+import { characterOf, withCharacter } from "../characters.js";
+import { Page } from "../core.js";
+import { Fault } from "../faults.js";
+import { type Instruction, nothing, Sequence } from "../instructions/instruction.js";
+import { DECODED } from "../instructions/table.js";
+import { designatorOf, Kind, kindOf, Tag, tagOf } from "../modifiers.js";
+import { indirectNeed, indirectPhase, takeIndirect } from "../processor/address.js";
+import { rightsFor } from "../processor/descriptors.js";
+import { jitter } from "../processor/sequence.js";
+import { InstructionBit, Latch, Mode, Need, Phase, Signal } from "../processor/terms.js";
+import { Time } from "../timing.js";
+import { lower, upper } from "../word.js";
+import type { Emitter } from "./emitter.js";
+import { Next } from "./exits.js";
+
+/** What one fetch brings: an even instruction and the odd one, or the odd one alone. */
+export interface Unit {
+  /** Physical. */
+  readonly address: number;
+  readonly ic: number;
+  readonly mode: Mode;
+  readonly even: number;
+  readonly odd: number;
+}
+
+export function unitAt(words: Float64Array, address: number, ic: number, mode: Mode): Unit {
+  return { address, ic, mode, even: words[address & ~1], odd: words[address | 1] };
+}
+
+/** The condition under which a fetch does not bring this unit. Stores never need to tell us. */
+export function differsFrom(out: Emitter, { address, ic, even, odd }: Unit): string {
+  const words = out.name(out.system.core.words);
+  const changed = `${words}[${address & ~1}] !== ${even} || ${words}[${address | 1}] !== ${odd}`;
+  return `ca !== ${ic} || ${changed}`;
+}
+
+/** The signals that a sample in this mode must look into. */
+export function signalsHeeded(mode: Mode): number {
+  return mode === Mode.Slave ? -1 : ~Signal.Timer;
+}
+
+function isCompiled(instruction: Instruction, code: number, mode: Mode): boolean {
+  const fault: Fault = instruction.tagFaults[tagOf(code)];
+  if (instruction.privileged || fault !== Fault.None) return false;
+  switch (instruction.sequence) {
+    case Sequence.Transfer:
+      // An appended transfer would end absolute mode.
+      if (mode === Mode.Absolute && code & InstructionBit.UseBase) return false;
+      return instruction.need === Need.Execute;
+    case Sequence.Memory:
+      return instruction.phase < Phase.Return || instruction.phase === Phase.Alter;
+    default:
+      return instruction.sequence === Sequence.Register || instruction.sequence === Sequence.Block;
+  }
+}
+
+/** Where a transfer goes, if the instruction alone says. */
+function fixedTarget(word: number, ic: number): number | undefined {
+  if (word & InstructionBit.UseBase) return undefined;
+  if (tagOf(word) === Tag.ic) return (upper(word) + ic) & 0o777777;
+  return tagOf(word) === Tag.n ? upper(word) : undefined;
+}
+
+function instructionsOf({ ic, even, odd }: Unit): { ic: number; word: number }[] {
+  return [...(ic & 1 ? [] : [{ ic, word: even }]), { ic: ic | 1, word: odd }];
+}
+
+/** The word numbers that are likely to be fetched after a unit, returns from subroutines included. */
+export function successorsOf(unit: Unit): number[] {
+  return instructionsOf(unit).flatMap(({ ic, word }) => {
+    const transfers = DECODED[lower(word) >> 8].sequence === Sequence.Transfer;
+    return [ic + 1, (transfers ? fixedTarget(word, ic) : undefined) ?? ic + 1];
+  });
+}
+
+/** Emits what follows the granting of a unit's fetch, up to the request for the next fetch. */
+export function translateUnit(out: Emitter, unit: Unit): void {
+  out.owed.time += Time.Fetch;
+  for (const { ic, word } of instructionsOf(unit)) {
+    if (!new Translation(out, unit, ic, word).emit()) return;
+  }
+}
+
+/** One instruction. */
+class Translation {
+  private readonly instruction: Instruction;
+  private readonly code: number;
+  private readonly tag: Tag;
+  private readonly indirect: boolean;
+  private readonly appended: boolean;
+  private readonly words: string;
+
+  constructor(
+    private readonly out: Emitter,
+    private readonly unit: Unit,
+    private readonly ic: number,
+    private readonly word: number,
+  ) {
+    this.code = lower(word);
+    this.instruction = DECODED[this.code >> 8];
+    this.tag = this.instruction.tagIsData ? Tag.n : tagOf(word);
+    this.indirect = kindOf(this.tag) !== Kind.R;
+    this.appended = unit.mode !== Mode.Absolute || (word & InstructionBit.UseBase) !== 0;
+    this.words = out.name(out.system.core.words);
+  }
+
+  /** Returns whether control can go on to the odd word. */
+  emit(): boolean {
+    const { out, unit, instruction, ic, tag, appended } = this;
+    const prefetched = unit.ic & 1 ? Latch.Empty : unit.address | 1;
+    const direct = this.indirect ? null : { tag, appended };
+    out.place = { ic, even: unit.even, odd: unit.odd, prefetched, direct };
+    if (!isCompiled(instruction, this.code, unit.mode)) {
+      out.exitIf("true", Next.Begin);
+      return false;
+    }
+    out.owed.instructions++;
+    this.startAddress();
+    if (this.indirect) this.followIndirectWords();
+    if (instruction.sequence === Sequence.Transfer) {
+      if (instruction.tested === 0) {
+        this.transfer();
+        return false;
+      }
+      const taken = `(cpu.ir & ${instruction.tested}) === ${instruction.wanted}`;
+      out.branch(taken, () => this.transfer());
+      out.owed.time += instruction.duration;
+    } else if (instruction.sequence === Sequence.Block) this.block();
+    else this.operand();
+    if (ic & 1) this.advance();
+    return true;
+  }
+
+  private startAddress(): void {
+    const { out, word, tag } = this;
+    const y = upper(word);
+    const base = y >> 15;
+    const based = (word & InstructionBit.UseBase) !== 0;
+    const start = based ? `cpu.offsetOf(${base}) + ${(y << 17) >> 17}` : `${y}`;
+    const index = kindOf(tag) <= Kind.RI ? this.register(designatorOf(tag)) : "0";
+    out.emit(`tbr = ${based ? `cpu.segmentOf(${base})` : "cpu.pbr"};`);
+    out.emit(based || index !== "0" ? `ca = (${start} + ${index}) & 0o777777;` : `ca = ${y};`);
+  }
+
+  private register(designator: Tag): string {
+    if (designator >= Tag.x0) return `cpu.x[${designator - Tag.x0}]`;
+    if (designator === Tag.ic) return `${this.ic}`;
+    const whole = designator === Tag.au || designator === Tag.al ? "cpu.a" : "cpu.q";
+    if (designator === Tag.au || designator === Tag.qu) return `${this.out.name(upper)}(${whole})`;
+    if (designator === Tag.al || designator === Tag.ql) return `${this.out.name(lower)}(${whole})`;
+    return "0";
+  }
+
+  /**
+   * Finds `address` for `tbr` and `ca`, or exits. `rights` is null for an absolute reference, which
+   * may have `strayed` into appending by way of an ITS or ITB pair.
+   */
+  private locate(rights: string | null, strayed: boolean, next: Next, rejoins: boolean): void {
+    const { out } = this;
+    const beyond = `address >= ${out.system.core.words.length}`;
+    out.emit(`address = ${rights ? `cpu.associative.translate(tbr, ca, ${rights})` : "ca"};`);
+    if (rights) out.exitIf(`address < 0 || ${beyond}`, next, rejoins);
+    else out.exitIf(strayed ? `cpu.appended || ${beyond}` : beyond, next);
+  }
+
+  /** The same for data. A store anywhere near the fetched odd word is left to the interpreter. */
+  private locateData(need: Need | string, stores: boolean, next: Next): void {
+    const { out, appended } = this;
+    const { mode } = this.unit;
+    const rights =
+      typeof need === "string" ? `${out.name(rightsFor)}(${need}, ${mode})` : rightsFor(need, mode);
+    // The later pairs of a block count on the walk for the first being remembered.
+    const remembers = out.system.options.associativeRegisters > 0;
+    this.locate(appended ? `${rights}` : null, this.indirect, next, remembers);
+    const ignored = Math.max(this.instruction.words, 1) - 1;
+    const overlaps = `(address | ${ignored}) === ${out.place.prefetched | ignored}`;
+    if (stores && !(this.ic & 1)) out.exitIf(overlaps, next);
+    if (appended) out.owed.time += Time.AssociativeSearch;
+  }
+
+  private followIndirectWords(): void {
+    const { out, tag } = this;
+    const held = kindOf(tag) === Kind.IR ? designatorOf(tag) : Latch.Empty;
+    out.emit(`cpu.ic = ${this.ic}; cpu.tag = ${tag}; cpu.appended = ${this.appended};`);
+    out.emit(`cpu.held = ${held}; cpu.character = ${Latch.Empty}; cpu.flipped = 0;`);
+    this.locateData(indirectNeed(tag), true, Next.GoIndirect);
+    const take = (): string => {
+      out.settleTime();
+      out.emit("cpu.time = t; cpu.tbr = tbr; cpu.ca = ca; cpu.address = address;");
+      out.emit(`more = ${out.name(takeIndirect)}(cpu, ${out.name(this.instruction)});`);
+      out.emit("t = cpu.time; tbr = cpu.tbr; ca = cpu.ca;");
+      out.exitIf(`cpu.raised !== ${Fault.None}`, Next.RaiseIndirect);
+      return "more";
+    };
+    out.cycles(`${out.name(indirectPhase)}(cpu.tag)`, take, () => {
+      if (!out.contended) out.exitIf("t >= limit", Next.GoIndirect);
+      this.locateData(`${out.name(indirectNeed)}(cpu.tag)`, true, Next.GoIndirect);
+    });
+    if (this.instruction.sequence === Sequence.Memory) {
+      out.exitIf(`cpu.tag === ${Tag.du} || cpu.tag === ${Tag.dl}`, Next.UseAddress);
+    }
+  }
+
+  /** Only the instructions that cannot be repeated look at more than their operand or CA. */
+  private operate(): void {
+    const { out, instruction } = this;
+    if (instruction.operate === nothing) return;
+    if (!instruction.repeatable) {
+      out.settleTime();
+      out.emit(`cpu.ic = ${this.ic}; cpu.code = ${this.code}; cpu.tbr = tbr; cpu.time = t;`);
+      if (!this.indirect) out.emit("cpu.flipped = 0;");
+    }
+    if (!instruction.repeatable || instruction.words === 0) out.emit("cpu.ca = ca;");
+    out.emit(`${out.name(instruction.operate)}(cpu);`);
+  }
+
+  private conclude(): void {
+    const { out, instruction } = this;
+    out.owed.time += instruction.duration;
+    if (instruction.operate !== nothing) out.exitIf(`cpu.raised !== ${Fault.None}`, Next.Finish);
+  }
+
+  private operand(): void {
+    const { out, instruction, tag } = this;
+    if (instruction.words === 0) this.operate();
+    else if (tag === Tag.du || tag === Tag.dl) {
+      out.emit(`cpu.y = ca * ${tag === Tag.du ? 2 ** 18 : 1};`);
+      this.operate();
+    } else {
+      this.locateOperand();
+      out.cycle(`${instruction.phase}`);
+      if (instruction.words === 1) this.moveWord();
+      else this.movePair();
+    }
+    this.conclude();
+  }
+
+  private locateOperand(): void {
+    const { access, need } = this.instruction;
+    this.locateData(need, access !== "read", Next.UseAddress);
+  }
+
+  private moveWord(): void {
+    const { out, instruction, words } = this;
+    const characters = this.indirect && !instruction.illegalModifiers.includes("ci");
+    const ifCharacter = (call: unknown, ...rest: string[]): void => {
+      const operands = [`${words}[address]`, "cpu.character", ...rest].join(", ");
+      if (characters) out.emit(`if (cpu.character >= 0) cpu.y = ${out.name(call)}(${operands});`);
+    };
+    out.emit(`cpu.y = ${words}[address];`);
+    if (instruction.access === "read") ifCharacter(characterOf);
+    this.operate();
+    if (instruction.access === "read") return;
+    ifCharacter(withCharacter, "cpu.y");
+    out.emit(`${words}[address] = cpu.y;`);
+    this.markDirty();
+  }
+
+  private movePair(): void {
+    const { out, words } = this;
+    const reading = this.instruction.access === "read";
+    if (reading) out.emit(`cpu.y = ${words}[address & ~1]; cpu.y2 = ${words}[address | 1];`);
+    this.operate();
+    if (reading) return;
+    out.emit(`${words}[address & ~1] = cpu.y; ${words}[address | 1] = cpu.y2;`);
+    this.markDirty();
+  }
+
+  private markDirty(): void {
+    const { out } = this;
+    out.emit(`${out.name(out.system.core.dirty)}[address >> ${Page.Shift}] = 1;`);
+  }
+
+  /** The pairs of a block are in one page, and only this processor can change its own translations. */
+  private block(): void {
+    const { out, instruction } = this;
+    const stride = Time.Cycle + (this.appended ? Time.AssociativeSearch : 0);
+    out.emit("ca &= ~7;");
+    this.locateOperand();
+    out.cycles(
+      `${instruction.phase}`,
+      () => {
+        this.movePair();
+        return `(ca & 7) < ${instruction.words - 2}`;
+      },
+      () => out.emit(`ca += 2; address += 2; t += ${stride};`),
+    );
+    out.owed.time -= (instruction.words / 2 - 1) * Time.Cycle;
+    this.conclude();
+  }
+
+  private get inhibited(): boolean {
+    return (this.code & InstructionBit.Inhibit) !== 0 && this.unit.mode !== Mode.Slave;
+  }
+
+  /** Finds the next fetch, or exits if that takes more than a search or a signal is waiting. */
+  private locateFetch(appended: boolean, strayed: boolean, next: Next): void {
+    const { out } = this;
+    const { mode } = this.unit;
+    // With nobody else moving, no signal can arrive.
+    if (out.contended && !this.inhibited) out.exitIf(`cpu.signals & ${signalsHeeded(mode)}`, next);
+    this.locate(appended ? `${rightsFor(Need.Execute, mode)}` : null, strayed, next, false);
+  }
+
+  private sample(): void {
+    const { out } = this;
+    if (!this.inhibited) out.emit(`cpu.sampledAt = t + ${out.owed.time};`);
+    if (out.system.options.seed !== null) out.emit(`t += ${out.name(jitter)}(cpu);`);
+  }
+
+  private transfer(): void {
+    const { out, appended } = this;
+    this.locateFetch(appended, this.indirect, Next.UseAddress);
+    if (appended) out.owed.time += Time.AssociativeSearch;
+    this.operate();
+    this.conclude();
+    if (appended) out.emit("cpu.pbr = tbr;");
+    this.sample();
+    out.fetch(fixedTarget(this.word, this.ic), false);
+  }
+
+  private advance(): void {
+    const { out } = this;
+    const appended = this.unit.mode !== Mode.Absolute;
+    const ic = (this.ic + 1) & 0o777777;
+    out.emit(`tbr = cpu.pbr; ca = ${ic};`);
+    this.locateFetch(appended, false, Next.Finish);
+    this.sample();
+    if (appended) out.owed.time += Time.AssociativeSearch;
+    out.fetch(ic, true);
+  }
+}
