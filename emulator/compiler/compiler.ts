@@ -10,12 +10,12 @@ import { Moves } from "./moves.js";
 import { Regions } from "./regions.js";
 
 /** Compiled code looks at its limits only now and then, so it stops this far short of them. */
-const enum Margin {
+const MARGIN = {
   /** More than a pair of instructions can take, or wait at the ports. */
-  Nanoseconds = 100_000,
+  nanoseconds: 100_000,
   /** More than can follow one memory cycle: an `rpd` of 256 passes that makes none. */
-  Steps = 600,
-}
+  steps: 600,
+};
 
 /** No run of steps averages less than this many nanoseconds each. */
 const QUICKEST_STEP = 300;
@@ -49,20 +49,20 @@ export class Compiler {
    */
   sprint(running: readonly Processor[], steps: number, horizon: number): boolean {
     const { system } = this;
-    if (steps <= Margin.Steps || system.soundBelow === 0) return false;
+    if (steps <= MARGIN.steps || system.soundBelow === 0) return false;
     // Compiled code never checks for lockup.
     const lockup = Math.min(...running.map((cpu) => cpu.sampledAt)) + Time.Lockup;
-    const limit = Math.min(horizon, lockup) - Margin.Nanoseconds;
+    const limit = Math.min(horizon, lockup) - MARGIN.nanoseconds;
     if (running.every((cpu) => cpu.time >= limit)) return false;
     const [cpu] = running;
     if (running.length === 1 && system.options.timer === "clock") {
       this.regions = this.usable(this.regions) ?? new Regions(system);
       if (this.eager) this.regions.heat.threshold = 1;
-      this.regions.run(cpu, Math.min(limit, cpu.time + (steps - Margin.Steps) * QUICKEST_STEP));
+      this.regions.run(cpu, Math.min(limit, cpu.time + (steps - MARGIN.steps) * QUICKEST_STEP));
     } else {
       this.moves = this.usable(this.moves) ?? new Moves(system);
       if (this.eager) this.moves.heat.threshold = 1;
-      this.moves.run(running, steps - Margin.Steps, limit);
+      this.moves.run(running, steps - MARGIN.steps, limit);
     }
     return true;
   }

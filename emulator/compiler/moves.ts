@@ -103,7 +103,9 @@ export class Moves {
   run(running: readonly Processor[], steps: number, horizon: number): void {
     this.heat.setTime(running[0].time);
     this.turns.start(running, horizon);
-    this.next.fill(0);
+    running.forEach((cpu, place) => {
+      this.next[place] = this.isFetching(cpu) ? this.entries[cpu.address] : 0;
+    });
     this.rejoins.fill(0);
     this.steps = steps;
     this.takeTurns(running);
@@ -132,7 +134,7 @@ export class Moves {
   }
 
   private interpret(cpu: Processor, place: number): number {
-    if (cpu.phase === Phase.Fetch) this.warm(cpu);
+    if (this.isFetching(cpu) && this.warm(cpu)) return this.entries[cpu.address];
     cycle(cpu);
     return this.moveOn(cpu, place);
   }
@@ -154,20 +156,25 @@ export class Moves {
     if (isWalking(cpu.phase)) return 0;
     const rejoin = this.rejoins[place];
     this.rejoins[place] = 0;
-    if (cpu.address >= system.soundBelow || cpu.repeat !== Repeat.None) return 0;
-    if (cpu.phase === Phase.Fetch) return this.entries[cpu.address];
-    if (rejoin === 0 || cpu.inVector) return 0;
+    if (this.isFetching(cpu)) return this.entries[cpu.address];
+    if (rejoin === 0 || cpu.inVector || cpu.address >= system.soundBelow) return 0;
     // A move takes it for granted that the fetched odd word is safe from this instruction.
     const { prefetched } = this.places[rejoin]!;
     return cpu.prefetched === prefetched && (cpu.address | 7) !== (prefetched | 7) ? rejoin : 0;
   }
 
-  private warm(cpu: Processor): void {
+  private isFetching({ phase, repeat, address }: Processor): boolean {
+    return phase === Phase.Fetch && repeat === Repeat.None && address < this.system.soundBelow;
+  }
+
+  /** Returns whether the fetch has just been compiled. */
+  private warm(cpu: Processor): boolean {
     const { system, entries, moves } = this;
-    if (!this.heat.warm(cpu.address)) return;
+    if (!this.heat.warm(cpu.address)) return false;
     const emitter = new MoveEmitter(system, this.exits, entries, moves.length);
     entries[cpu.address] = moves.length;
     moves.push(...emitter.compile(unitAt(cpu.words, cpu.address, cpu.ic, cpu.mode)));
     this.places.push(...emitter.places);
+    return true;
   }
 }

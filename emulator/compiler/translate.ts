@@ -73,8 +73,12 @@ function instructionsOf({ ic, even, odd }: Unit): { ic: number; word: number }[]
 /** The word numbers that are likely to be fetched after a unit, returns from subroutines included. */
 export function successorsOf(unit: Unit): number[] {
   return instructionsOf(unit).flatMap(({ ic, word }) => {
-    const transfers = DECODED[lower(word) >> 8].sequence === Sequence.Transfer;
-    return [ic + 1, (transfers ? fixedTarget(word, ic) : undefined) ?? ic + 1];
+    const { sequence, tested, operate, mnemonic } = DECODED[lower(word) >> 8];
+    const transfers = sequence === Sequence.Transfer;
+    const target = transfers ? fixedTarget(word, ic) : undefined;
+    const jumps = transfers && tested === 0 && operate === nothing;
+    const goesOn = ic & 1 ? !jumps && mnemonic !== "" : transfers && operate !== nothing;
+    return [...(goesOn ? [ic + 1] : []), ...(target === undefined ? [] : [target])];
   });
 }
 
