@@ -15,8 +15,11 @@ export type { Result } from "./result.js";
 
 /** With no bound, these are tried first, so that a simple failure is found however big the rest is. */
 const FIRST_BOUNDS = [0, 1, 2];
-/** A worker must boot and warm up, which pays only if the passes so far took this many seconds. */
-const WORTH_WORKERS = 1;
+/** A worker must boot and warm up, which pays only if the passes so far ran this many instructions. */
+const WORTH_WORKERS = 4_000_000;
+/** What a step costs besides its instructions, counted in instructions. */
+const STEP_COST = 50;
+const WORTH_WORKERS_SAMPLES = 1000;
 const MOST_DEFAULT_JOBS = 4;
 const TRIAL_INSTRUCTIONS = 5_000_000;
 const WHOLE = { index: 0, count: 1 };
@@ -158,7 +161,10 @@ class Exploration {
   }
 
   private defaultJobs(task: Job["task"]): number {
-    const worthwhile = "bound" in task && this.seconds >= WORTH_WORKERS;
+    const { instructions } = this.world.installation.machine;
+    const done = instructions + STEP_COST * this.steps;
+    const worthwhile =
+      "bound" in task ? done >= WORTH_WORKERS : task.samples >= WORTH_WORKERS_SAMPLES;
     return worthwhile ? Math.min(availableParallelism(), MOST_DEFAULT_JOBS) : 1;
   }
 

@@ -15,7 +15,9 @@ export const enum Line {
   /** Plus a processor: whatever it finds on waking from `dis`. */
   Wake = 16,
   Clock = 24,
-  Count = 25,
+  /** No race: marked once a signal was sampled after a cycle that had seemed safe to run through. */
+  Unforeseen = 25,
+  Count = 26,
 }
 
 export interface Footprint extends Hash {

@@ -1,9 +1,10 @@
 /** One step of the search: an access that others could notice, then all that follows in private. */
 
 import { DECODED } from "../emulator/instructions/table.js";
+import { isWalking } from "../emulator/processor/copy.js";
 import { step } from "../emulator/processor/cycle.js";
 import type { Processor } from "../emulator/processor/processor.js";
-import { Mode, Phase, Signal } from "../emulator/processor/terms.js";
+import { InstructionBit, Mode, Phase, Signal } from "../emulator/processor/terms.js";
 import { WRITING_PHASES, wordsRequested } from "../emulator/request.js";
 import type { System, TimedEvent } from "../emulator/system.js";
 import { Line, type Sharing } from "./sharing.js";
@@ -52,7 +53,7 @@ export class Stepper {
         const first = count === 2 ? cpu.address & ~1 : cpu.address;
         const last = first < words.length ? first + count - 1 : -1;
         const noticed =
-          exposed ||
+          (exposed && (marks[lines + Line.Unforeseen] !== 0 || !seemsSealed(cpu))) ||
           (first <= last && (marks[first] | marks[last]) !== 0) ||
           (isUnusual(phase) && this.isNoticed(cpu));
         if (noticed && !holding && (made > 0 || !chosen)) return;
@@ -87,6 +88,7 @@ export class Stepper {
       }
       if (cpu.sampledAt !== sampledAt && (!cpu.inhibited || cpu.faults !== faults)) {
         if (cpu.faults !== faults) this.reachedOut = true;
+        if (ahead && exposed && made > 0) sharing.share(lines + Line.Unforeseen);
         if (ahead) this.sampled(cpu, unmasked);
       }
       if (made >= 4 * LONG_STEP && cpu.phase > Phase.Begin) return;
@@ -174,6 +176,7 @@ export class Stepper {
     // Closing a port races with every cycle, which is as good as a connect that could come anywhere.
     for (const { number } of system.processors)
       sharing.share(sharing.lines + Line.Connect + number);
+    sharing.share(sharing.lines + Line.Unforeseen);
   }
 
   /** Does something that may signal a processor, and counts each new signal as a store. */
@@ -199,4 +202,14 @@ export class Stepper {
 
 function isUnusual(phase: Phase): boolean {
   return phase === Phase.Command || phase === Phase.Waking || phase === Phase.Vector;
+}
+
+/** A guess that signals will not be sampled between this cycle and the next. */
+function seemsSealed(cpu: Processor): boolean {
+  const { phase } = cpu;
+  if (isWalking(phase) && cpu.purpose < Phase.Target) return true;
+  if (cpu.mode === Mode.Slave) return false;
+  if (phase !== Phase.Fetch)
+    return phase === Phase.Vector || (phase > Phase.Vector && cpu.inhibited);
+  return (cpu.words[cpu.address | 1] & InstructionBit.Inhibit) !== 0;
 }
