@@ -22,6 +22,7 @@ export interface DebugFlags extends MachineFlags, PictureFlags, ReplayFlags {
   eval?: string[];
   interactive?: boolean;
   echo?: boolean;
+  console?: boolean;
   powerOn?: boolean;
   maxInstructions?: number;
   dump?: string[];
@@ -75,10 +76,16 @@ async function openMachine(
   // A pipe can be read only once, so it is never taken for a saved machine.
   const [path] = files;
   const bytes = isFile(path) && statSync(path).isFile() ? readBytes(path) : undefined;
-  if (!bytes || !isSavedMachine(bytes))
-    return [new Installation(readSetup(files, flags)), { stay }];
-  if (files.length > 1) throw new InputError(`${path}: a saved machine cannot be linked`);
-  return [restoreMachine(bytes, path), { stay: true }];
+  if (bytes && isSavedMachine(bytes)) {
+    if (files.length > 1) throw new InputError(`${path}: a saved machine cannot be linked`);
+    return [restoreMachine(bytes, path), { stay: true }];
+  }
+  const setup = readSetup(files, flags);
+  if (flags.console) {
+    if (setup.software.kind === "bare") throw new InputError("--console needs the supervisor");
+    setup.software.autorun = false;
+  }
+  return [new Installation(setup), { stay }];
 }
 
 /** Feeds the monitor. At the prompt an error costs nothing; anywhere else it ends the session. */

@@ -129,8 +129,9 @@ export class Monitor {
     ) {
       throw new InputError(`usage: ${command.name} ${command.usage}`.trim());
     }
-    const sequel = await command.run(session, { text, words, suffix });
-    this.sequel = sequel ?? (command.repeats ? whole : "");
+    const again = command.repeats ? whole : "";
+    this.sequel = again;
+    this.sequel = (await command.run(session, { text, words, suffix })) ?? again;
   }
 
   /** Obeys one line of a script, and says in any error where that was. */

@@ -103,8 +103,7 @@ export async function step(
     return await forward(session, { mover, limits, observer, patience: COUNTED_PATIENCE });
   } finally {
     if (counter(machine) > taken.count || (inMiddle && machine.moment > taken.moment)) {
-      session.handSteps = session.handSteps.filter(({ moment }) => moment < taken.moment);
-      session.handSteps.push(taken);
+      session.noteHandStep(taken);
     }
   }
 }

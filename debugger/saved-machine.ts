@@ -18,8 +18,8 @@ const MAGIC = "ge645 machine ";
 const HEADING = /^ge645 machine \d+ ([0-9a-f]{64})\n/;
 
 /** Parsed JSON can take many times the room of its text, so both are bounded. */
-const MOST_BYTES = 48 * 2 ** 20;
-const MOST_PARSED_BYTES = 160 * 2 ** 20;
+const MOST_BYTES = 32 * 2 ** 20;
+const MOST_PARSED_BYTES = 96 * 2 ** 20;
 const PARSED_BYTES = { "{": 80, "[": 80, ":": 40, ",": 24, '"': 8 };
 
 interface Contents {

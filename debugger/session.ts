@@ -82,9 +82,27 @@ export class Session {
     if (this.interruptRequested) throw new Interrupted();
   }
 
-  private noteDeparture(moment: number, lost: { moments: number; schedule: boolean }): void {
-    this.handSteps = this.handSteps.filter((step) => step.moment < moment);
+  forgetFuture(): void {
+    this.history.forgetFuture();
+    this.forgetFrom(this.machine.moment);
+  }
+
+  noteHandStep(step: HandStep): void {
+    this.dropHandSteps(step.moment);
+    this.handSteps.push(step);
+  }
+
+  private dropHandSteps(from: number): void {
+    this.handSteps.length = this.handSteps.findLastIndex(({ moment }) => moment < from) + 1;
+  }
+
+  private forgetFrom(moment: number): void {
+    this.dropHandSteps(moment);
     this.origin = Math.min(this.origin, moment);
+  }
+
+  private noteDeparture(moment: number, lost: { moments: number; schedule: boolean }): void {
+    this.forgetFrom(moment);
     if (lost.schedule)
       this.notice("This leaves the token's schedule. To rejoin it, go back and `forget`.");
     if (lost.moments > 0) {

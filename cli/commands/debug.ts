@@ -17,6 +17,7 @@ export function debugCommand(): Command {
     .option("-e, --eval <command>", "obey a command, after any script, then leave", repeated)
     .option("-i, --interactive", "go on with standard input after -x and -e")
     .option("-v, --echo", "show each command that was not typed at the prompt")
+    .option("--console", "boot to the operator's prompt, where `type` gives commands")
     .option("--power-on", "stop before the boot instead")
     .addOption(bareOption())
     .addOption(replayOption())

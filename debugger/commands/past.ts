@@ -138,7 +138,7 @@ of the recorded history; to get beyond it, the whole machine runs.`,
     run(session) {
       const { history, machine } = session;
       session.say(`Dropped ${counted(history.last - machine.moment, "moment")} of future.`);
-      history.forgetFuture();
+      session.forgetFuture();
     },
   },
 ];

@@ -101,7 +101,7 @@ async function approach(session: Session, trigger: Trigger): Promise<Halt> {
   const hit = halt.hits?.find(({ breakpoint }) => breakpoint === goal);
   if (!hit) return halt;
   await history.seek(hit.landing);
-  if (history.last === hit.landing + 1) history.forgetFuture();
+  if (history.last === hit.landing + 1) session.forgetFuture();
   return { reason: "done" };
 }
 

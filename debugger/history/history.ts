@@ -24,7 +24,7 @@ export interface Change {
   apply(machine: Machine): void;
 }
 
-/** The state at a moment includes the changes that were made at it. */
+/** A change is part of the state at its moment. A new mover takes effect only with the next step. */
 export interface Entry {
   readonly moment: number;
   /** Who moves from here on. */
@@ -161,17 +161,22 @@ export class History {
     });
   }
 
+  /** How many entries govern the next step. */
+  private get governing(): number {
+    return this.applied + +(this.journal[this.applied]?.moment === this.machine.moment);
+  }
+
   private get mover(): Mover {
-    return this.journal[this.applied - 1]?.mover ?? "all";
+    return this.journal[this.governing - 1]?.mover ?? "all";
   }
 
   private get driver(): Driver {
-    return this.onSchedule ? this.options.schedule! : this.installation;
+    return (this.governing === 0 && this.options.schedule) || this.installation;
   }
 
   /** Where the record ends or has its next entry. */
   private get horizon(): number {
-    return this.inPast ? (this.journal[this.applied]?.moment ?? this.last) : Infinity;
+    return this.inPast ? (this.journal[this.governing]?.moment ?? this.last) : Infinity;
   }
 
   /** Takes steps that are on record. */
@@ -187,9 +192,10 @@ export class History {
   private extend(mover: Mover, limits: RunLimits, observer: Observer | null): Stop {
     const { machine } = this;
     const { moment } = machine;
+    const departs = mover !== this.mover;
     const stop = this.slice(mover, limits, both(this.options.listener ?? null, observer));
     if (machine.moment > moment) {
-      if (mover !== this.mover) this.depart({ moment, mover });
+      if (departs) this.depart({ moment, mover });
       this.last = machine.moment;
       this.space();
     }
@@ -258,11 +264,13 @@ export class History {
     this.catchUp();
   }
 
-  /** Lets the entries of this moment take effect. */
+  /** Lets the entries take effect whose time has come. */
   private catchUp(): void {
     const { journal, machine } = this;
-    while (journal[this.applied]?.moment === machine.moment) {
-      journal[this.applied++].change?.apply(machine);
+    for (; this.applied < journal.length; this.applied++) {
+      const { moment, change } = journal[this.applied];
+      if (change ? moment > machine.moment : moment >= machine.moment) return;
+      change?.apply(machine);
     }
   }
 

@@ -93,6 +93,23 @@ describe("ge645 debug", () => {
     }
   });
 
+  it("follows a replay token to its failure, and says when a step leaves it", () => {
+    const { failures } = JSON.parse(ge645(["explore", "hyman", "--json", "--jobs", "1"]).stdout);
+    const commands = "step\necho ON\ncpu 1\nstep 30\nreverse-step 30\nforget\ncontinue";
+    const { status, stdout } = debug(["hyman", "--replay", failures[0].replay], commands);
+    expect(stdout.split("ON").map((part) => part.includes("leaves the token's"))).toEqual([
+      false,
+      true,
+    ]);
+    expect(stdout).toContain(failures[0].message);
+    expect(status).toBe(1);
+  });
+
+  it("boots to the operator's prompt, and takes commands there", () => {
+    const { stdout } = debug(["hello", "--console"], "break main\ntype run hello\nc\nc");
+    expect(stdout).toMatch(/waiting for the console[^]*Breakpoint 1: hello\$main[^]*Hello from/);
+  });
+
   it("traces each new step once", () => {
     const traced = (input) => debug([race, "--trace"], input).stdout.match(/^ *\d.*sblx1.*/gm);
     expect(traced("step all 20\nreverse-continue\ncontinue")).toHaveLength(6);
