@@ -53,7 +53,7 @@ export class Dealings {
     this.section = undefined;
     const { process } = section;
     const at = this.callers.get(process) ?? { segment: cycle.pbr, word: cycle.ic };
-    const text = this.changes(section).join(", ");
+    const text = this.changes(section, supervisor.context(cpu).process).join(", ");
     return text === "" ? undefined : { process, text, at };
   }
 
@@ -70,7 +70,8 @@ export class Dealings {
     if (id !== 0 && id !== process) met.set(id, met.get(id) === true || access !== "read");
   }
 
-  private changes({ process, before, met }: Section): string[] {
+  /** `next` is the process that the processor goes on with. */
+  private changes({ process, before, met }: Section, next: number): string[] {
     const after = this.programsProcesses();
     const stateIn = (all: ProcessInfo[], id: number): string =>
       all.find((one) => one.id === id)?.state.replace("ready", "running") ?? "gone";
@@ -83,6 +84,7 @@ export class Dealings {
       return `${is === "gone" ? "destroys" : "quits"} process ${id}`;
     });
     if (changes.length > 0 || process === 0) return changes;
+    if (next !== process) return [`gives way to process ${next}`];
     return [...met].map(([id, changed]) => {
       if (stateIn(after, id) === "gone") return `finds process ${id} gone`;
       return changed ? `signals process ${id}` : `looks up process ${id}`;

@@ -10,11 +10,18 @@ import type { Finish } from "./token.js";
 import { scheduleOf, type State, type World } from "./world.js";
 
 /** The most steps in one schedule. Each holds a state in memory. */
-export const MOST_STEPS = 50_000;
+const MOST_STEPS = 100_000;
 /** The longest loop, in steps, that looking ahead will recognise. */
 const LONGEST_LAP = 256;
 /** Steps between chances to stop. */
 const SLICE = 16;
+
+/** What is known of a state, in the table under tag 0. */
+const enum Known {
+  Seen = 1,
+  /** An end can be reached from it, or it has been reported that none can. */
+  Settled,
+}
 
 /** One of `count` shares of the work, numbered from 0. */
 export interface Share {
@@ -37,7 +44,6 @@ export type Work<Result = void> = Generator<void, Result, void>;
 
 export abstract class Pass {
   readonly findings = noFindings();
-  /** Under tag 0, the states that are settled: an end can be reached, or it is reported that none can. */
   protected readonly table = new Table();
   private probed: Table | undefined;
   private outcomeBytes = 0;
@@ -76,16 +82,17 @@ export abstract class Pass {
   }
 
   protected settle(state: State): void {
-    if (this.table.raise(state, 0)) this.findings.states++;
+    this.table.raise(state, 0, Known.Settled);
   }
 
   protected isSettled(state: State): boolean {
-    return this.table.get(state, 0) !== 0;
+    return this.table.get(state, 0) === Number(Known.Settled);
   }
 
   /** Whether the schedule ends at the present state. If so, takes note of how. */
   protected concludes(state: State, preemptions?: number): boolean {
     const { ending } = state;
+    if (this.table.raise(state, 0, Known.Seen)) this.findings.states++;
     if (!ending && !this.isTooLong(state)) return false;
     this.findings.schedules++;
     this.settle(state);

@@ -34,7 +34,7 @@ export class Replay {
       throw new InputError("the replay token is for another program, or this one has been changed");
     }
     if (supervisor !== token.supervisor) {
-      throw new InputError("the replay token is for another supervisor");
+      throw new InputError("the replay token is for a supervisor other than this release's");
     }
     const setup = { software, machine: { ...token.machine, interpret: machine.interpret } };
     this.installation = installFrozen(setup);

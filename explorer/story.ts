@@ -52,26 +52,45 @@ export function storyOf(setup: Setup, token: string): Story {
     replay.advance({ moment: replay.end });
   };
 
-  const readers = new Uint8Array(machine.coreSize);
-  const writers = new Uint8Array(machine.coreSize);
-  const tally = ({ by, address, after, access }: MemoryCycle): void => {
-    const bit = 1 << (by === "gioc" ? Moves.gioc : by);
-    for (let at = address; at < address + after.length; at++) {
-      readers[at] |= bit;
-      if (access !== "read") writers[at] |= bit;
-    }
-  };
-  const isContested = (at: number): boolean =>
-    writers[at] !== 0 && (readers[at] & (readers[at] - 1)) !== 0;
-  if (!supervisor) follow({ cycle: tally });
-
-  const narrator = new Narrator(replay.installation, (cycle) =>
-    supervisor
-      ? cycle.by !== "gioc" && isProgramData(replay.installation, cycle)
-      : cycle.after.some((_, n) => isContested(cycle.address + n)),
+  const { installation } = replay;
+  const census = new Census(machine.coreSize);
+  if (!supervisor) follow(census);
+  const narrator = new Narrator(installation, (cycle) =>
+    supervisor ? cycle.by !== "gioc" && isProgramData(installation, cycle) : census.matters(cycle),
   );
   follow(narrator);
   return narrator.story;
+}
+
+/** Who used each word of a bare machine, in the whole of one schedule. */
+class Census implements Observer {
+  private readonly users: Uint8Array;
+  private readonly written = new Set<number>();
+  private readonly executed = new Set<number>();
+
+  constructor(coreSize: number) {
+    this.users = new Uint8Array(coreSize);
+  }
+
+  cycle({ by, address, after, access }: MemoryCycle): void {
+    for (let at = address; at < address + after.length; at++) {
+      this.users[at] |= 1 << (by === "gioc" ? Moves.gioc : by);
+      if (access !== "read") this.written.add(at);
+    }
+  }
+
+  instruction({ ic }: Processor): void {
+    this.executed.add(ic);
+  }
+
+  /** A variable that is fetched only because it lies beside an instruction does not count. */
+  matters({ kind, address, after }: MemoryCycle): boolean {
+    return after.some((_, n) => {
+      const [at, users] = [address + n, this.users[address + n]];
+      const contested = this.written.has(at) && (users & (users - 1)) !== 0;
+      return contested && (kind !== "fetch" || this.executed.has(at));
+    });
+  }
 }
 
 class Narrator implements Observer {

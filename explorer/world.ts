@@ -39,7 +39,7 @@ export interface State extends Hash {
 }
 
 /** A state on the way to the present one takes about this much of the heap. */
-const STATE_BYTES = 2048;
+const STATE_BYTES = 1024;
 
 export class World {
   readonly installation: Installation;

@@ -3,11 +3,10 @@ import { describe, expect, it } from "vitest";
 import { explore } from "../../explorer/explore.js";
 import { Installation } from "../../supervisor/installation.js";
 import { bruteForce } from "./brute-force.js";
-import { bare, outcomesOf, replayed } from "./helpers.js";
+import { bare, LONG, outcomesOf, replayed } from "./helpers.js";
 import { FAMILIES, randomProgram, WATCHED } from "./random-programs.js";
 
-// `npm run searches` raises this, and the seed can be changed to look further.
-const RUNS = Number(process.env.EXPLORER_RUNS ?? 6);
+const RUNS = LONG ? 250 : 10;
 const seed = Number(process.env.EXPLORER_SEED ?? 645);
 const bounds = fc.constantFrom(0, 1, 2, 3, "all");
 
