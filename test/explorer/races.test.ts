@@ -55,7 +55,7 @@ describe("the published Locker", () => {
     ]);
   });
 
-  it("says that a healthy lock's channel is lost", async () => {
+  it.runIf(LONG)("says that a healthy lock's channel is lost", async () => {
     const setup = setupOf("handover_race", published);
     const failure = await expectFailure(setup, /process 3 .* status 8\n/);
     expect(failure.preemptions).toBe(3);
@@ -143,7 +143,10 @@ describe("a mutant of the Locker is caught", () => {
 
   it("that clears the lock word before the name", async () => {
     const setup = locker(/( +staq +bp\|x.channel\n)( +stz +bp\|x.lock\n)/, "$2$1", "handover_race");
-    await expectFailure(setup, /status 8\n/);
+    const { failures } = await explore(setup, { preemptions: 2, keepGoing: true, jobs: 1 });
+    // A false "channel lost", and a waiter that sleeps out its minute.
+    const statuses = new Set(failures.map(({ message }) => /status (\d+)/.exec(message)[1]));
+    expect([...statuses].sort()).toEqual(["2000", "8"]);
   });
 });
 

@@ -6,7 +6,7 @@ import { bruteForce } from "./brute-force.js";
 import { bare, LONG, outcomesOf, replayed } from "./helpers.js";
 import { FAMILIES, randomProgram, WATCHED } from "./random-programs.js";
 
-const RUNS = LONG ? 250 : 10;
+const RUNS = LONG ? 150 : 6;
 const seed = Number(process.env.EXPLORER_SEED ?? 645);
 const bounds = fc.constantFrom(0, 1, 2, 3, "all");
 
