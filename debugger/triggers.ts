@@ -107,9 +107,15 @@ function effectOf(cycle: MemoryCycle, index: number, kind: WatchKind): string | 
   return writes ? `rewritten as ${is}` : `read as ${is}`;
 }
 
+const [MISSING, OUTWARD_RETURN, INWARD_CALL] = [0, 1, 2].map((n) => Fault.Directed0 + n);
 /** The faults by which the supervisor does its ordinary work. */
-const ROUTINE: readonly number[] = [Fault.TimerRunout, Fault.Connect, 16, 17, 18];
-const INWARD_CALL = Fault.Directed0 + 2;
+const ROUTINE: readonly number[] = [
+  Fault.TimerRunout,
+  Fault.Connect,
+  MISSING,
+  OUTWARD_RETURN,
+  INWARD_CALL,
+];
 
 export const EVENTS = ["fault", "error", "interrupt", "crossing"] as const;
 

@@ -1,8 +1,8 @@
 import type { Session } from "../session.js";
 import { styled } from "../host.js";
 
-export function counted(count: number, noun: string, plural = `${noun}s`): string {
-  return `${count} ${count === 1 ? noun : plural}`;
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
 
 export function microseconds(nanoseconds: number): string {

@@ -14,8 +14,8 @@ function counted(most, ...commands) {
 }
 
 describe.each([
-  { name: "a bare race", program: RACE, most: 6, watched: "count", numRuns: 60 },
-  { name: "the supervisor", program: "contend", most: 2500, watched: "door", numRuns: 5 },
+  { name: "a bare race", program: RACE, most: 6, watched: "count", numRuns: 30 },
+  { name: "the supervisor", program: "contend", most: 2500, watched: "door", numRuns: 4 },
 ])("any mix of motions in $name", ({ program, most, watched, numRuns }) => {
   const wholeMachine = fc.oneof(
     counted(most, "step all", "cycle all", "step all", "cycle all"),

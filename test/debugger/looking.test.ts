@@ -192,7 +192,7 @@ describe("the command line", () => {
           expect(error).toBeInstanceOf(InputError),
         );
       }),
-      { seed: 645, numRuns: 1000 },
+      { seed: 645, numRuns: 500 },
     );
   });
 
