@@ -77,18 +77,9 @@ export class Machine {
     const installation = this.#installation;
     const { machine } = installation;
     checked(() => checkRange("the limit", instructions, 0, Number.MAX_SAFE_INTEGER));
-    for (const limits = { instructions: machine.instructions + instructions }; ;) {
-      const stop = installation.advance(limits);
-      const ending = installation.ending(stop);
-      if (ending) return ending;
-      if (stop.reason === "idle") continue;
-      if (stop.reason === "input" && installation.isTyping) machine.idleUntil(stop.due ?? 0);
-      else
-        return {
-          stop: stop.reason === "input" ? "input" : "limit",
-          failures: installation.failures(),
-        };
-    }
+    const end = installation.runOn({ instructions: machine.instructions + instructions });
+    if ("failures" in end) return end;
+    return { stop: end.reason === "input" ? "input" : "limit", failures: installation.failures() };
   }
 
   /** Runs one processor alone to its next instruction. One that waits in `dis` stays there. */

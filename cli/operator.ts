@@ -1,7 +1,6 @@
 import { setImmediate as breathe } from "node:timers/promises";
 import { printable } from "../asm/text.js";
 import type { RunLimits, Stop } from "../emulator/scheduler.js";
-import { findDeadlock } from "../supervisor/deadlock.js";
 import type { Failure } from "../supervisor/failures.js";
 import type { Ending, Installation } from "../supervisor/installation.js";
 import { Keyboard } from "./keyboard.js";
@@ -78,7 +77,7 @@ export class Operator {
           return { stop: "limit", failures: installation.failures() };
         }
       }
-      if (stop.reason === "idle" || stop.reason === "halted") this.watchForDeadlock();
+      this.watchForDeadlock(stop);
       if (machine.awaitingInput) await this.attendKeyboard(stop);
       if (options.realTime) await this.keepPace();
       await options.drain?.();
@@ -113,25 +112,24 @@ export class Operator {
   }
 
   /** A program that can never end would keep the prompt away for good. */
-  private watchForDeadlock(): void {
-    const { supervisor, machine } = this.installation;
-    const deadlock = this.foreground && findDeadlock(supervisor!, this.foreground);
+  private watchForDeadlock(stop: Stop): void {
+    const { installation, foreground } = this;
+    const deadlock = foreground && installation.deadlockAt(stop, foreground);
     if (!deadlock) return;
     tell(deadlock.message);
-    machine.quit();
+    installation.machine.quit();
   }
 
   private async attendKeyboard(stop: Stop): Promise<void> {
     const { keyboard } = this;
     const { machine } = this.installation;
     const due = stop.reason === "input" ? (stop.due ?? Infinity) : undefined;
-    // Like a person, it lets the typewriter finish first.
-    if (this.installation.isTyping) {
+    if (this.installation.isPrompting) {
       if (due !== undefined) machine.idleUntil(due);
       return;
     }
     if (this.typeLine()) return;
-    keyboard.prompt(this.partialLine || this.prompt);
+    if (!this.installation.isTyping) keyboard.prompt(this.partialLine || this.prompt);
     if (!keyboard.isTerminal && !this.graceUsed) {
       this.graceUsed = true;
       await keyboard.wait(PIPE_GRACE);

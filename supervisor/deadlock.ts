@@ -1,7 +1,12 @@
 import { printable } from "../asm/text.js";
 import type { Failure } from "./failures.js";
 import type { Supervisor } from "./supervisor.js";
-import type { ProcessInfo } from "./tables.js";
+import type { ChannelInfo, ProcessInfo } from "./tables.js";
+
+/** In microseconds. */
+const SECOND = 1e6;
+const MINUTE = 60 * SECOND;
+const PATIENCE = 3 * MINUTE;
 
 /**
  * Finds out whether the programs' processes, or those of one job, can never go on. Ask only while
@@ -14,47 +19,107 @@ export function findDeadlock(supervisor: Supervisor, job?: number): Failure | un
     return undefined;
   }
   const all = tables.processes();
+  const suspects = suspectsOf(all, job);
+  if (suspects.length === 0 || !suspects.every(mayBeStuck)) return undefined;
+  const channels = tables.channels();
+  const isStuck = (process: ProcessInfo): boolean => {
+    const { id, waits } = process;
+    if (waits?.for === "lock") return isShutOut(process, all, channels, supervisor);
+    return waits?.for !== "channel" || !channels.some(({ owner, due }) => owner === id && due);
+  };
+  return suspects.every(isStuck) ? report(suspects, supervisor) : undefined;
+}
+
+/**
+ * Notices a cycle of waits beside processes that still run, as one that polls for the others' end
+ * does. Any of those could destroy a member, so the cycle must first have stood for three minutes,
+ * with nobody in a long sleep as a watchdog would be.
+ */
+export class CycleWatch {
+  private lookedAt = 0;
+  private standing?: { identity: string; since: number };
+
+  constructor(private readonly supervisor: Supervisor) {}
+
+  /** `now` is the calendar clock. */
+  look(now: number, job?: number): Failure | undefined {
+    if (now < this.lookedAt) this.standing = undefined;
+    else if (now < this.lookedAt + SECOND) return undefined;
+    this.lookedAt = now;
+
+    const { supervisor } = this;
+    const { tables, at } = supervisor;
+    const all = tables.processes();
+    const members = all.filter((one) => one.program && (job === undefined || one.job === job));
+    const cycle = findCycle(members.filter(mayBeStuck), supervisor);
+    if (!cycle) return undefined;
+    // Each call of the Locker makes a channel, so the serial numbers tell one wait from the next.
+    const serial = { segment: at("seg.stack") + 1, word: at("stack.serial") };
+    const identity = cycle.map((one) => `${one.id}.${supervisor.read(serial, one)}`).join();
+    const channels = tables.channels();
+    const sleepsLong = ({ id }: ProcessInfo): boolean =>
+      channels.some(({ owner, due = 0 }) => owner === id && due > now + MINUTE + SECOND);
+    if (this.standing?.identity !== identity || members.some(sleepsLong)) {
+      this.standing = { identity, since: now };
+    }
+    const holds = (one: ProcessInfo): boolean =>
+      one.waits?.for !== "lock" || isShutOut(one, all, channels, supervisor);
+    const lasted = now - this.standing.since >= PATIENCE;
+    return lasted && cycle.every(holds) ? report(cycle, supervisor) : undefined;
+  }
+}
+
+/** An event can come from any program, so a job stands alone only if it waits on itself. */
+function suspectsOf(all: ProcessInfo[], job?: number): ProcessInfo[] {
   const users = all.filter(({ program }) => program);
   const members = users.filter((process) => process.job === job);
-  // An event can come from any program, but a lock is its own program's.
-  const selfContained = members.every(({ waits }) => !waits || waits.for === "lock");
-  const suspects = job !== undefined && selfContained ? members : users;
-  if (suspects.length === 0 || !suspects.every((one) => isStuck(one, all, supervisor))) {
-    return undefined;
-  }
-  // Only now, because it is the slow part.
-  const alarmed = tables.channels().filter(({ due }) => due !== undefined);
-  const willWake = ({ id, waits }: ProcessInfo): boolean =>
-    waits?.for === "channel" && alarmed.some(({ owner }) => owner === id);
-  if (suspects.some(willWake)) return undefined;
-
-  const cycle = findCycle(suspects, supervisor);
-  const headline = cycle
-    ? `deadlock: a cycle of waits, process ${[...cycle, cycle[0]].join(" -> ")}`
-    : "deadlock: no process can ever go on";
-  const lines = suspects.map((one) => `    process ${one.id} ${supervisor.describeWait(one)}`);
-  return { kind: "deadlock", message: printable([headline, ...lines].join("\n")) };
+  const waitsWithin = ({ waits }: ProcessInfo): boolean =>
+    waits?.for === "process" ? members.some(({ id }) => id === waits.id) : waits?.for !== "channel";
+  return job !== undefined && members.every(waitsWithin) ? members : users;
 }
 
-function isStuck(process: ProcessInfo, all: ProcessInfo[], supervisor: Supervisor): boolean {
-  const { state, waits } = process;
-  if (state === "quit") return true;
-  if (waits?.for === "channel" || waits?.for === "process") return true;
-  if (waits?.for !== "lock" || waits.timed) return false;
-  const { holder, channel } = supervisor.lock(waits.lock, process);
+function mayBeStuck({ state, waits }: ProcessInfo): boolean {
+  if (waits?.for === "lock") return !waits.timed;
+  return state === "quit" || waits?.for === "channel" || waits?.for === "process";
+}
+
+/** Whether a waiter's next look at its lock will only send it back to wait. */
+function isShutOut(
+  process: ProcessInfo,
+  all: ProcessInfo[],
+  channels: ChannelInfo[],
+  supervisor: Supervisor,
+): boolean {
+  if (process.waits?.for !== "lock") return false;
+  const { holder, channel } = supervisor.lock(process.waits.lock, process);
   if (holder === 0) return false;
-  // The waiter will hear of a dead holder, unless that left no name to the published Locker.
-  return all.some(({ id }) => id === holder) || (!channel && supervisor.hasPublishedLocker);
+  if (!channel) return supervisor.hasPublishedLocker || all.some(({ id }) => id === holder);
+  return channels.some(({ owner, name }) => owner === holder && name.join() === channel.join());
 }
 
-function findCycle(processes: ProcessInfo[], supervisor: Supervisor): number[] | undefined {
-  const awaits = new Map(processes.map((one) => [one.id, supervisor.awaitedProcess(one)]));
-  for (const start of awaits.keys()) {
-    const path: number[] = [];
-    for (let id: number | undefined = start; id !== undefined; id = awaits.get(id)) {
-      if (path.includes(id)) return path.slice(path.indexOf(id));
-      path.push(id);
+function findCycle(processes: ProcessInfo[], supervisor: Supervisor): ProcessInfo[] | undefined {
+  const byId = new Map(processes.map((process) => [process.id, process]));
+  for (const start of processes) {
+    const path: ProcessInfo[] = [];
+    let next: ProcessInfo | undefined = start;
+    while (next && !path.includes(next)) {
+      path.push(next);
+      next = byId.get(supervisor.awaitedProcess(next) ?? 0);
+    }
+    if (next) {
+      const cycle = path.slice(path.indexOf(next));
+      const lowest = cycle.findIndex((one) => cycle.every(({ id }) => one.id <= id));
+      return [...cycle.slice(lowest), ...cycle.slice(0, lowest)];
     }
   }
   return undefined;
+}
+
+function report(stuck: ProcessInfo[], supervisor: Supervisor): Failure {
+  const cycle = findCycle(stuck, supervisor)?.map(({ id }) => id);
+  const headline = cycle
+    ? `deadlock: a cycle of waits, process ${[...cycle, cycle[0]].join(" -> ")}`
+    : "deadlock: no process can ever go on";
+  const lines = stuck.map((one) => `    process ${one.id} ${supervisor.describeWait(one)}`);
+  return { kind: "deadlock", message: printable([headline, ...lines].join("\n")) };
 }

@@ -4,7 +4,7 @@ import { Machine } from "../emulator/machine.js";
 import type { FaultTaken } from "../emulator/observer.js";
 import type { RunLimits, Stop } from "../emulator/scheduler.js";
 import { octal } from "../emulator/word.js";
-import { findDeadlock } from "./deadlock.js";
+import { CycleWatch, findDeadlock } from "./deadlock.js";
 import { firstEntry } from "./directory.js";
 import { describeCrash, describeFailure, whereLines, type Failure } from "./failures.js";
 import type { BareSoftware, Setup } from "./setup.js";
@@ -18,12 +18,16 @@ export interface Ending {
   failures: Failure[];
 }
 
+/** Instructions between looks for a deadlock, on a machine that is never idle. */
+const SLICE = 1_000_000;
+
 /** A machine with its software loaded or its boot button pressed, and the means to judge it. */
 export class Installation {
   readonly machine: Machine;
   readonly symbols: SymbolTable;
   /** None on a bare machine. */
   readonly supervisor?: Supervisor;
+  private readonly cycleWatch?: CycleWatch;
 
   constructor(readonly setup: Setup) {
     const { software } = setup;
@@ -35,6 +39,7 @@ export class Installation {
       const tape = makeTape(software, this.machine.options);
       this.supervisor = new Supervisor(this.machine, software, tape);
       this.symbols = this.supervisor.symbols;
+      this.cycleWatch = new CycleWatch(this.supervisor);
       this.machine.bootload(tape.records);
     }
   }
@@ -51,6 +56,12 @@ export class Installation {
   /** Whether the typewriter, or the tape, is in the middle of something. */
   get isTyping(): boolean {
     return this.machine.pendingEvents().some(({ kind }) => kind === "gioc");
+  }
+
+  /** Whether what led up to the read at the keyboard is still to be typed. A person would wait. */
+  get isPrompting(): boolean {
+    const tables = this.supervisor?.tables;
+    return this.isTyping && (!tables || tables.word("tty.out") < tables.word("tty.prompt"));
   }
 
   /** Where in core an octal address, `segment|word` or a label is, if all processes share it. */
@@ -89,14 +100,29 @@ export class Installation {
     return this.machine.run({ stopAtEmptyVector: true, stopWhenIdle: supervised, ...limits });
   }
 
+  /** Runs to the end, or else to a limit or a read at the keyboard, and says which. */
+  runOn(limits: RunLimits = {}): Ending | Stop {
+    const { machine } = this;
+    const last = limits.instructions ?? Infinity;
+    for (;;) {
+      const instructions = Math.min(last, machine.instructions + SLICE);
+      const stop = this.advance({ ...limits, instructions });
+      const ending = this.ending(stop);
+      if (ending) return ending;
+      const sliced =
+        stop.reason === "limit" && stop.limit === "instructions" && instructions < last;
+      if (stop.reason === "input" && this.isPrompting) machine.idleUntil(stop.due ?? 0);
+      else if (stop.reason !== "idle" && !sliced) return stop;
+    }
+  }
+
   /** Runs to the end, with no more input than has been typed. None if a limit comes first. */
   run(limits: RunLimits = {}): Ending | undefined {
     for (;;) {
-      const stop = this.advance(limits);
-      const ending = this.ending(stop);
-      if (ending) return ending;
-      if (stop.reason === "input") this.machine.endInput();
-      else if (stop.reason !== "idle") return undefined;
+      const end = this.runOn(limits);
+      if ("failures" in end) return end;
+      if (end.reason !== "input") return undefined;
+      this.machine.endInput();
     }
   }
 
@@ -114,8 +140,17 @@ export class Installation {
     if (stop.reason === "halted") return ended(findDeadlock(supervisor));
     const quiet = stop.reason === "input" && stop.due === null;
     if (quiet && tables.word("tc.shutdown") !== 0) return ended();
-    const deadlock = stop.reason === "idle" && contents.autorun && findDeadlock(supervisor);
-    return deadlock ? ended(deadlock) : undefined;
+    const deadlock = contents.autorun ? this.deadlockAt(stop) : undefined;
+    return deadlock && ended(deadlock);
+  }
+
+  /** A deadlock of all the programs, or of one job. */
+  deadlockAt(stop: Stop, job?: number): Failure | undefined {
+    const { supervisor, machine } = this;
+    const idle = stop.reason === "idle" || stop.reason === "halted";
+    const total = supervisor && idle ? findDeadlock(supervisor, job) : undefined;
+    if (total || machine.frozen) return total;
+    return this.cycleWatch?.look(machine.system.clock.read(machine.time), job);
   }
 
   /** The processes that have failed so far. */

@@ -128,6 +128,12 @@ describe("boot", () => {
     expect(session().stdout).toBe(stdout);
   });
 
+  it("reads commands while a program keeps the typewriter busy", () => {
+    const source = write("chatter.alm", user("again: print (tick)\n tra again"));
+    const { status, stdout } = ge645(["boot", source], { input: "run chatter &\ntime\n" });
+    expect([status, /1967/.test(stdout)]).toEqual([0, true]);
+  });
+
   it("shuts down on empty input", () => expect(ge645(["boot"]).status).toBe(0));
 
   it("gives the prompt back from a deadlock, and carries on after a failure", () => {

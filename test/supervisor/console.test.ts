@@ -12,6 +12,7 @@ const software = supervisedSoftware(
     programOf("deadlock"),
     programOf("producer_consumer"),
     named("spin", " tra *"),
+    named("reader", " temp line(32)\n gives 0,hcs$read_line,line\n print (read ^d),line"),
     named("crash", " div 0,dl"),
     named("pry", " eabbb 29\n lda bb|0"),
   ],
@@ -52,6 +53,7 @@ describe("the operator's console", () => {
     ["run nothing", "Unknown program: nothing. Type list for the programs.\n"],
     ["run", "Usage: run NAME, or run NAME &\n"],
     ["run hello there", "Usage: run NAME, or run NAME &\n"],
+    ["run hello & x", "Usage: run NAME, or run NAME &\n"],
     ["quit", "Usage: quit ID, where ps shows the ID\n"],
     ["restart 1x", "Usage: restart ID, where ps shows the ID\n"],
     ["destroy 99", "There is no process 99. Type ps for the processes.\n"],
@@ -109,6 +111,15 @@ describe("the operator's console", () => {
     machine.quit();
     expect(settle()).toBe("QUIT. Type restart 2 to go on, or destroy 2.\n> ");
     expect(type("ps")).toMatch(/^ +2 +2 +32 quit/m);
+  });
+
+  it("gives the keyboard back to a program that is restarted after QUIT", () => {
+    const { machine, settle, type } = boot();
+    type("run reader");
+    machine.quit();
+    settle();
+    machine.type("restart 2\nabc\n");
+    expect(settle()).toBe("read 4\n> ");
   });
 
   it.each(["shutdown", null])("halts after %s, with a program still running", (line) => {

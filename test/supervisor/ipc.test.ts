@@ -229,6 +229,37 @@ listener: save
     ]);
   });
 
+  it("is declared after three minutes of a cycle that another process is polling for", () => {
+    const { stop, messages, machine } = run(
+      program(`
+        spawn   poller
+        lock    zone
+        spawn   rival,other
+        await   other
+rival:  save
+        lock    zone
+poller: save
+poll:   pause   second
+        tra     poll`),
+    );
+    expect(stop).toBe("deadlock");
+    expect(messages[0]).toContain("process 2 -> 4 -> 2");
+    expect(Math.round(machine.time / 60e9)).toBe(3);
+  });
+
+  it("is not declared if the waiter will find its holder's channel gone", () => {
+    check(`
+        lock    zone
+        spawn   rival,other
+        pause   second
+        gives   0,ecm$delete_ev_chn,zone+2
+        ends    other
+        return
+rival:  save
+        lock    zone
+        expect  .status,locker.channel_lost`);
+  });
+
   it("is not declared while a watchdog could still break the cycle", () => {
     check(`
         lock    zone

@@ -141,9 +141,9 @@ fill:   new_channel name
         gives   0,locker$reset,lock_ptr
         ends    third
         expect  count,1`,
-        { count: ["ecm$set_event"] },
+        { count: ["ecm$release"] },
       );
-      expect(visits.ecm$set_event).toBe(3);
+      expect(visits.ecm$release).toBe(2);
     });
 
     it("deletes its channel on every error", () => {

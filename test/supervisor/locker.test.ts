@@ -278,7 +278,7 @@ cutter: save
       {
         at: {
           ecm$cutoff: note("cut off"),
-          ecm$set_event: note("signal"),
+          ecm$release: note("signal"),
           ecm$delete_ev_chn: note("delete"),
         },
       },

@@ -78,6 +78,31 @@ litter: gives   0,ecm$set_event,me,name,nothing
     expectNoLeaks(result);
   });
 
+  it("tell one that awaits them how they ended, even if their slot is taken at once", () => {
+    check(
+      `
+        spawn   sleeper,other
+        spawn   watcher,,other
+churn:  spawn   done,third
+        await   third
+        lda     third
+        cmpa    127,dl
+        tnc     churn
+        gives   0,hcs$destroy,other
+        spawn   done
+        return
+sleeper: save
+        pause   100*second
+done:   save
+        return
+watcher: save
+        lda     ap|2,*
+        sta     other
+        ends    other,status.destroyed`,
+      { cpus: 1 },
+    );
+  });
+
   it("are pre-empted, so that two runaway loops share one processor with the rest", () => {
     const { word } = check(
       `

@@ -73,10 +73,11 @@ describe.skipIf(!executablePath)("the timeline in Chromium", () => {
     expect(await page.textContent("#key")).toContain("port wait");
     await poll(tip).toMatch(/address [0-7]{6} · controller 0/);
 
-    const close = await page.textContent("#extent");
+    const extent = async () => parseFloat(await page.textContent("#extent"));
+    const close = await extent();
     await poll(() => page.url()).toMatch(/#[\d.]+-[\d.]+$/);
     await page.reload();
-    await poll(() => page.textContent("#extent")).toMatch(close.slice(0, 2));
+    await poll(async () => (await extent()) / close).toBeCloseTo(1, 1);
     await page.keyboard.press("0");
     await poll(() => page.textContent("#extent")).toMatch(/\d s in view/);
   });
