@@ -130,14 +130,14 @@ class Exploration {
   }
 
   /**
-   * Repeats a search until it finds no more shared words. Only the last is split, so every shard
-   * starts it with the same ones, and so agrees on what the shares are.
+   * Repeats a search until it finds no more shared words. Shards split only the last, and make
+   * the others alike on one thread, so they start it with the same words and agree on the shares.
    */
-  private async pass(task: Job["task"], split: boolean): Promise<Findings> {
+  private async pass(task: Job["task"], last: boolean): Promise<Findings> {
     const { world, options } = this;
-    const given = split ? options.shard : undefined;
+    const given = last ? options.shard : undefined;
     let shard = given ? { index: given.index - 1, count: given.count } : WHOLE;
-    if (split) this.jobs = options.jobs ?? this.defaultJobs(task);
+    this.jobs = this.jobsFor(task, last);
     const bound = "bound" in task ? task.bound : null;
     const preemptions = bound === Infinity ? "all" : bound;
     const control = (counts: Counts): boolean => {
@@ -160,12 +160,13 @@ class Exploration {
     }
   }
 
-  private defaultJobs(task: Job["task"]): number {
-    const { instructions } = this.world.installation.machine;
-    const done = instructions + STEP_COST * this.steps;
-    const worthwhile =
-      "bound" in task ? done >= WORTH_WORKERS : task.samples >= WORTH_WORKERS_SAMPLES;
-    return worthwhile ? Math.min(availableParallelism(), MOST_DEFAULT_JOBS) : 1;
+  private jobsFor(task: Job["task"], last: boolean): number {
+    const { jobs, shard } = this.options;
+    if (last && jobs !== undefined) return jobs;
+    const done = this.world.installation.machine.instructions + STEP_COST * this.steps;
+    const large = "bound" in task ? done >= WORTH_WORKERS : task.samples >= WORTH_WORKERS_SAMPLES;
+    if (!large || (shard && !last)) return 1;
+    return jobs ?? Math.min(availableParallelism(), MOST_DEFAULT_JOBS);
   }
 
   private result(preemptions: Result["preemptions"]): Result {

@@ -17,7 +17,7 @@ const LONGEST_LAP = 256;
 const SLICE = 16;
 
 /** What is known of a state, in the table under tag 0. */
-const enum Known {
+export const enum Known {
   Seen = 1,
   /** An end can be reached from it, or it has been reported that none can. */
   Settled,
@@ -92,7 +92,6 @@ export abstract class Pass {
   /** Whether the schedule ends at the present state. If so, takes note of how. */
   protected concludes(state: State, preemptions?: number): boolean {
     const { ending } = state;
-    if (this.table.raise(state, 0, Known.Seen)) this.findings.states++;
     if (!ending && !this.isTooLong(state)) return false;
     this.findings.schedules++;
     this.settle(state);
@@ -118,34 +117,46 @@ export abstract class Pass {
    * A loop is no failure while some order of the ports would end it.
    */
   protected *probe(from: State, preemptions?: number): Work<boolean> {
+    const { world } = this;
+    const shared = world.sharing.shared.length;
     const probed = (this.probed = new Table());
     const stack = [{ state: from, tried: 0 }];
     let needsClock = false;
     probed.raise(from.key, 0);
     while (stack.length > 0) {
       const top = stack[stack.length - 1];
-      const { movers, events, due, depth } = top.state;
+      const { state } = top;
       if (top.tried === 0) {
-        const timePasses = events.length > 0 && (due || this.allSpin(top.state));
-        if (timePasses || top.state.ending || this.isTooLong(top.state)) break;
-        if (this.isSettled(top.state)) break;
+        if (state.ending || state.due || this.isSettled(state)) break;
+        if (this.isTooLong(state)) {
+          this.cut(state, "length");
+          break;
+        }
+        const timed = world.timeCanHelp(state);
+        if (timed && this.allSpin(state)) break;
+        needsClock ||= timed;
       }
-      if (top.tried === movers.length) {
+      if (top.tried === state.movers.length) {
         stack.pop();
         continue;
       }
       // Taking turns is the quickest way out of most loops.
-      const state = this.move(top.state, movers[(depth + top.tried++) % movers.length]);
-      needsClock ||= state.readClock || events.length > 0;
-      if (probed.raise(state.key, 0)) stack.push({ state, tried: 0 });
+      const next = this.move(
+        state,
+        state.movers[(state.depth + top.tried++) % state.movers.length],
+      );
+      needsClock ||= next.readClock;
+      if (probed.raise(next.key, 0)) stack.push({ state: next, tried: 0 });
       if (this.shouldPause) yield;
     }
     this.probed = undefined;
+    // With a word newly shared, there may be a way on that was passed over.
+    if (world.sharing.shared.length > shared) return true;
     this.settle(from);
     if (stack.length > 0) return true;
-    this.world.rewind(from);
+    world.rewind(from);
     if (needsClock) this.cut(from, "clock", preemptions);
-    else this.fail(from, describeLoop(this.world.installation), "loop", preemptions);
+    else this.fail(from, describeLoop(world.installation), "loop", preemptions);
     return false;
   }
 

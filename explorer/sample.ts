@@ -39,9 +39,10 @@ export class Sampler extends Pass {
     for (let repeats = 0; !this.concludes(state);) {
       const { movers, events, due } = state;
       repeats = passed.raise(state, 0) ? 0 : repeats + 1;
+      if (repeats === 0) this.findings.states++;
       let moves = due || movers.length === 0 ? [...movers, ...events] : movers;
       if (repeats > 0 && repeats % PATIENCE === 0) {
-        if (events.length > 0 && this.allSpin(state)) moves = events;
+        if (this.world.timeCanHelp(state) && this.allSpin(state)) moves = events;
         else if (!(yield* this.probe(state))) return void this.findings.schedules++;
       }
       const staying = repeats === 0 && this.below(stepsPerSwitch) !== 0;

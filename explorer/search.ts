@@ -1,7 +1,7 @@
 /** Every schedule with at most so many pre-emptions, depth first. */
 
 import { isSame } from "./hash.js";
-import { Pass, type PassOptions, type Work } from "./pass.js";
+import { Known, Pass, type PassOptions, type Work } from "./pass.js";
 import { isEvent, type Move } from "./schedule.js";
 import type { State, World } from "./world.js";
 
@@ -54,6 +54,7 @@ export class Search extends Pass {
   }
 
   private enter(state: State, current: Move, preemptions: number): void {
+    if (this.table.raise(state, 0, Known.Seen)) this.findings.states++;
     if (this.concludes(state, preemptions)) this.settle(state.parent!);
     else this.stack.push({ state, current, preemptions, next: -1, branched: false });
   }
@@ -77,7 +78,8 @@ export class Search extends Pass {
       if (mover !== current && this.attempt(frame, mover, cost)) return true;
     }
     if (events.length === 0) return false;
-    if (!state.due && !movers.every((mover) => this.spins(state, mover))) return false;
+    const stalled = movers.every((mover) => this.spins(state, mover));
+    if (!state.due && !(stalled && this.world.timeCanHelp(state))) return false;
     while (frame.next < movers.length + events.length) {
       if (this.attempt(frame, events[frame.next++ - movers.length], 0)) return true;
     }

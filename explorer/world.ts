@@ -18,6 +18,7 @@ export interface State extends Hash {
   readonly parent: State | undefined;
   /** How it was reached from there. */
   readonly turns: readonly Turn[];
+  /** Whether that step might have gone otherwise had the clock been running. */
   readonly readClock: boolean;
   /** Steps and instructions since the start. */
   readonly depth: number;
@@ -124,6 +125,31 @@ export class World {
     for (let cpu = 0; cpu < parts.rest; cpu++) sharing.show(cpu, state.footprints[cpu]);
   }
 
+  /**
+   * Whether letting time pass could change anything. It cannot if all that the clock would do is
+   * wake the Locker's waiters, to look again at locks whose holders are running.
+   */
+  timeCanHelp(state: State): boolean {
+    const { supervisor } = this.installation;
+    if (!supervisor || state.events.length === 0 || state.movers.length === 0) {
+      return state.events.length > 0;
+    }
+    this.rewind(state);
+    if (this.timersMatter || this.machine.system.gioc.pausing) return true;
+    const processes = new Map(supervisor.tables.processes().map((one) => [one.id, one]));
+    return supervisor.tables.channels().some(({ owner, due }) => {
+      const process = processes.get(owner)!;
+      if (due === undefined) return false;
+      if (process.waits?.for !== "lock" || process.waits.timed) return true;
+      return processes.get(supervisor.awaitedProcess(process)!)?.state !== "running";
+    });
+  }
+
+  /** With no process waiting for a processor, the end of a quantum only starts another. */
+  private get timersMatter(): boolean {
+    return !this.tables || this.machine.core[this.tables.ready] !== 0;
+  }
+
   /** Prepares for a move. Returns the machine's count of instructions. */
   private leave(state: State): number {
     this.rewind(state);
@@ -188,7 +214,7 @@ export class World {
       low,
       parent,
       turns: this.turns,
-      readClock: stepper.readClock,
+      readClock: stepper.readClock || this.awaitsCycleTimer,
       depth: parent ? parent.depth + 1 : 0,
       instructions: parent ? parent.instructions + machine.instructions - instructionsBefore : 0,
       key,
@@ -204,11 +230,16 @@ export class World {
     };
   }
 
+  /** A timer that counts cycles stands still too, and is no event. */
+  private get awaitsCycleTimer(): boolean {
+    const { options, processors } = this.machine;
+    if (options.timer !== "cycles" || !this.timersMatter) return false;
+    return processors.some(({ timer }) => timer.running);
+  }
+
   private nextEvents(): TimedEvent[] {
-    const { machine, tables } = this;
+    const { machine, timersMatter } = this;
     if (machine.system.nextEventTime() === Infinity) return [];
-    // With no process waiting for a processor, the end of a quantum only starts another.
-    const timersMatter = !tables || machine.core[tables.ready] !== 0;
     const events = machine.pendingEvents().filter(({ kind }) => timersMatter || kind !== "timer");
     return events.filter(({ time }) => time <= Math.max(events[0].time, machine.time));
   }

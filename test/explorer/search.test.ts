@@ -78,6 +78,13 @@ describe("loops", () => {
     );
   });
 
+  it("is not put off by a waiter in the Locker, which wakes every minute", async () => {
+    const setup = supervised(`shared s; door: bss ,4; flag: dec 0; sharedend
+      main: save; lock door; spawn child; l: szn flag; tze l; return
+      child: save; lock door; aos flag; return`);
+    expect((await firstFailure(setup)).message).toMatch(/process 2 .* waits on s\$flag/);
+  });
+
   it("finds a loop in which neither processor spins by itself", async () => {
     const setup = bare(`
       start0: szn ball; tnz start0; aos ball; tra start0
