@@ -1,5 +1,6 @@
 import type { ObjectSegment, SourcePosition } from "./object.js";
 import { printable } from "./printable.js";
+import { expandTabs } from "./wording.js";
 
 export interface Place {
   path: string;
@@ -69,10 +70,6 @@ function formatPlace({ path, line, column, source }: Place, message: string): st
   const indent = [...expandTabs(printable(before))].length;
   const shown = expandTabs(printable(before + after)).trimEnd();
   return `${heading}\n    ${shown}\n    ${" ".repeat(indent)}^`;
-}
-
-function expandTabs(text: string): string {
-  return text.split("\t").reduce((done, next) => done.padEnd((done.length | 7) + 1) + next);
 }
 
 /** The candidate that the name is most likely a misspelling of, if any is near. */

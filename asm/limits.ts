@@ -1,4 +1,5 @@
 import { HALF } from "../emulator/word.js";
+import { grouped } from "./wording.js";
 
 /** Far above real use. They bound the time and memory that any input can take. */
 export const LIMITS = {
@@ -38,6 +39,6 @@ export const COST = {
 /** Ends an assembly at once. */
 export class LimitError extends Error {
   constructor(what: string, limit: number) {
-    super(`too many ${what}: the limit is ${String(limit).replace(/\B(?=(\d{3})+$)/g, ",")}`);
+    super(`too many ${what}: the limit is ${grouped(limit)}`);
   }
 }

@@ -2,6 +2,7 @@ import { InputError } from "./diagnostic.js";
 import { LIMITS, LimitError } from "./limits.js";
 import { checkObject } from "./object-check.js";
 import type { ObjectSegment } from "./object.js";
+import { asciiJson } from "./wording.js";
 
 // An object file is a heading line with the format's version and a checksum, then a line of JSON.
 
@@ -15,11 +16,7 @@ export function isObjectFile(text: string): boolean {
 }
 
 export function serializeObject(object: ObjectSegment): string {
-  // In pure ASCII, it comes unchanged through any decoding of text.
-  const json = JSON.stringify(object).replace(
-    /[^ -~]/g,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
-  );
+  const json = asciiJson(object);
   if (json.length > LIMITS.objectCharacters - 100) {
     const { message } = new LimitError("bytes for an object file", LIMITS.objectCharacters);
     throw new InputError(`${object.files[0].path}: ${message}`);

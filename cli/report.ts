@@ -1,3 +1,4 @@
+import { asciiJson, grouped } from "../asm/wording.js";
 import type { Machine } from "../emulator/machine.js";
 import { octal } from "../emulator/word.js";
 import { Exit } from "./exit.js";
@@ -34,17 +35,13 @@ export function jsonReport(
     })),
     failures,
   };
-  // JSON allows raw control characters above 127, which a terminal might obey.
-  return JSON.stringify(report, null, 2).replace(
-    /[^\n -~]/g,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
-  );
+  return asciiJson(report, 2);
 }
 
 export function tellOutcome(machine: Machine, { stop, failures }: Outcome): void {
   for (const { message } of failures) tell(`${colours.red.bold("failed:")} ${message}`);
   if (stop === "limit")
-    tell(`Stopped at the limit of ${count(machine.instructions)} instructions.`);
+    tell(`Stopped at the limit of ${grouped(machine.instructions)} instructions.`);
   if (stop === "interrupted") tell("Interrupted.");
 }
 
@@ -53,13 +50,9 @@ export function tellStatistics(machine: Machine, hostMilliseconds: number): void
     cpu.padStart(3) + cells.map((cell) => cell.padStart(15)).join("");
   tell(colours.dim(`\n${row("cpu", "instructions", "memory cycles", "port wait")}`));
   for (const { number, instructions, memoryCycles, portWait } of machine.processors) {
-    tell(row(String(number), count(instructions), count(memoryCycles), duration(portWait)));
+    tell(row(String(number), grouped(instructions), grouped(memoryCycles), duration(portWait)));
   }
   tell(`${duration(machine.time)} emulated in ${duration(hostMilliseconds * 1e6)} of host time`);
-}
-
-function count(value: number): string {
-  return String(value).replace(/\B(?=(\d{3})+$)/g, ",");
 }
 
 function duration(nanoseconds: number): string {

@@ -1,4 +1,5 @@
 import { printable } from "../asm/text.js";
+import { counted } from "../asm/wording.js";
 import type { Machine } from "../emulator/machine.js";
 import type { Processor } from "../emulator/processor/processor.js";
 import type { Installation } from "../supervisor/installation.js";
@@ -7,7 +8,6 @@ import { Breakpoints } from "./breakpoints.js";
 import { History, type Driver } from "./history/history.js";
 import { styled, type Host, type Span } from "./host.js";
 import { Target } from "./target.js";
-import { counted } from "./views/text.js";
 
 /** Thrown out of a long command by Ctrl-C. */
 export class Interrupted extends Error {}

@@ -56,7 +56,7 @@ export function directoryWords(
 }
 
 /** A name as one word that can be typed at the console. */
-export function consoleName(name: string): string {
+function consoleName(name: string): string {
   return name.replace(/[^!-%'-~]/g, "_");
 }
 

@@ -90,6 +90,7 @@ export class Supervisor {
       case undefined:
         return state === "quit" ? "has been quit" : `is ${state}`;
       case "channel":
+        if (waits.name[0] === 0) return "waits for a wakeup";
         return `waits for an event on channel ${formatChannel(waits.name)}`;
       case "process":
         return `waits for process ${waits.id} to end`;

@@ -1,5 +1,6 @@
 /** The commands that go backwards, or look there. */
 
+import { counted } from "../../asm/wording.js";
 import { octal } from "../../emulator/word.js";
 import { parseAddress, parseCount } from "../addresses.js";
 import { searchFor } from "../breakpoints.js";
@@ -9,7 +10,6 @@ import type { Session } from "../session.js";
 import { accessTo } from "../triggers.js";
 import { CycleLog, report, selectActive } from "../views/halt.js";
 import { showInstruction, whoIs } from "../views/position.js";
-import { counted } from "../views/text.js";
 import type { Arguments, Command } from "./command.js";
 import { moverAndCount, repeat, selectNext } from "./running.js";
 

@@ -1,5 +1,6 @@
 /** What the monitor says when the machine has moved. */
 
+import { counted } from "../../asm/wording.js";
 import type { MemoryCycle } from "../../emulator/observer.js";
 import type { Ending } from "../../supervisor/installation.js";
 import type { Hit } from "../breakpoints.js";
@@ -8,7 +9,6 @@ import type { Halt } from "../motion.js";
 import { workingRegisters } from "../registers.js";
 import { Interrupted, type Session } from "../session.js";
 import { showCycle, showPosition } from "./position.js";
-import { counted } from "./text.js";
 
 /** The latest memory cycles of a motion, which are shown with its stop. */
 export class CycleLog {

@@ -1,16 +1,8 @@
 import type { Session } from "../session.js";
 import { styled } from "../host.js";
 
-export function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? "" : "s"}`;
-}
-
 export function microseconds(nanoseconds: number): string {
   return `${(nanoseconds / 1000).toFixed(1)} us`;
-}
-
-export function expandTabs(text: string): string {
-  return text.split("\t").reduce((done, next) => done.padEnd((done.length | 7) + 1) + next);
 }
 
 export function fileName(path: string): string {

@@ -5,7 +5,7 @@ export const MUTED = "#586174";
 export const RULE = "#e3e6ee";
 export const GROUND = "#f5f6fa";
 export const FOLD = "#f1ecdf";
-export const SUPERVISOR = "#8a92a3";
+const SUPERVISOR = "#8a92a3";
 
 /** All dark enough for white text. */
 const CAST = [
