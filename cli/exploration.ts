@@ -56,7 +56,7 @@ export function reportExploration(
         command("debug", replay),
       ]),
       unfinishedLines(result, command),
-      verdictLines(result),
+      verdictLines(result, setup),
     ];
     const paragraphs = sections
       .filter((lines) => lines.length > 0)
@@ -130,7 +130,7 @@ function unfinishedLines(
   ];
 }
 
-function verdictLines(result: Result): string[] {
+function verdictLines(result: Result, setup: Setup): string[] {
   const { preemptions, cpus, shard, assumptions, covered, verdict } = result;
   const bounds = [
     many(cpus, "processor"),
@@ -138,6 +138,9 @@ function verdictLines(result: Result): string[] {
     ...(shard ? [`shard ${shard.index} of ${shard.count} only`] : []),
   ];
   const lines = [headline(result), `  bounds: ${bounds.join(", ")}`];
+  if (setup.software.kind === "supervised") {
+    lines.push("  time: alarms ring and quanta end only when nothing else can move");
+  }
   if (assumptions.includes("atomic-interlocks")) {
     lines.push(
       "  assumed: a section under a ring-0 interlock is one step (--no-atomic-interlocks)",

@@ -18,15 +18,13 @@ export async function runJobs(
     maxBytes: whole.maxBytes / count,
   });
   const counts: Counts[] = Array.from({ length: count }, noFindings);
-  const workers = counts
-    .slice(1)
-    .map(
-      (_, n) =>
-        new Worker(new URL("worker.js", import.meta.url), {
-          workerData: share(n + 1),
-          execArgv: [],
-        }),
-    );
+  const workers = counts.slice(1).map(
+    (_, n) =>
+      new Worker(new URL("worker.js", import.meta.url), {
+        workerData: share(n + 1),
+        execArgv: [],
+      }),
+  );
   let [over, told] = [false, false];
   const stopAll = (): void => {
     over = true;

@@ -72,6 +72,7 @@ export class Search extends Pass {
       if (goesOn && this.attempt(frame, current, 0)) return true;
       if (goesOn) this.noteSpinning(current);
     }
+    if (goesOn && isDeepInPrivate(state, current) && !this.spins(state, current)) return false;
     while (frame.next < movers.length) {
       const mover = movers[frame.next++];
       const cost = goesOn && !this.spins(state, current) ? 1 : 0;
@@ -117,4 +118,12 @@ export class Search extends Pass {
       return;
     }
   }
+}
+
+/**
+ * A switch during a private run can be put off to its end. One is still tried at its first pause,
+ * in case it has no end.
+ */
+function isDeepInPrivate({ paused, parent }: State, cpu: Move): boolean {
+  return ((paused & parent!.paused) >> cpu) % 2 === 1;
 }

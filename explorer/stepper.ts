@@ -10,7 +10,7 @@ import type { System, TimedEvent } from "../emulator/system.js";
 import { Line, type Sharing } from "./sharing.js";
 import type { StoreLog } from "./stores.js";
 
-/** Past this many cycles a step ends at the next jump back, so that a private loop is seen as one. */
+/** Past this many cycles a step pauses at the next jump back, so that a private loop is seen as one. */
 const LONG_STEP = 2 ** 14;
 
 /** The commands that signal another module. The rest concern only the processor that gives them. */
@@ -35,9 +35,10 @@ export class Stepper {
 
   /**
    * Runs a processor until it waits or comes to an access that others could notice. If it has been
-   * `chosen`, it makes the access that it is parked at, whatever that is.
+   * `chosen`, it makes the access that it is parked at, whatever that is. Returns true if it has
+   * only paused, in the middle of a long private run.
    */
-  run(cpu: Processor, chosen: boolean): void {
+  run(cpu: Processor, chosen: boolean): boolean {
     const { system, sharing } = this;
     const { marks, lines } = sharing;
     const { words } = cpu;
@@ -45,7 +46,7 @@ export class Stepper {
     let exposed = this.isExposed(cpu, unmasked);
     let [holding, ahead, made, fetched] = [false, true, 0, 0];
     system.busyUntil.fill(0);
-    while (cpu.phase !== Phase.Waiting) {
+    while (cpu.phase !== Phase.Waiting && system.emptyVector === null) {
       const { phase, sampledAt, faults } = cpu;
       if (phase === Phase.Begin) step(cpu);
       else {
@@ -56,43 +57,35 @@ export class Stepper {
           (exposed && (marks[lines + Line.Unforeseen] !== 0 || !seemsSealed(cpu))) ||
           (first <= last && (marks[first] | marks[last]) !== 0) ||
           (isUnusual(phase) && this.isNoticed(cpu));
-        if (noticed && !holding && (made > 0 || !chosen)) return;
-        if (made++ >= LONG_STEP && phase === Phase.Fetch) {
-          if (first <= fetched) return;
-          fetched = first;
+        if (noticed && !holding && (made > 0 || !chosen)) return false;
+        if (made++ >= LONG_STEP) {
+          if (made > 4 * LONG_STEP || (phase === Phase.Fetch && first <= fetched)) return !holding;
+          if (phase === Phase.Fetch) fetched = first;
         }
         ahead = !noticed && !holding;
         for (let at = first; at <= last; at++) sharing.read(at, ahead);
 
         if (phase === Phase.Waking) {
-          sharing.read(lines + Line.Wake + cpu.number, ahead);
-          this.reachedOut = true;
-          step(cpu);
+          this.wake(cpu, ahead);
           continue;
         } else if (phase === Phase.Command) {
           this.command(cpu, ahead);
           unmasked = this.unmasked(cpu);
           exposed = this.isExposed(cpu, unmasked);
         } else if ((WRITING_PHASES >> phase) & 1 && first <= last) {
-          const [even, odd] = [words[first], words[last]];
-          step(cpu);
-          this.stored(first, even, ahead);
-          if (last > first) this.stored(last, odd, ahead);
-          if (noticed && words[first] !== even && this.interlocks.includes(first)) {
+          const changed = this.store(cpu, first, last, ahead);
+          if (changed && noticed && this.interlocks.includes(first)) {
             holding = this.interlocks.some((address) => words[address] !== 0);
           }
-        } else {
-          step(cpu);
-          if (system.emptyVector !== null) return;
-        }
+        } else step(cpu);
       }
-      if (cpu.sampledAt !== sampledAt && (!cpu.inhibited || cpu.faults !== faults)) {
-        if (cpu.faults !== faults) this.reachedOut = true;
-        if (ahead && exposed && made > 0) sharing.share(lines + Line.Unforeseen);
-        if (ahead) this.sampled(cpu, unmasked);
-      }
-      if (made >= 4 * LONG_STEP && cpu.phase > Phase.Begin) return;
+      const taken = cpu.faults !== faults;
+      if (cpu.sampledAt === sampledAt || (cpu.inhibited && !taken)) continue;
+      if (taken) this.reachedOut = true;
+      if (ahead && exposed && made > 0) sharing.share(lines + Line.Unforeseen);
+      if (ahead) this.sampled(cpu, unmasked);
     }
+    return false;
   }
 
   /** The GIOC's next cycle. It never runs ahead. */
@@ -114,10 +107,25 @@ export class Stepper {
     this.signalling(() => system.fire(event));
   }
 
-  private stored(address: number, old: number, ahead: boolean): void {
-    if (this.system.core.words[address] === old) return;
+  private wake(cpu: Processor, ahead: boolean): void {
+    this.sharing.read(this.sharing.lines + Line.Wake + cpu.number, ahead);
+    this.reachedOut = true;
+    step(cpu);
+  }
+
+  /** Makes a cycle that writes one word or two. Returns whether the first has changed. */
+  private store(cpu: Processor, first: number, last: number, ahead: boolean): boolean {
+    const [even, odd] = [cpu.words[first], cpu.words[last]];
+    step(cpu);
+    if (last > first) this.stored(last, odd, ahead);
+    return this.stored(first, even, ahead);
+  }
+
+  private stored(address: number, old: number, ahead: boolean): boolean {
+    if (this.system.core.words[address] === old) return false;
     this.stores.add(address, old);
     this.sharing.change(address, ahead);
+    return true;
   }
 
   /** A bit for each controller that could interrupt the processor now. */

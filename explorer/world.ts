@@ -27,6 +27,8 @@ export interface State extends Hash {
   readonly key: Hash;
   /** The ports that want a cycle. */
   readonly movers: readonly Move[];
+  /** A bit for each processor that has only paused in a long private run. */
+  readonly paused: number;
   /** The events that come next, and whether the clock has already reached them. */
   readonly events: readonly Move[];
   readonly due: boolean;
@@ -37,9 +39,11 @@ export interface State extends Hash {
   readonly core: Hash;
   readonly partsTop: number;
   readonly storesTop: number;
+  /** Of the heap, for this state and those on the way to it. */
+  readonly bytes: number;
 }
 
-/** A state on the way to the present one takes about this much of the heap. */
+/** About what a state takes, apart from its footprints. */
 const STATE_BYTES = 1024;
 
 export class World {
@@ -61,6 +65,7 @@ export class World {
   private turns: Turn[] = [];
   private footprints: Footprint[];
   private moved = 0;
+  private paused = 0;
 
   constructor(setup: Setup, atomicInterlocks: boolean) {
     const { machine, supervisor } = (this.installation = installFrozen(setup));
@@ -84,7 +89,7 @@ export class World {
   }
 
   get bytes(): number {
-    return this.stores.bytes + this.parts.bytes + this.present.depth * STATE_BYTES;
+    return this.stores.bytes + this.parts.bytes + this.present.bytes;
   }
 
   /** The first state of every schedule. It depends on what is known to be shared. */
@@ -156,6 +161,7 @@ export class World {
     this.turns = [];
     this.footprints = state.footprints.slice();
     this.moved = 0;
+    this.paused = state.paused;
     this.stepper.reachedOut = this.stepper.readClock = false;
     this.machine.system.emptyVector = null;
     return this.machine.instructions;
@@ -165,11 +171,13 @@ export class World {
   private runProcessor(number: number, chosen: boolean): void {
     const { machine, sharing } = this;
     const { moment } = machine;
-    if (chosen) sharing.show(number, NO_FOOTPRINT);
+    const bit = 1 << number;
+    if (chosen && !(this.paused & bit)) sharing.show(number, NO_FOOTPRINT);
     sharing.open(number);
-    this.stepper.run(machine.processors[number], chosen);
+    const pauses = this.stepper.run(machine.processors[number], chosen);
+    this.paused = pauses ? this.paused | bit : this.paused & ~bit;
     this.footprints[number] = sharing.close();
-    this.moved |= 1 << number;
+    this.moved |= bit;
     if (machine.moment > moment)
       this.turns.push({ move: number, moments: machine.moment - moment });
   }
@@ -208,7 +216,11 @@ export class World {
       key.add(parts[part]);
     }
     const { high, low } = key;
-    for (const footprint of footprints) key.add(footprint);
+    let bytes = (parent?.bytes ?? 0) + STATE_BYTES;
+    footprints.forEach((footprint, cpu) => {
+      key.add(footprint);
+      if ((this.moved >> cpu) & 1) bytes += 8 * footprint.entries.length;
+    });
     return {
       high,
       low,
@@ -219,6 +231,7 @@ export class World {
       instructions: parent ? parent.instructions + machine.instructions - instructionsBefore : 0,
       key,
       movers,
+      paused: this.paused,
       events: events.map(moveFor),
       due: events.length > 0 && events[0].time <= machine.time,
       ending,
@@ -227,6 +240,7 @@ export class World {
       core,
       partsTop: this.parts.top,
       storesTop: this.stores.length,
+      bytes,
     };
   }
 

@@ -57,3 +57,34 @@ it("finds the same outcomes when a load that nothing uses is added", async () =>
   expect(await outcomes("ldq x")).toEqual(await outcomes("nop"));
   expect(await outcomes("ldq y")).toEqual(await outcomes("nop"));
 });
+
+// Each of these needs one rule of the reduction that few random programs reach.
+const DATA = "even; x: dec 0; y: dec 0; own: dec 0; org 12; lda x; sta y; org 68; lda x; sta y";
+describe.each([
+  ["a connect amid private stores", "aos x; aos x; aos x; aos x; dis; dis", "cioc =1; dis"],
+  [
+    "an interrupt amid them",
+    "aos x; aos x; aos x; aos x; dis; dis",
+    "lda =o100000000000; smic 0; dis",
+  ],
+  [
+    "a fault that another could have prevented",
+    "aos y; szn x; tnz *+2; drl; dis",
+    "szn y; tze *+2; aos x; dis",
+  ],
+  [
+    "two ways to one state, of which one has read a word in private",
+    "szn x; tze *+3; lda own; sta y; lda 0,dl; tra *+1; szn x; dis",
+    "aos x; stz x; szn x; aos own; dis",
+  ],
+  ["a woken processor that reads too soon", "dis; dis", "cioc =1; aos x; dis"],
+  [
+    "a port that is closed and opened",
+    "lda =o17; ldq =o17; ana =o15; smcm 0; ora =o2; smcm 0; dis",
+    "nop; nop; aos x; dis",
+  ],
+])("with %s", (_, first, second) => {
+  it.each([0, 1, 2, "all"])("a bound of %s gives what brute force gives", (bound) =>
+    expectAgreement(`org 2048; start0: ${first}; start1: ${second}; ${DATA}`, bound),
+  );
+});

@@ -157,6 +157,15 @@ it("finds a race between processes on a plain shared word", async () => {
   expect([result.cpus, ...outcomesOf(result)]).toEqual([2, "1", "2"]);
 });
 
+it("does not multiply long private runs, nor miss a race in the middle of one", async () => {
+  const delay = "eax1 30000; sblx1 1,du; tnz *-1";
+  const setup = bare(`start0:; start1: ${delay}; lda count; ${delay}; ada 1,dl; sta count; ${delay}
+    dis; even; count: dec 0`);
+  const result = await explore(setup, { ...all, dump: ["count"] });
+  expect([result.verdict, ...outcomesOf(result)]).toEqual(["clean", "1", "2"]);
+  expect(result.sharedWords).toBe(1);
+});
+
 it("reports a deadlock", async () => {
   expect((await firstFailure(setupOf("deadlock"))).message).toMatch(/cycle of waits/);
 });
