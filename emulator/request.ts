@@ -1,4 +1,5 @@
 import { DECODED } from "./instructions/table.js";
+import { tagOf } from "./modifiers.js";
 import { isPointer } from "./processor/address.js";
 import type { Processor } from "./processor/processor.js";
 import { Phase } from "./processor/terms.js";
@@ -76,7 +77,7 @@ export function wordsRequested(cpu: Processor): number {
     case Phase.WriteBlock:
       return 2;
     case Phase.Indirect:
-      return cpu.address < cpu.words.length && isPointer(cpu.address, cpu.words[cpu.address])
+      return cpu.address < cpu.words.length && isPointer(cpu.address, tagOf(cpu.words[cpu.address]))
         ? 2
         : 1;
     case Phase.Return:

@@ -1,6 +1,15 @@
 import type { System } from "../system.js";
 import type { Exit, Next, Owed, Place } from "./exits.js";
 
+const PROLOGUE = `
+const { x, baseAddress: bases, baseControl: controls, associative: memory } = cpu;
+let { time: t, sampledAt, pbr, tbr, ca, address } = cpu;
+let next = 0, tag = 0, more = false, page = null, codePage = null;`;
+
+const EPILOGUE = `
+cpu.time = t; cpu.sampledAt = sampledAt; cpu.tbr = tbr; cpu.ca = ca; cpu.address = address;
+return next;`;
+
 let serial = 0;
 
 /**
@@ -68,12 +77,11 @@ export abstract class Emitter {
 
   protected openFunction(parameters: string): void {
     this.emit(`function (${parameters}) {`);
-    this.emit("let t = cpu.time, tbr = cpu.tbr, ca = cpu.ca, address = cpu.address;");
-    this.emit("let next = 0, more = false;");
+    this.emit(PROLOGUE);
   }
 
   protected closeFunction(): void {
-    this.emit("cpu.time = t; cpu.tbr = tbr; cpu.ca = ca; cpu.address = address; return next; },");
+    this.emit(`${EPILOGUE} },`);
   }
 
   /** The functions that have been emitted. */

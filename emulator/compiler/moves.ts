@@ -35,7 +35,10 @@ class MoveEmitter extends Emitter {
 
   compile(unit: Unit): Move[] {
     this.open(null);
-    this.exitIf(`cpu.mode !== ${unit.mode} || ${differsFrom(this, unit)}`, Next.Serve);
+    this.exitIf(
+      `cpu.mode !== ${unit.mode} || ca !== ${unit.ic} || ${differsFrom(this, unit)}`,
+      Next.Serve,
+    );
     translateUnit(this, unit);
     this.close();
     return this.build();
@@ -173,7 +176,7 @@ export class Moves {
     if (!this.heat.warm(cpu.address)) return false;
     const emitter = new MoveEmitter(system, this.exits, entries, moves.length);
     entries[cpu.address] = moves.length;
-    moves.push(...emitter.compile(unitAt(cpu.words, cpu.address, cpu.ic, cpu.mode)));
+    moves.push(...emitter.compile(unitAt(cpu, cpu.address, cpu.ic)));
     this.places.push(...emitter.places);
     return true;
   }

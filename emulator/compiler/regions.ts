@@ -1,12 +1,13 @@
 /**
- * One processor with the ports to itself. A *region* is a few dozen hot pairs that lead to each
+ * One processor with the ports to itself. A *region* is a few hot pairs that lead to each
  * other, compiled as one function that neither parks nor arbitrates between cycles.
  */
 
 import { cycle } from "../processor/cycle.js";
+import { rightsFor } from "../processor/descriptors.js";
 import type { Processor } from "../processor/processor.js";
 import { begin } from "../processor/sequence.js";
-import { type Mode, Phase, Repeat } from "../processor/terms.js";
+import { Mode, Need, Phase, Repeat } from "../processor/terms.js";
 import type { System } from "../system.js";
 import { Emitter } from "./emitter.js";
 import { type Exit, handOver } from "./exits.js";
@@ -30,7 +31,7 @@ interface Region {
 
 /** An entry is the number of a region, and the label of a unit in it. */
 const enum Entry {
-  LabelBits = 5,
+  LabelBits = 3,
   Labels = 1 << LabelBits,
 }
 
@@ -51,12 +52,17 @@ class RegionEmitter extends Emitter {
   compile(): Run {
     this.openFunction("cpu, label, limit");
     this.emit("let instructions = 0, cycles = 0;");
+    // The search for this fetch has been made, so to use its register again changes nothing.
+    const { mode } = this.units[0];
+    const search = `memory.use(pbr, ca, ${rightsFor(Need.Execute, mode)})`;
+    if (mode !== Mode.Absolute) this.emit(`if ((codePage = ${search}) === null) return 0;`);
+    this.emit(`if (address - ca !== ${this.offset}) return 0;`);
     this.emit("run: for (;;) { switch (label) {");
     this.units.forEach((unit, label) => {
       this.label = label;
       Object.assign(this.owed, { time: 0, instructions: 0, cycles: 1 });
-      const elsewhere = `address !== ${unit.address} || ${differsFrom(this, unit)}`;
-      this.emit(`case ${label}: if (t >= limit || ${elsewhere}) break run;`);
+      this.emit(`case ${label}: if (t >= limit || ${differsFrom(this, unit)}) {`);
+      this.emit(`tbr = pbr; ca = ${unit.ic}; address = ${unit.address}; break run; }`);
       translateUnit(this, unit);
     });
     this.emit("} break; }");
@@ -83,11 +89,17 @@ class RegionEmitter extends Emitter {
   fetch(ic: number | undefined, endsUnit: boolean): void {
     this.settle();
     const label = this.units.findIndex((unit) => unit.ic === ic);
+    this.emit(`if (address - ca !== ${this.offset}) break run;`);
     if (ic === undefined) {
       this.emit(`label = ${this.name(this.entries)}[address] - ${this.number * Entry.Labels};`);
       this.emit("continue;");
     } else if (label < 0) this.emit("break run;");
     else if (!endsUnit || label !== this.label + 1) this.emit(`label = ${label}; continue;`);
+  }
+
+  /** From a word number to its physical address. It is the same throughout a region. */
+  private get offset(): number {
+    return this.units[0].address - this.units[0].ic;
   }
 
   private settle(): void {
@@ -154,14 +166,15 @@ export class Regions {
   }
 
   /** The unit about to be fetched and the warm ones that it leads to, if core is laid out alike. */
-  private gather({ words, address, ic, mode }: Processor): Unit[] {
-    const units = [unitAt(words, address, ic, mode)];
+  private gather(cpu: Processor): Unit[] {
+    const { address, ic } = cpu;
+    const units = [unitAt(cpu, address, ic)];
     for (const unit of units) {
       for (const next of successorsOf(unit)) {
         const at = address + next - ic;
         const wanted = this.entries[at] === 0 && this.heat.isWarm(at);
         if (!wanted || units.length === 1 << Entry.LabelBits) continue;
-        if (!units.some((one) => one.ic === next)) units.push(unitAt(words, at, next, mode));
+        if (!units.some((one) => one.ic === next)) units.push(unitAt(cpu, at, next));
       }
     }
     // Whole pairs in order, so that each falls into the next.

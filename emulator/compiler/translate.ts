@@ -9,8 +9,9 @@ import { Fault } from "../faults.js";
 import { type Instruction, nothing, Sequence } from "../instructions/instruction.js";
 import { DECODED } from "../instructions/table.js";
 import { designatorOf, Kind, kindOf, Tag, tagOf } from "../modifiers.js";
-import { indirectNeed, indirectPhase, takeIndirect } from "../processor/address.js";
+import { indirectNeed, indirectPhase, indirectTime, takeIndirect } from "../processor/address.js";
 import { rightsFor } from "../processor/descriptors.js";
+import type { Processor } from "../processor/processor.js";
 import { jitter } from "../processor/sequence.js";
 import { InstructionBit, Latch, Mode, Need, Phase, Signal } from "../processor/terms.js";
 import { Time } from "../timing.js";
@@ -26,17 +27,19 @@ export interface Unit {
   readonly mode: Mode;
   readonly even: number;
   readonly odd: number;
+  /** The processor that made it hot. Its bases are taken to be paired as they will be. */
+  readonly cpu: Processor;
 }
 
-export function unitAt(words: Float64Array, address: number, ic: number, mode: Mode): Unit {
-  return { address, ic, mode, even: words[address & ~1], odd: words[address | 1] };
+export function unitAt(cpu: Processor, address: number, ic: number): Unit {
+  const { words, mode } = cpu;
+  return { address, ic, mode, even: words[address & ~1], odd: words[address | 1], cpu };
 }
 
 /** The condition under which a fetch does not bring this unit. Stores never need to tell us. */
-export function differsFrom(out: Emitter, { address, ic, even, odd }: Unit): string {
+export function differsFrom(out: Emitter, { address, even, odd }: Unit): string {
   const words = out.name(out.system.core.words);
-  const changed = `${words}[${address & ~1}] !== ${even} || ${words}[${address | 1}] !== ${odd}`;
-  return `ca !== ${ic} || ${changed}`;
+  return `${words}[${address & ~1}] !== ${even} || ${words}[${address | 1}] !== ${odd}`;
 }
 
 /** The signals that a sample in this mode must look into. */
@@ -57,6 +60,10 @@ function isCompiled(instruction: Instruction, code: number, mode: Mode): boolean
     default:
       return instruction.sequence === Sequence.Register || instruction.sequence === Sequence.Block;
   }
+}
+
+function canRaise({ family, operate }: Instruction): boolean {
+  return operate !== nothing && !["store", "boolean", "compare", "shift"].includes(family);
 }
 
 /** Where a transfer goes, if the instruction alone says. */
@@ -123,8 +130,8 @@ class Translation {
       out.exitIf("true", Next.Begin);
       return false;
     }
-    out.owed.instructions++;
     this.startAddress();
+    out.owed.instructions++;
     if (this.indirect) this.followIndirectWords();
     if (instruction.sequence === Sequence.Transfer) {
       if (instruction.tested === 0) {
@@ -143,16 +150,20 @@ class Translation {
   private startAddress(): void {
     const { out, word, tag } = this;
     const y = upper(word);
-    const base = y >> 15;
-    const based = (word & InstructionBit.UseBase) !== 0;
-    const start = based ? `cpu.offsetOf(${base}) + ${(y << 17) >> 17}` : `${y}`;
     const index = kindOf(tag) <= Kind.RI ? this.register(designatorOf(tag)) : "0";
-    out.emit(`tbr = ${based ? `cpu.segmentOf(${base})` : "cpu.pbr"};`);
-    out.emit(based || index !== "0" ? `ca = (${start} + ${index}) & 0o777777;` : `ca = ${y};`);
+    if (!(word & InstructionBit.UseBase)) {
+      return out.emit(`tbr = pbr; ca = (${y} + ${index}) & 0o777777;`);
+    }
+    const { cpu } = this.unit;
+    const base = y >> 15;
+    const offset = cpu.isExternal(base) ? "0" : `bases[${base}]`;
+    out.exitIf(`controls[${base}] !== ${cpu.baseControl[base]}`, Next.Begin);
+    out.emit(`tbr = bases[${cpu.segmentBase(base)}];`);
+    out.emit(`ca = (${offset} + ${(y << 17) >> 17} + ${index}) & 0o777777;`);
   }
 
   private register(designator: Tag): string {
-    if (designator >= Tag.x0) return `cpu.x[${designator - Tag.x0}]`;
+    if (designator >= Tag.x0) return `x[${designator - Tag.x0}]`;
     if (designator === Tag.ic) return `${this.ic}`;
     const whole = designator === Tag.au || designator === Tag.al ? "cpu.a" : "cpu.q";
     if (designator === Tag.au || designator === Tag.qu) return `${this.out.name(upper)}(${whole})`;
@@ -166,10 +177,11 @@ class Translation {
    */
   private locate(rights: string | null, strayed: boolean, next: Next, rejoins: boolean): void {
     const { out } = this;
-    const beyond = `address >= ${out.system.core.words.length}`;
-    out.emit(`address = ${rights ? `cpu.associative.translate(tbr, ca, ${rights})` : "ca"};`);
-    if (rights) out.exitIf(`address < 0 || ${beyond}`, next, rejoins);
-    else out.exitIf(strayed ? `cpu.appended || ${beyond}` : beyond, next);
+    const size = out.system.core.words.length;
+    if (rights) {
+      out.emit(`page = memory.use(tbr, ca, ${rights});`);
+      out.exitIf(`page === null || (address = (page.offset + ca) | 0) >= ${size}`, next, rejoins);
+    } else out.exitIf(`${strayed ? "cpu.appended || " : ""}(address = ca) >= ${size}`, next);
   }
 
   /** The same for data. A store anywhere near the fetched odd word is left to the interpreter. */
@@ -194,11 +206,13 @@ class Translation {
     out.emit(`cpu.held = ${held}; cpu.character = ${Latch.Empty}; cpu.flipped = 0;`);
     this.locateData(indirectNeed(tag), true, Next.GoIndirect);
     const take = (): string => {
-      out.settleTime();
-      out.emit("cpu.time = t; cpu.tbr = tbr; cpu.ca = ca; cpu.address = address;");
-      out.emit(`more = ${out.name(takeIndirect)}(cpu, ${out.name(this.instruction)});`);
-      out.emit("t = cpu.time; tbr = cpu.tbr; ca = cpu.ca;");
+      if (this.appended && kindOf(tag) === Kind.RI) this.takeLink();
+      const time = `${indirectTime(tag)} : ${out.name(indirectTime)}(cpu.tag)`;
+      out.emit(`{ t += cpu.tag === ${tag} ? ${time}; cpu.tbr = tbr; cpu.ca = ca;`);
+      out.emit(`more = ${out.name(takeIndirect)}(cpu, ${out.name(this.instruction)}, address);`);
+      out.emit("tbr = cpu.tbr; ca = cpu.ca;");
       out.exitIf(`cpu.raised !== ${Fault.None}`, Next.RaiseIndirect);
+      out.emit("}");
       return "more";
     };
     out.cycles(`${out.name(indirectPhase)}(cpu.tag)`, take, () => {
@@ -208,6 +222,18 @@ class Translation {
     if (this.instruction.sequence === Sequence.Memory) {
       out.exitIf(`cpu.tag === ${Tag.du} || cpu.tag === ${Tag.dl}`, Next.UseAddress);
     }
+  }
+
+  /** The commonest indirect word, spelt out: an ITS pair that at most adds an index register. */
+  private takeLink(): void {
+    const { out, words } = this;
+    const [even, odd] = [`${words}[address]`, `${words}[address | 1]`];
+    out.emit(`if (cpu.tag === ${this.tag} && cpu.held < 0 && (address & 1) === 0 &&`);
+    out.emit(`(${even} & 63) === ${Tag.its} && ((tag = ${odd} & 63) === 0 || tag >> 3 === 1)) {`);
+    out.emit(
+      `t += ${Time.IndirectWord}; cpu.tag = tag; more = false; tbr = (${even} / 2 ** 18) | 0;`,
+    );
+    out.emit(`ca = (((${odd} / 2 ** 18) | 0) + (tag === 0 ? 0 : x[tag & 7])) & 0o777777; } else`);
   }
 
   /** Only the instructions that cannot be repeated look at more than their operand or CA. */
@@ -226,7 +252,7 @@ class Translation {
   private conclude(): void {
     const { out, instruction } = this;
     out.owed.time += instruction.duration;
-    if (instruction.operate !== nothing) out.exitIf(`cpu.raised !== ${Fault.None}`, Next.Finish);
+    if (canRaise(instruction)) out.exitIf(`cpu.raised !== ${Fault.None}`, Next.Finish);
   }
 
   private operand(): void {
@@ -303,39 +329,45 @@ class Translation {
   }
 
   /** Finds the next fetch, or exits if that takes more than a search or a signal is waiting. */
-  private locateFetch(appended: boolean, strayed: boolean, next: Next): void {
-    const { out } = this;
-    const { mode } = this.unit;
+  private locateFetch(ic: number | undefined, strayed: boolean, next: Next): void {
+    const { out, unit } = this;
     // With nobody else moving, no signal can arrive.
-    if (out.contended && !this.inhibited) out.exitIf(`cpu.signals & ${signalsHeeded(mode)}`, next);
-    this.locate(appended ? `${rightsFor(Need.Execute, mode)}` : null, strayed, next, false);
+    if (out.contended && !this.inhibited) {
+      out.exitIf(`cpu.signals & ${signalsHeeded(unit.mode)}`, next);
+    }
+    if (unit.mode === Mode.Absolute) return this.locate(null, strayed, next, false);
+    if (!out.contended && ic !== undefined && ic >> 6 === unit.ic >> 6) {
+      return out.emit(`memory.touch(codePage); address = ${unit.address + ic - unit.ic};`);
+    }
+    this.locate(`${rightsFor(Need.Execute, unit.mode)}`, false, next, false);
+    out.emit("codePage = page;");
   }
 
   private sample(): void {
     const { out } = this;
-    if (!this.inhibited) out.emit(`cpu.sampledAt = t + ${out.owed.time};`);
+    if (!this.inhibited) out.emit(`sampledAt = t + ${out.owed.time};`);
     if (out.system.options.seed !== null) out.emit(`t += ${out.name(jitter)}(cpu);`);
   }
 
   private transfer(): void {
     const { out, appended } = this;
-    this.locateFetch(appended, this.indirect, Next.UseAddress);
+    const target = fixedTarget(this.word, this.ic);
+    this.locateFetch(target, this.indirect, Next.UseAddress);
     if (appended) out.owed.time += Time.AssociativeSearch;
     this.operate();
     this.conclude();
-    if (appended) out.emit("cpu.pbr = tbr;");
+    if (appended && target === undefined) out.emit("cpu.pbr = pbr = tbr;");
     this.sample();
-    out.fetch(fixedTarget(this.word, this.ic), false);
+    out.fetch(target, false);
   }
 
   private advance(): void {
     const { out } = this;
-    const appended = this.unit.mode !== Mode.Absolute;
     const ic = (this.ic + 1) & 0o777777;
-    out.emit(`tbr = cpu.pbr; ca = ${ic};`);
-    this.locateFetch(appended, false, Next.Finish);
+    out.emit(`tbr = pbr; ca = ${ic};`);
+    this.locateFetch(ic, false, Next.Finish);
     this.sample();
-    if (appended) out.owed.time += Time.AssociativeSearch;
+    if (this.unit.mode !== Mode.Absolute) out.owed.time += Time.AssociativeSearch;
     out.fetch(ic, true);
   }
 }

@@ -31,12 +31,21 @@ export function carryOf(cpu: Processor): number {
 
 /** Sets zero and negative from a word, and returns it. */
 export function tested(cpu: Processor, word: number): number {
-  setZN(cpu, word === 0, word >= 2 ** 35);
+  cpu.ir =
+    (cpu.ir & ~Indicators.ZN) |
+    (+(word === 0) * Indicator.Zero) |
+    (+(word >= 2 ** 35) * Indicator.Negative);
   return word;
 }
 
+/** Zero, negative and carry for a half word, which may have carried into the bit above it. */
+function halfIndicators(total: number): number {
+  const zero = (((total & 0o777777) - 1) >> 31) & Indicator.Zero;
+  return zero | ((total >> 1) & Indicator.Negative) | ((total >> 3) & Indicator.Carry);
+}
+
 export function testedHalf(cpu: Processor, half: number): number {
-  setZN(cpu, half === 0, half >= 2 ** 17);
+  cpu.ir = (cpu.ir & ~Indicators.ZN) | halfIndicators(half);
   return half;
 }
 
@@ -60,9 +69,8 @@ export function loadIndicators(cpu: Processor, word: number): void {
 
 export function addLogical(cpu: Processor, a: number, b: number, carryIn: number): number {
   const total = a + b + carryIn;
-  const carry = total >= 2 ** 36;
-  const sum = total - +carry * 2 ** 36;
-  setZNC(cpu, sum === 0, sum >= 2 ** 35, carry);
+  const sum = total - Math.floor(total / 2 ** 36) * 2 ** 36;
+  setZNC(cpu, sum === 0, sum >= 2 ** 35, total >= 2 ** 36);
   return sum;
 }
 
@@ -75,9 +83,8 @@ export function add(cpu: Processor, a: number, b: number, carryIn: number): numb
 
 export function addHalvesLogical(cpu: Processor, a: number, b: number, carryIn: number): number {
   const total = a + b + carryIn;
-  const sum = total & 0o777777;
-  setZNC(cpu, sum === 0, sum >= 2 ** 17, total >= 2 ** 18);
-  return sum;
+  cpu.ir = (cpu.ir & ~Indicators.ZNC) | halfIndicators(total);
+  return total & 0o777777;
 }
 
 export function addHalves(cpu: Processor, a: number, b: number, carryIn: number): number {

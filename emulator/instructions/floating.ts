@@ -3,7 +3,7 @@
 import type { Processor } from "../processor/processor.js";
 import { Indicator } from "../processor/terms.js";
 import { lower, signed, toWord } from "../word.js";
-import { overflow, setCarry, setZN, testAQ } from "./arithmetic.js";
+import { setCarry, setZN, testAQ } from "./arithmetic.js";
 import { divideCheck } from "./fixed.js";
 import {
   NO_OPERAND,
@@ -17,13 +17,15 @@ import {
 import * as mantissa from "./mantissa.js";
 import { exponentOf } from "./moves.js";
 
+const { deliver, setExponent } = mantissa;
+
 /** Makes signed mantissas of AQ and of the operand pair, and returns the operand's exponent. */
 function double(cpu: Processor): number {
   const exponent = exponentOf(cpu.y);
   const carried = Math.floor(cpu.y2 / 2 ** 28);
-  cpu.y = ((cpu.y << 4) >> 4) * 2 ** 8 + carried;
+  cpu.y = (cpu.y - Math.floor(cpu.y / 2 ** 28 + 0.5) * 2 ** 28) * 2 ** 8 + carried;
   cpu.y2 = (cpu.y2 - carried * 2 ** 28) * 2 ** 8;
-  cpu.a = signed(cpu.a);
+  cpu.a -= Math.floor(cpu.a / 2 ** 35) * 2 ** 36;
   return exponent;
 }
 
@@ -32,53 +34,34 @@ function single(cpu: Processor): number {
   return double(cpu);
 }
 
-/** Makes words of the result again, and sets E and the indicators. */
-function deliver(cpu: Processor, exponent: number): void {
-  cpu.a = toWord(cpu.a);
-  testAQ(cpu);
-  setExponent(cpu, exponent);
-  if (cpu.ir & Indicator.Zero) cpu.e = -128;
-}
-
-function setExponent(cpu: Processor, exponent: number): void {
-  cpu.e = (exponent << 24) >> 24;
-  if (exponent > 127) overflow(cpu, Indicator.ExponentOverflow);
-  else if (exponent < -128) overflow(cpu, Indicator.ExponentUnderflow);
-}
-
-function deliverNormalized(cpu: Processor, exponent: number): void {
-  deliver(cpu, exponent - mantissa.normalize(cpu));
-}
-
 /** Shifts whichever mantissa has the smaller exponent, and returns the larger. */
 function align(cpu: Processor, exponent: number): number {
   if (exponent >= cpu.e) {
     mantissa.shiftRight(cpu, exponent - cpu.e);
     return exponent;
   }
-  mantissa.exchange(cpu);
-  mantissa.shiftRight(cpu, cpu.e - exponent);
-  mantissa.exchange(cpu);
+  mantissa.shiftOperandRight(cpu, cpu.e - exponent);
   return cpu.e;
 }
 
-// Each of these takes the operand's exponent, and returns that of a result that is not normalized.
+// Each of these takes the operand's exponent, and returns that of a result to be delivered.
 
 function sum(cpu: Processor, exponent: number): number {
   const larger = align(cpu, exponent);
   const negatives = +(cpu.a < 0) + +(cpu.y < 0);
   mantissa.add(cpu);
   setCarry(cpu, negatives > +(cpu.a < 0));
-  return larger + mantissa.fit(cpu);
+  return larger;
 }
 
 function difference(cpu: Processor, exponent: number): number {
   const zero = cpu.y === 0 && cpu.y2 === 0;
-  mantissa.exchange(cpu);
-  mantissa.negate(cpu);
-  const grown = mantissa.fit(cpu);
-  mantissa.exchange(cpu);
-  const result = sum(cpu, exponent + grown);
+  mantissa.negateOperand(cpu);
+  if (cpu.y === 2 ** 35) {
+    cpu.y /= 2;
+    exponent++;
+  }
+  const result = sum(cpu, exponent);
   if (zero) setCarry(cpu, true);
   return result;
 }
@@ -86,7 +69,7 @@ function difference(cpu: Processor, exponent: number): number {
 function product(cpu: Processor, exponent: number): number {
   const zero = (cpu.a === 0 && cpu.q === 0) || (cpu.y === 0 && cpu.y2 === 0);
   mantissa.multiply(cpu);
-  return zero ? 0 : cpu.e + exponent + mantissa.fit(cpu);
+  return zero ? 0 : cpu.e + exponent;
 }
 
 /** Keeps as much of AQ as an operand has: 64 bits, or 28. */
@@ -97,7 +80,7 @@ function truncate(cpu: Processor, isDouble: boolean): void {
 
 /** The dividend is in AQ and the divisor in the operand. */
 function divide(cpu: Processor, exponent: number, isDouble: boolean): void {
-  if (cpu.a === 0 && cpu.q === 0) return deliver(cpu, 0);
+  if (cpu.a === 0 && cpu.q === 0) return deliver(cpu, 0, false);
   const negative = cpu.a < 0 !== cpu.y < 0;
   const minusOne = cpu.y === -(2 ** 35) && cpu.y2 === 0;
   mantissa.takeMagnitudes(cpu);
@@ -110,14 +93,14 @@ function divide(cpu: Processor, exponent: number, isDouble: boolean): void {
   mantissa.divide(cpu);
   cpu.q = isDouble ? cpu.q - (cpu.q & 0o377) : 0;
   if (negative) mantissa.negate(cpu);
-  deliver(cpu, exponent);
+  deliver(cpu, exponent, false);
 }
 
 function divideByOperand(cpu: Processor, exponent: number, isDouble: boolean): void {
   if (cpu.y !== 0 || cpu.y2 !== 0) return divide(cpu, cpu.e - exponent, isDouble);
   divideCheck(cpu, true, cpu.a < 0);
   if (cpu.a < 0) mantissa.negate(cpu);
-  mantissa.fit(cpu);
+  if (cpu.a === 2 ** 35) cpu.a /= 2;
 }
 
 function divideOperand(cpu: Processor, exponent: number, isDouble: boolean): void {
@@ -151,8 +134,9 @@ function load(cpu: Processor, exponent: number): void {
 }
 
 function store(cpu: Processor): void {
-  cpu.y = (cpu.e & 0o377) * 2 ** 28 + Math.floor(cpu.a / 2 ** 8);
-  cpu.y2 = (cpu.a & 0o377) * 2 ** 28 + Math.floor(cpu.q / 2 ** 8);
+  const high = Math.floor(cpu.a / 2 ** 8);
+  cpu.y = (cpu.e & 0o377) * 2 ** 28 + high;
+  cpu.y2 = (cpu.a - high * 2 ** 8) * 2 ** 28 + Math.floor(cpu.q / 2 ** 8);
 }
 
 /** Adds half of the last place kept, or just under half if negative: symmetric about zero. */
@@ -162,10 +146,8 @@ function storeRounded(cpu: Processor): void {
   cpu.y = cpu.a < 0 ? 0o177 : 0o200;
   cpu.y2 = cpu.a < 0 ? 2 ** 36 - 1 : 0;
   mantissa.add(cpu);
-  const exponent = e + mantissa.fit(cpu);
-  cpu.a -= cpu.a & 0o377;
-  cpu.q = 0;
-  deliverNormalized(cpu, exponent);
+  truncate(cpu, false);
+  deliver(cpu, e, true);
   store(cpu);
   cpu.a = a;
   cpu.q = q;
@@ -178,13 +160,13 @@ function normalize(cpu: Processor): void {
   cpu.ir &= ~Indicator.Overflow;
   cpu.a = signed(cpu.a);
   if (overflowed) cpu.a += cpu.a < 0 ? 2 ** 36 : -(2 ** 36);
-  deliverNormalized(cpu, cpu.e + mantissa.fit(cpu));
+  deliver(cpu, cpu.e, true);
 }
 
 function negate(cpu: Processor): void {
   cpu.a = signed(cpu.a);
   mantissa.negate(cpu);
-  deliverNormalized(cpu, cpu.e + mantissa.fit(cpu));
+  deliver(cpu, cpu.e, true);
 }
 
 export const FLOATING: readonly Row[] = [
@@ -204,18 +186,18 @@ export const FLOATING: readonly Row[] = [
   }),
   row("ste", 0o456, STORE_WORD, 2.5, (cpu) => (cpu.y = (cpu.e & 0o377) * 2 ** 28 + lower(cpu.y))),
 
-  row("ufa", 0o435, SINGLE, 2.5, (cpu) => deliver(cpu, sum(cpu, single(cpu)))),
-  row("dufa", 0o437, DOUBLE, 2.5, (cpu) => deliver(cpu, sum(cpu, double(cpu)))),
-  row("fad", 0o475, SINGLE, 2.7, (cpu) => deliverNormalized(cpu, sum(cpu, single(cpu)))),
-  row("dfad", 0o477, DOUBLE, 2.7, (cpu) => deliverNormalized(cpu, sum(cpu, double(cpu)))),
-  row("ufs", 0o535, SINGLE, 2.5, (cpu) => deliver(cpu, difference(cpu, single(cpu)))),
-  row("dufs", 0o537, DOUBLE, 2.5, (cpu) => deliver(cpu, difference(cpu, double(cpu)))),
-  row("fsb", 0o575, SINGLE, 2.7, (cpu) => deliverNormalized(cpu, difference(cpu, single(cpu)))),
-  row("dfsb", 0o577, DOUBLE, 2.7, (cpu) => deliverNormalized(cpu, difference(cpu, double(cpu)))),
-  row("ufm", 0o421, SINGLE, 5.7, (cpu) => deliver(cpu, product(cpu, single(cpu)))),
-  row("dufm", 0o423, DOUBLE, 11.5, (cpu) => deliver(cpu, product(cpu, double(cpu)))),
-  row("fmp", 0o461, SINGLE, 5.9, (cpu) => deliverNormalized(cpu, product(cpu, single(cpu)))),
-  row("dfmp", 0o463, DOUBLE, 11.7, (cpu) => deliverNormalized(cpu, product(cpu, double(cpu)))),
+  row("ufa", 0o435, SINGLE, 2.5, (cpu) => deliver(cpu, sum(cpu, single(cpu)), false)),
+  row("dufa", 0o437, DOUBLE, 2.5, (cpu) => deliver(cpu, sum(cpu, double(cpu)), false)),
+  row("fad", 0o475, SINGLE, 2.7, (cpu) => deliver(cpu, sum(cpu, single(cpu)), true)),
+  row("dfad", 0o477, DOUBLE, 2.7, (cpu) => deliver(cpu, sum(cpu, double(cpu)), true)),
+  row("ufs", 0o535, SINGLE, 2.5, (cpu) => deliver(cpu, difference(cpu, single(cpu)), false)),
+  row("dufs", 0o537, DOUBLE, 2.5, (cpu) => deliver(cpu, difference(cpu, double(cpu)), false)),
+  row("fsb", 0o575, SINGLE, 2.7, (cpu) => deliver(cpu, difference(cpu, single(cpu)), true)),
+  row("dfsb", 0o577, DOUBLE, 2.7, (cpu) => deliver(cpu, difference(cpu, double(cpu)), true)),
+  row("ufm", 0o421, SINGLE, 5.7, (cpu) => deliver(cpu, product(cpu, single(cpu)), false)),
+  row("dufm", 0o423, DOUBLE, 11.5, (cpu) => deliver(cpu, product(cpu, double(cpu)), false)),
+  row("fmp", 0o461, SINGLE, 5.9, (cpu) => deliver(cpu, product(cpu, single(cpu)), true)),
+  row("dfmp", 0o463, DOUBLE, 11.7, (cpu) => deliver(cpu, product(cpu, double(cpu)), true)),
   row("fdv", 0o565, SINGLE, 14.2, (cpu) => divideByOperand(cpu, single(cpu), false)),
   row("dfdv", 0o567, DOUBLE, 23.2, (cpu) => divideByOperand(cpu, double(cpu), true)),
   row("fdi", 0o525, SINGLE, 14.2, (cpu) => divideOperand(cpu, single(cpu), false)),

@@ -4,14 +4,23 @@
  */
 
 import type { Processor } from "../processor/processor.js";
-import { toWord } from "../word.js";
-import { FRACTIONS, POWERS } from "./arithmetic.js";
+import { Indicator } from "../processor/terms.js";
+import { FRACTIONS, overflow, POWERS, setZN } from "./arithmetic.js";
 
-/** Drops the bits that pass bit 71. Shifted out altogether, even a negative mantissa leaves zero. */
+/** Shifted out altogether, even a negative mantissa leaves zero. */
+const SCALES = Float64Array.from({ length: 257 }, (_, n) => (n < 72 ? FRACTIONS[n] : 0));
+
+/** Drops the bits that pass bit 71. */
 export function shiftRight(cpu: Processor, places: number): void {
-  const scale = places < 72 ? FRACTIONS[places] : 0;
-  cpu.q = toWord(Math.floor(cpu.a * scale * 2 ** 36)) + Math.floor(cpu.q * scale);
-  cpu.a = Math.floor(cpu.a * scale) + 0;
+  const high = cpu.a * SCALES[places];
+  cpu.a = Math.floor(high);
+  cpu.q = Math.floor(high * 2 ** 36) - cpu.a * 2 ** 36 + Math.floor(cpu.q * SCALES[places]);
+}
+
+export function shiftOperandRight(cpu: Processor, places: number): void {
+  const high = cpu.y * SCALES[places];
+  cpu.y = Math.floor(high);
+  cpu.y2 = Math.floor(high * 2 ** 36) - cpu.y * 2 ** 36 + Math.floor(cpu.y2 * SCALES[places]);
 }
 
 export function exchange(cpu: Processor): void {
@@ -23,16 +32,20 @@ export function exchange(cpu: Processor): void {
 }
 
 export function negate(cpu: Processor): void {
-  const borrow = +(cpu.q !== 0);
+  const borrow = Math.ceil(cpu.q / 2 ** 36);
   cpu.q = borrow * 2 ** 36 - cpu.q;
   cpu.a = 0 - cpu.a - borrow;
 }
 
+export function negateOperand(cpu: Processor): void {
+  const borrow = Math.ceil(cpu.y2 / 2 ** 36);
+  cpu.y2 = borrow * 2 ** 36 - cpu.y2;
+  cpu.y = 0 - cpu.y - borrow;
+}
+
 export function takeMagnitudes(cpu: Processor): void {
-  for (let i = 0; i < 2; i++) {
-    if (cpu.a < 0) negate(cpu);
-    exchange(cpu);
-  }
+  if (cpu.a < 0) negate(cpu);
+  if (cpu.y < 0) negateOperand(cpu);
 }
 
 /** Has the sign of the first mantissa less the second. */
@@ -42,31 +55,42 @@ export function difference(cpu: Processor): number {
 
 export function add(cpu: Processor): void {
   const low = cpu.q + cpu.y2;
-  const carry = +(low >= 2 ** 36);
+  const carry = Math.floor(low / 2 ** 36);
   cpu.q = low - carry * 2 ** 36;
   cpu.a += cpu.y + carry;
 }
 
-/** Brings a result that has outgrown its sign bit back, and returns the places shifted. */
-export function fit(cpu: Processor): number {
-  if (cpu.a < 2 ** 35 && cpu.a >= -(2 ** 35)) return 0;
-  shiftRight(cpu, 1);
-  return 1;
+/**
+ * Makes EAQ of a result, and sets the indicators. Every floating operation ends here, so it works in
+ * local variables, which are much quicker than fields.
+ */
+export function deliver(cpu: Processor, exponent: number, normalized: boolean): void {
+  if (cpu.a >= 2 ** 35 || cpu.a < -(2 ** 35)) {
+    shiftRight(cpu, 1);
+    exponent++;
+  }
+  let { a, q } = cpu;
+  const zero = a === 0 && q === 0;
+  // Normalizing shifts left until bits 0 and 1 differ, looking at 32 bits at a time.
+  for (let places = normalized && !zero ? 31 : 0; places === 31; exponent -= places) {
+    const top = Math.floor(a / 16) | 0;
+    places = Math.clz32(top ^ (top >> 31)) - 1;
+    const scale = POWERS[places];
+    const carried = Math.floor((q * scale) / 2 ** 36);
+    a = a * scale + carried;
+    q = q * scale - carried * 2 ** 36;
+  }
+  setZN(cpu, zero, a < 0);
+  cpu.a = a - Math.floor(a / 2 ** 36) * 2 ** 36;
+  cpu.q = q;
+  setExponent(cpu, exponent);
+  if (zero) cpu.e = -128;
 }
 
-/** Shifts left until bits 0 and 1 differ, and returns the places shifted. Zero is left alone. */
-export function normalize(cpu: Processor): number {
-  let shifted = 0;
-  for (;;) {
-    const top = Math.floor(cpu.a / 16) | 0;
-    const places = Math.clz32(top ^ (top >> 31)) - 1;
-    if (places === 0 || (cpu.a === 0 && cpu.q === 0)) return shifted;
-    const low = cpu.q * POWERS[places];
-    const carried = Math.floor(low / 2 ** 36);
-    cpu.a = cpu.a * POWERS[places] + carried;
-    cpu.q = low - carried * 2 ** 36;
-    shifted += places;
-  }
+export function setExponent(cpu: Processor, exponent: number): void {
+  cpu.e = (exponent << 24) >> 24;
+  if (cpu.e === exponent) return;
+  overflow(cpu, exponent > 0 ? Indicator.ExponentOverflow : Indicator.ExponentUnderflow);
 }
 
 /** Keeps the top 72 bits of the product. Three digits of 24 bits each keep every sum exact. */

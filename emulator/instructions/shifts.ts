@@ -2,7 +2,7 @@
 
 import type { Processor } from "../processor/processor.js";
 import { signed, toWord, xor } from "../word.js";
-import { FRACTIONS, POWERS, setCarry, setZN, setZNC, testAQ, tested } from "./arithmetic.js";
+import { FRACTIONS, POWERS, setZN, setZNC, testAQ, tested } from "./arithmetic.js";
 import { NO_OPERAND, READ_NO_CHARACTER, type Row, row, WORD_ADDRESS } from "./instruction.js";
 
 /** Bit 0 changed at some step exactly if the signed value did not survive. */
@@ -30,18 +30,19 @@ function rotated(cpu: Processor, word: number): number {
 function longLeft(cpu: Processor): void {
   const scale = POWERS[cpu.ca & 0o177];
   const high = signed(cpu.a) * scale;
-  const carried = Math.floor((cpu.q * scale) / 2 ** 36);
-  cpu.a = toWord(high) + toWord(carried);
-  cpu.q = toWord(cpu.q * scale);
-  testAQ(cpu);
-  setCarry(cpu, signed(cpu.a) !== high + carried);
+  const low = cpu.q * scale;
+  const carried = Math.floor(low / 2 ** 36);
+  const a = (cpu.a = toWord(high) + toWord(carried));
+  const q = (cpu.q = low - carried * 2 ** 36);
+  setZNC(cpu, a + q === 0, a >= 2 ** 35, signed(a) !== high + carried);
 }
 
-/** `high` is A, signed or not. */
-function longRight(cpu: Processor, high: number): void {
+function longRight(cpu: Processor, negative: boolean): void {
   const scale = FRACTIONS[cpu.ca & 0o177];
-  cpu.q = toWord(Math.floor(high * scale * 2 ** 36)) + Math.floor(cpu.q * scale);
-  cpu.a = toWord(Math.floor(high * scale));
+  const high = (negative ? cpu.a - 2 ** 36 : cpu.a) * scale;
+  const kept = Math.floor(high);
+  cpu.q = Math.floor(high * 2 ** 36) - kept * 2 ** 36 + Math.floor(cpu.q * scale);
+  cpu.a = negative ? kept + 2 ** 36 : kept;
   testAQ(cpu);
 }
 
@@ -60,10 +61,10 @@ export const SHIFTS: readonly Row[] = [
   row("lls", 0o737, WORD_ADDRESS, 1.8, longLeft),
   row("ars", 0o731, WORD_ADDRESS, 1.8, (cpu) => (cpu.a = arithmeticRight(cpu, cpu.a))),
   row("qrs", 0o732, WORD_ADDRESS, 1.8, (cpu) => (cpu.q = arithmeticRight(cpu, cpu.q))),
-  row("lrs", 0o733, WORD_ADDRESS, 1.8, (cpu) => longRight(cpu, signed(cpu.a))),
+  row("lrs", 0o733, WORD_ADDRESS, 1.8, (cpu) => longRight(cpu, cpu.a >= 2 ** 35)),
   row("arl", 0o771, WORD_ADDRESS, 1.8, (cpu) => (cpu.a = logicalRight(cpu, cpu.a))),
   row("qrl", 0o772, WORD_ADDRESS, 1.8, (cpu) => (cpu.q = logicalRight(cpu, cpu.q))),
-  row("lrl", 0o773, WORD_ADDRESS, 1.8, (cpu) => longRight(cpu, cpu.a)),
+  row("lrl", 0o773, WORD_ADDRESS, 1.8, (cpu) => longRight(cpu, false)),
   row("alr", 0o775, WORD_ADDRESS, 1.8, (cpu) => (cpu.a = rotated(cpu, cpu.a))),
   row("qlr", 0o776, WORD_ADDRESS, 1.8, (cpu) => (cpu.q = rotated(cpu, cpu.q))),
   row("llr", 0o777, WORD_ADDRESS, 1.8, longRotate),

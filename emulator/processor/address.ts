@@ -4,7 +4,7 @@ import { Character, charactersPerWord } from "../characters.js";
 import { Fault } from "../faults.js";
 import type { Instruction } from "../instructions/instruction.js";
 import { DECODED } from "../instructions/table.js";
-import { designatorOf, Kind, kindOf, Tag, tagOf } from "../modifiers.js";
+import { designatorOf, Kind, kindOf, Tag } from "../modifiers.js";
 import { Time } from "../timing.js";
 import { fromHalves, lower, upper } from "../word.js";
 import { refer } from "./appending.js";
@@ -68,6 +68,10 @@ export function indirectPhase(tag: Tag): Phase {
   return tag === Tag.i || tag === Tag.ci ? Phase.TallyRead : Phase.Tally;
 }
 
+export function indirectTime(tag: Tag): number {
+  return indirectPhase(tag) === Phase.Tally ? Time.TallyWord : Time.IndirectWord;
+}
+
 export function indirectNeed(tag: Tag): Need {
   return indirectPhase(tag) === Phase.Tally ? Need.Alter : Need.Read;
 }
@@ -80,7 +84,8 @@ export function goIndirect(cpu: Processor): void {
 
 export function readIndirect(cpu: Processor): void {
   const instruction = DECODED[cpu.code >> 8];
-  if (takeIndirect(cpu, instruction)) goIndirect(cpu);
+  cpu.time += indirectTime(cpu.tag);
+  if (takeIndirect(cpu, instruction, cpu.address)) goIndirect(cpu);
   else if (cpu.raised === Fault.None) useAddress(cpu, instruction);
   else raiseNoted(cpu, Stage.Indirect);
 }
@@ -89,46 +94,56 @@ export function readIndirect(cpu: Processor): void {
  * Acts on the indirect or tally word at `address`, and returns whether another is called for. A
  * fault is left in `raised` with nothing changed, so that a handler can mend the word and try again.
  */
-export function takeIndirect(cpu: Processor, instruction: Instruction): boolean {
-  return kindOf(cpu.tag) === Kind.IT ? takeTally(cpu, instruction) : takePointer(cpu, instruction);
+export function takeIndirect(cpu: Processor, instruction: Instruction, address: number): boolean {
+  if (kindOf(cpu.tag) === Kind.IT) return takeTally(cpu, instruction, address);
+  return takePointer(cpu, instruction, address);
 }
 
-/** Whether an indirect word at this address is the first of an ITS or ITB pair. */
-export function isPointer(address: number, word: number): boolean {
-  const tag = tagOf(word);
+/** Whether an indirect word with this tag is the first of an ITS or ITB pair. */
+export function isPointer(address: number, tag: Tag): boolean {
   return (address & 1) === 0 && (tag === Tag.its || tag === Tag.itb);
 }
 
-/** The tag that takes effect when an indirect word has `tag`. */
-function effectiveTag(cpu: Processor, tag: Tag): Tag {
-  const ends = cpu.repeat !== Repeat.None;
-  if (!ends && (cpu.held < 0 || kindOf(tag) === Kind.RI || kindOf(tag) === Kind.IR)) return tag;
-  // A repeat or a held designator ends the chain here, but these tags still fault.
+/** A repeat ends the chain at the first word, and a held designator at the first R or IT tag. */
+function overriddenTag(cpu: Processor, tag: Tag): Tag {
   if (tag === Tag.f2 || tag === Tag.f3 || (tag >= Tag.itb && tag <= Tag.its)) return tag;
-  return ends ? Tag.n : cpu.held;
+  if (cpu.repeat !== Repeat.None) return Tag.n;
+  return kindOf(tag) === Kind.RI || kindOf(tag) === Kind.IR ? tag : cpu.held;
 }
 
-function takePointer(cpu: Processor, instruction: Instruction): boolean {
-  const { address, words } = cpu;
-  const first = words[address];
-  const pointer = isPointer(address, first);
-  const last = pointer ? words[address + 1] : first;
-  const tag = effectiveTag(cpu, tagOf(last));
-  cpu.time += Time.IndirectWord;
-  cpu.raised = instruction.tagFaults[tag];
-  if (cpu.raised !== Fault.None) return false;
+function takePointer(cpu: Processor, instruction: Instruction, address: number): boolean {
+  const first = cpu.words[address];
+  const firstTag: Tag = first & 0o77;
+  const pointer = isPointer(address, firstTag);
+  const last = pointer ? cpu.words[address + 1] : first;
+  let tag: Tag = last & 0o77;
+  if (cpu.held >= 0 || cpu.repeat !== Repeat.None) tag = overriddenTag(cpu, tag);
+  if ((cpu.raised = instruction.tagFaults[tag]) >= 0) return false;
   cpu.ca = upper(last);
   if (pointer) {
     cpu.appended = true;
-    if (tagOf(first) === Tag.its) cpu.tbr = upper(first);
-    else {
-      const base = upper(first) >> 15;
-      cpu.tbr = cpu.segmentOf(base);
-      cpu.ca = (cpu.ca + cpu.offsetOf(base)) & 0o777777;
-    }
+    if (firstTag === Tag.its) cpu.tbr = upper(first);
+    else useBase(cpu, upper(first) >> 15);
   }
   if (kindOf(tag) === Kind.R) cpu.held = Latch.Empty;
-  return applyTag(cpu, tag);
+  if (tag !== Tag.n) return applyTag(cpu, tag);
+  cpu.tag = tag;
+  return false;
+}
+
+function useBase(cpu: Processor, base: number): void {
+  cpu.tbr = cpu.segmentOf(base);
+  cpu.ca = (cpu.ca + cpu.offsetOf(base)) & 0o777777;
+}
+
+/** Sets of tally variants, with a bit for each designator. */
+const enum Variants {
+  Backwards = (1 << (Tag.di & 15)) |
+    (1 << (Tag.dic & 15)) |
+    (1 << (Tag.sd & 15)) |
+    (1 << (Tag.scr & 15)),
+  Characters = (1 << (Tag.ci & 15)) | (1 << (Tag.sc & 15)) | (1 << (Tag.scr & 15)),
+  Continuing = (1 << (Tag.idc & 15)) | (1 << (Tag.dic & 15)),
 }
 
 /** After `idc` or `dic` a register that would index the address counts as `n`. */
@@ -136,54 +151,38 @@ function continuation(field: Tag): Tag {
   return kindOf(field) >= Kind.IT ? field : field & 0o60;
 }
 
-/** The fault that a tally word's tag field raises under the variant `tag`. */
-function tallyFault(instruction: Instruction, tag: Tag, field: Tag): Fault {
-  if (tag === Tag.idc || tag === Tag.dic) return instruction.tagFaults[continuation(field)];
-  const beyond = isCharacterTag(tag) && (field & Character.Position) >= charactersPerWord(field);
-  return beyond ? Fault.IllegalInstruction : Fault.None;
-}
-
-function isCharacterTag(tag: Tag): boolean {
-  return tag === Tag.ci || tag === Tag.sc || tag === Tag.scr;
-}
-
-/** Steps the tally word in `y` as the variant `tag` requires, and leaves in CA the address to use. */
-function stepTally(cpu: Processor, tag: Tag): void {
-  const address = upper(cpu.y);
-  const backwards = tag === Tag.di || tag === Tag.dic || tag === Tag.sd || tag === Tag.scr;
-  const direction = backwards ? -1 : 1;
-  let field: number = tagOf(cpu.y);
+function takeTally(cpu: Processor, instruction: Instruction, address: number): boolean {
+  const { tag } = cpu;
+  const variant = 1 << (tag & 15);
+  const word = cpu.words[address];
+  const direction = variant & Variants.Backwards ? -1 : 1;
+  let field: number = word & 0o77;
   let distance = tag === Tag.ad || tag === Tag.sd ? field : 1;
-  if (tag === Tag.sc || tag === Tag.scr) {
-    const count = charactersPerWord(field);
-    const position = (field & Character.Position) + direction;
-    const stepped = (field & ~Character.Position) | ((position + count) % count);
-    cpu.character = (backwards ? stepped : field) & (Character.NineBit | Character.Position);
-    distance = +(position < 0 || position === count);
+  if (variant & Variants.Characters) {
+    const stepped = takeCharacter(cpu, field, direction);
+    distance = +((stepped & Character.Position) !== (field & Character.Position) + direction);
     field = stepped;
-  }
-  const next = (address + direction * distance) & 0o777777;
-  const tally = ((lower(cpu.y) >> 6) - direction) & 0o7777;
+  } else if (variant & Variants.Continuing) cpu.raised = instruction.tagFaults[continuation(field)];
+  if (cpu.raised !== Fault.None) return false;
+  cpu.ca = upper(word);
+  if (tag === Tag.i || tag === Tag.ci) return false;
+
+  const next = (cpu.ca + direction * distance) & 0o777777;
+  const tally = ((word >> 6) - direction) & 0o7777;
   const flip = (cpu.ir & Indicator.TallyRunout) ^ (tally === 0 ? Indicator.TallyRunout : 0);
   cpu.ir ^= flip;
   cpu.flipped ^= flip;
-  cpu.ca = backwards ? next : address;
-  cpu.y = fromHalves(next, (tally << 6) | field);
+  if (direction < 0) cpu.ca = next;
+  store(cpu, address, fromHalves(next, (tally << 6) | field));
+  return (variant & Variants.Continuing) !== 0 && applyTag(cpu, continuation(field));
 }
 
-function takeTally(cpu: Processor, instruction: Instruction): boolean {
-  const { tag } = cpu;
-  const field = tagOf((cpu.y = cpu.words[cpu.address]));
-  const rewritten = indirectPhase(tag) === Phase.Tally;
-  cpu.time += rewritten ? Time.TallyWord : Time.IndirectWord;
-  cpu.raised = tallyFault(instruction, tag, field);
-  if (cpu.raised !== Fault.None) return false;
-  if (rewritten) {
-    stepTally(cpu, tag);
-    store(cpu, cpu.address, cpu.y);
-  } else {
-    cpu.ca = upper(cpu.y);
-    if (tag === Tag.ci) cpu.character = field & (Character.NineBit | Character.Position);
-  }
-  return (tag === Tag.idc || tag === Tag.dic) && applyTag(cpu, continuation(field));
+/** Picks the character that a tally word's tag field names, and returns that field stepped. */
+function takeCharacter(cpu: Processor, field: number, direction: number): number {
+  const count = charactersPerWord(field);
+  const position = field & Character.Position;
+  const stepped = field - position + ((position + direction + count) % count);
+  if (position >= count) cpu.raised = Fault.IllegalInstruction;
+  else cpu.character = (direction < 0 ? stepped : field) & (Character.NineBit | Character.Position);
+  return stepped;
 }

@@ -27,8 +27,8 @@ import { Mode, Need, Phase, Source } from "./terms.js";
 export function refer(cpu: Processor, purpose: Phase, need: Need): void {
   if (!cpu.appended) return reach(cpu, purpose, cpu.ca, Mode.Absolute);
   cpu.time += Time.AssociativeSearch;
-  const address = cpu.associative.translate(cpu.tbr, cpu.ca, rightsFor(need, cpu.mode));
-  if (address >= 0) reach(cpu, purpose, address, cpu.mode);
+  const register = cpu.associative.use(cpu.tbr, cpu.ca, rightsFor(need, cpu.mode));
+  if (register !== null) reach(cpu, purpose, register.offset + cpu.ca, cpu.mode);
   else referCarefully(cpu, purpose, need);
 }
 

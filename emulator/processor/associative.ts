@@ -78,11 +78,11 @@ export class AssociativeRegister {
 }
 
 const enum Hints {
-  Count = 128,
+  Count = 256,
 }
 
 function hintFor(segment: number, word: number): number {
-  return ((segment << 3) + segment + (word >> 6)) & (Hints.Count - 1);
+  return (segment * 37 + (word >> 6)) & (Hints.Count - 1);
 }
 
 /** The most recently used SDWs and PTWs. Nothing keeps it coherent with core. */
@@ -117,16 +117,16 @@ export class AssociativeMemory {
     register.lastUse = ++this.uses;
   }
 
-  /** The physical address, if a register gives it with these rights; otherwise -1. */
-  translate(segment: number, word: number, rights: number): number {
+  /** Uses the register that translates an address, if there is one and it has these rights. */
+  use(segment: number, word: number, rights: number): AssociativeRegister | null {
     let register: AssociativeRegister | null = this.hints[hintFor(segment, word)];
     if (!register.translates(segment, word)) {
       register = this.search(segment, word);
-      if (register === null || word >= register.end) return -1;
+      if (register === null || word >= register.end) return null;
     }
-    if ((rights & ~register.rights) !== 0) return -1;
+    if ((rights & ~register.rights) !== 0) return null;
     this.touch(register);
-    return register.offset + word;
+    return register;
   }
 
   /** The register that translates an address, or failing that the segment's SDW. */

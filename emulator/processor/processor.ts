@@ -119,6 +119,11 @@ export class Processor {
     readonly system: System,
   ) {
     const { options } = system;
+    // Shown a fraction now, V8 holds these as doubles from the start and need not recompile later.
+    for (const value of [0.5, 0]) {
+      this.a = this.q = this.y = this.y2 = this.even = this.odd = this.displaced = value;
+      this.time = this.sampledAt = this.portWait = value;
+    }
     this.words = system.core.words;
     this.dirty = system.core.dirty;
     this.faultBase = options.faultBases[number];
