@@ -74,7 +74,7 @@ const CAUSE_NAMES = new Map([
 ]);
 
 /** The fault without its cause. */
-export function faultNumber(fault: Fault): Fault {
+function faultNumber(fault: Fault): Fault {
   return fault & 0o37;
 }
 

@@ -1,7 +1,6 @@
 /** The tag of an instruction or indirect word: its kind in bits 30-31, its designator in 32-35. */
 
 export const KIND_MASK = 0o60;
-export const DESIGNATOR_MASK = 0o17;
 
 /** Register, register then indirect, indirect then tally, indirect then register. */
 export const enum Kind {

@@ -6,8 +6,6 @@
 
 /** 2^36: one more than the largest word. */
 export const WORD = 2 ** 36;
-/** Bit 0, the sign. */
-export const SIGN = 2 ** 35;
 /** 2^18: one more than the largest half word. */
 export const HALF = 2 ** 18;
 export const HALF_MASK = 0o777777;

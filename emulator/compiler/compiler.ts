@@ -54,6 +54,8 @@ export class Compiler {
     const lockup = Math.min(...running.map((cpu) => cpu.sampledAt)) + Time.Lockup;
     const limit = Math.min(horizon, lockup) - MARGIN.nanoseconds;
     if (running.every((cpu) => cpu.time >= limit)) return false;
+    // After 104 days sums of times are rounded, and compiled code would not round them alike.
+    if (lockup > Number.MAX_SAFE_INTEGER) return false;
     const [cpu] = running;
     if (running.length === 1 && system.options.timer === "clock") {
       this.regions = this.usable(this.regions) ?? new Regions(system);

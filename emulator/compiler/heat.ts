@@ -13,16 +13,19 @@ export class Heat {
   private readonly counts = new Uint16Array(Table.Size);
   /** How often each address has been found hot. */
   private readonly strikes = new Map<number, number>();
+  private time = 0;
   private windowEnd = 0;
 
   /** `threshold` fetches in one window make an address hot. */
   constructor(public threshold: number) {}
 
-  /** Call between runs of `warm`. */
+  /** Call between runs of `warm`. Going over the same stretch of time again makes nothing hotter. */
   setTime(time: number): void {
-    if (time < this.windowEnd) return;
-    this.counts.fill(0);
-    this.windowEnd = time + Table.Window;
+    if (time >= this.windowEnd || time < this.time) {
+      this.counts.fill(0);
+      this.windowEnd = time + Table.Window;
+    }
+    this.time = time;
   }
 
   /** Counts an interpreted fetch, and says whether to compile now. */

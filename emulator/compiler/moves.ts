@@ -104,7 +104,7 @@ export class Moves {
 
   /** Runs until `horizon`, or a disturbance, or about `steps` steps. */
   run(running: readonly Processor[], steps: number, horizon: number): void {
-    this.heat.setTime(running[0].time);
+    this.heat.setTime(this.system.time);
     this.turns.start(running, horizon);
     running.forEach((cpu, place) => {
       this.next[place] = this.isFetching(cpu) ? this.entries[cpu.address] : 0;

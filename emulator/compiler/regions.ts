@@ -125,7 +125,7 @@ export class Regions {
   /** Runs until the processor's time passes `limit`, or a disturbance. */
   run(cpu: Processor, limit: number): void {
     const { system } = this;
-    this.heat.setTime(cpu.time);
+    this.heat.setTime(system.time);
     const quietFrom = Math.max(...system.busyUntil);
     while (cpu.time < limit && !system.disturbed) {
       const plain =

@@ -4,7 +4,7 @@ import { Fault } from "../faults.js";
 import type { Processor } from "../processor/processor.js";
 import { Indicator, Mode, Repeat, RepeatControl } from "../processor/terms.js";
 
-export const enum Indicators {
+const enum Indicators {
   ZN = Indicator.Zero | Indicator.Negative,
   ZNC = ZN | Indicator.Carry,
 }

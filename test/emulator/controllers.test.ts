@@ -157,6 +157,13 @@ describe("clocks", () => {
     expect(run("lacl 0; dis").fault.name).toBe("interrupt cell 0");
   });
 
+  it("go on working after a sleep of decades", () => {
+    const source = "lda 60000,dl; lacl 0; dis; eax1 -999; on: adlx1 1,du; tnz on; rccl 0; dis";
+    const rig = load(source);
+    rig.machine.load(64, [instruction("nop"), instruction("nop")]);
+    expect([rig.run().reason, rig.cpu.a, rig.cpu.x[1]]).toEqual(["halted", 60000, 0]);
+  });
+
   it("run the timer out at 64 kHz, ending a dis", () => {
     const { fault, machine, cpu } = run("ldt =v24/640,12/0; stt w; dis; w: dec 0");
     expect([fault.name, Math.round(machine.time / 1e5), cpu.timer.value]).toEqual([
