@@ -10,7 +10,7 @@ export const enum Kind {
   IR = 0o60,
 }
 
-/** Whole tags. The first nine are also the designators of RI and IR; X1-X7 follow X0. */
+/** Whole tags. Those up to X7 are also the designators of RI and IR. */
 export const enum Tag {
   n = 0o00,
   au = 0o01,
@@ -21,6 +21,7 @@ export const enum Tag {
   ql = 0o06,
   dl = 0o07,
   x0 = 0o10,
+  x7 = 0o17,
   f1 = 0o40,
   itb = 0o41,
   its = 0o43,

@@ -1,16 +1,17 @@
 /** The scheduler's inner loop, for the common case: only processors, and nobody watching. */
 
 import type { Compiler } from "./compiler/compiler.js";
-import { cycle } from "./processor/cycle.js";
+import { cycle, serve } from "./processor/cycle.js";
 import type { Processor } from "./processor/processor.js";
 import { begin } from "./processor/sequence.js";
 import { Phase } from "./processor/terms.js";
 import type { System } from "./system.js";
+import { Time } from "./timing.js";
 import { Turns } from "./turns.js";
 
 const MOST_STEPS = 2 ** 24;
 /** How long to interpret before asking the compiler again. */
-const STEPS_BETWEEN_TRIES = 1000;
+const STEPS_BETWEEN_TRIES = 10_000;
 
 export class Sprinter {
   private readonly turns = new Turns();
@@ -41,9 +42,21 @@ export class Sprinter {
 
   private alone(cpu: Processor, steps: number, horizon: number): void {
     const { system } = this;
+    // Between these times its cycles can neither wait nor keep another waiting.
+    const quietFrom = system.quietFrom;
+    const quietUntil = horizon - Time.AlterCycle;
     for (; steps > 0 && !system.disturbed; steps--) {
-      if (cpu.phase === Phase.Begin) begin(cpu);
-      else if (cpu.time < horizon) cycle(cpu);
+      const { phase, time } = cpu;
+      if (phase === Phase.Begin) begin(cpu);
+      else if (
+        time >= quietFrom &&
+        time < quietUntil &&
+        phase !== Phase.Command &&
+        cpu.address < system.soundBelow
+      ) {
+        cpu.memoryCycles++;
+        serve(cpu);
+      } else if (time < horizon) cycle(cpu);
       else return;
     }
   }

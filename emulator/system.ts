@@ -93,6 +93,11 @@ export class System {
     return wait;
   }
 
+  /** When the last busy controller comes free. */
+  get quietFrom(): number {
+    return this.busyUntil.reduce((latest, time) => Math.max(latest, time));
+  }
+
   /** A store by anything but a processor. */
   store(address: number, word: number): void {
     this.core.write(address, word);

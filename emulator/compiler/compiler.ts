@@ -63,6 +63,7 @@ export class Compiler {
       this.regions.run(cpu, Math.min(limit, cpu.time + (steps - MARGIN.steps) * QUICKEST_STEP));
     } else {
       this.moves = this.usable(this.moves) ?? new Moves(system);
+      if (this.moves.resting) return false;
       if (this.eager) this.moves.heat.threshold = 1;
       this.moves.run(running, steps - MARGIN.steps, limit);
     }

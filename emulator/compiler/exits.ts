@@ -5,7 +5,7 @@ import { goIndirect } from "../processor/address.js";
 import { raiseNoted } from "../processor/fault.js";
 import { useAddress } from "../processor/operand.js";
 import type { Processor } from "../processor/processor.js";
-import { decode, finish } from "../processor/sequence.js";
+import { advance, decode, finish } from "../processor/sequence.js";
 import { Latch, Phase, Stage } from "../processor/terms.js";
 import type { Instruction } from "../instructions/instruction.js";
 
@@ -28,6 +28,8 @@ export const enum Next {
   RaiseIndirect,
   UseAddress,
   Finish,
+  /** Go on from a repeat that has ended. */
+  Advance,
 }
 
 /** Time and counts that compiled code has run up, but not yet added. */
@@ -75,6 +77,8 @@ export function handOver(cpu: Processor, exit: Exit): void {
       return raiseNoted(cpu, Stage.Indirect);
     case Next.UseAddress:
       return useAddress(cpu, instruction);
+    case Next.Advance:
+      return advance(cpu, true);
     default:
       return finish(cpu);
   }

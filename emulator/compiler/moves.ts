@@ -13,7 +13,8 @@ import { Turns } from "../turns.js";
 import { Emitter } from "./emitter.js";
 import { type Exit, handOver, Next, type Place, restoreLatches } from "./exits.js";
 import { Heat } from "./heat.js";
-import { differsFrom, translateUnit, type Unit, unitAt } from "./translate.js";
+import { translateUnit } from "./translate.js";
+import { differsFrom, type Unit, unitAt } from "./unit.js";
 
 /** Returns the number of the processor's next move, 0 if it has none, or minus that of an exit. */
 type Move = (cpu: Processor) => number;
@@ -85,6 +86,10 @@ class MoveEmitter extends Emitter {
   }
 }
 
+/** In memory cycles: how long moves are tried for, and left out if they make under half of them. */
+const TRIAL = 2 ** 19;
+const REST = 2 ** 23;
+
 export class Moves {
   readonly heat = new Heat(2048);
   readonly exits: Exit[] = [];
@@ -97,9 +102,16 @@ export class Moves {
   private readonly next = new Int32Array(8);
   private readonly rejoins = new Int32Array(8);
   private steps = 0;
+  private readonly trial = { cycles: 0, interpreted: 0 };
+  private restUntil = 0;
 
   constructor(private readonly system: System) {
     this.entries = new Int32Array(system.core.words.length);
+  }
+
+  /** Where little is hot, looking for moves only slows the interpreter down. */
+  get resting(): boolean {
+    return this.system.memoryCycles < this.restUntil;
   }
 
   /** Runs until `horizon`, or a disturbance, or about `steps` steps. */
@@ -111,11 +123,21 @@ export class Moves {
     });
     this.rejoins.fill(0);
     this.steps = steps;
+    const before = this.system.memoryCycles;
     this.takeTurns(running);
+    this.review(this.system.memoryCycles - before);
     running.forEach((cpu, place) => {
       const within = this.places[this.next[place]];
       if (within) restoreLatches(cpu, within);
     });
+  }
+
+  private review(cycles: number): void {
+    const { trial } = this;
+    trial.cycles += cycles;
+    if (trial.cycles < TRIAL) return;
+    if (2 * trial.interpreted > trial.cycles) this.restUntil = this.system.memoryCycles + REST;
+    trial.cycles = trial.interpreted = 0;
   }
 
   private takeTurns(running: readonly Processor[]): void {
@@ -138,6 +160,7 @@ export class Moves {
 
   private interpret(cpu: Processor, place: number): number {
     if (this.isFetching(cpu) && this.warm(cpu)) return this.entries[cpu.address];
+    this.trial.interpreted++;
     cycle(cpu);
     return this.moveOn(cpu, place);
   }

@@ -9,17 +9,12 @@ import type { Processor } from "../processor/processor.js";
 import { begin } from "../processor/sequence.js";
 import { Mode, Need, Phase, Repeat } from "../processor/terms.js";
 import type { System } from "../system.js";
-import { Emitter } from "./emitter.js";
 import { type Exit, handOver } from "./exits.js";
 import { Heat } from "./heat.js";
-import {
-  differsFrom,
-  signalsHeeded,
-  successorsOf,
-  translateUnit,
-  type Unit,
-  unitAt,
-} from "./translate.js";
+import { Repeats } from "./repeats.js";
+import { SoloEmitter } from "./solo.js";
+import { translateUnit } from "./translate.js";
+import { differsFrom, signalsHeeded, successorsOf, type Unit, unitAt } from "./unit.js";
 
 /** Starts at a label. Returns 0 when parked at a fetch, or else minus the number of an exit. */
 type Run = (cpu: Processor, label: number, limit: number) => number;
@@ -35,8 +30,7 @@ const enum Entry {
   Labels = 1 << LabelBits,
 }
 
-class RegionEmitter extends Emitter {
-  readonly contended = false;
+class RegionEmitter extends SoloEmitter {
   private label = 0;
 
   constructor(
@@ -50,8 +44,10 @@ class RegionEmitter extends Emitter {
   }
 
   compile(): Run {
-    this.openFunction("cpu, label, limit");
-    this.emit("let instructions = 0, cycles = 0;");
+    return this.buildLoop("cpu, label, limit", () => this.emitUnits());
+  }
+
+  private emitUnits(): void {
     // The search for this fetch has been made, so to use its register again changes nothing.
     const { mode } = this.units[0];
     const search = `memory.use(pbr, ca, ${rightsFor(Need.Execute, mode)})`;
@@ -66,24 +62,6 @@ class RegionEmitter extends Emitter {
       translateUnit(this, unit);
     });
     this.emit("} break; }");
-    this.emit("cpu.instructions += instructions; cpu.memoryCycles += cycles;");
-    this.closeFunction();
-    return this.build<Run>()[0];
-  }
-
-  cycle(): void {
-    this.owed.cycles++;
-  }
-
-  cycles(_phase: string, served: () => string, again: () => void): void {
-    this.settle();
-    this.emit("for (;;) { cycles++;");
-    this.branch(served(), () => {
-      again();
-      this.settle();
-      this.emit("continue;");
-    });
-    this.emit("break; }");
   }
 
   fetch(ic: number | undefined, endsUnit: boolean): void {
@@ -101,14 +79,6 @@ class RegionEmitter extends Emitter {
   private get offset(): number {
     return this.units[0].address - this.units[0].ic;
   }
-
-  private settle(): void {
-    const { owed } = this;
-    this.settleTime();
-    this.emit(`instructions = (instructions + ${owed.instructions}) | 0;`);
-    this.emit(`cycles = (cycles + ${owed.cycles}) | 0;`);
-    owed.instructions = owed.cycles = 0;
-  }
 }
 
 export class Regions {
@@ -117,8 +87,10 @@ export class Regions {
   /** By physical address; 0 for none. */
   private readonly entries: Int32Array;
   private readonly regions: (Region | null)[] = [null];
+  private readonly repeats: Repeats;
 
   constructor(private readonly system: System) {
+    this.repeats = new Repeats(system, this.exits, this.heat);
     this.entries = new Int32Array(system.core.words.length);
   }
 
@@ -126,16 +98,16 @@ export class Regions {
   run(cpu: Processor, limit: number): void {
     const { system } = this;
     this.heat.setTime(system.time);
-    const quietFrom = Math.max(...system.busyUntil);
+    const { quietFrom } = system;
     while (cpu.time < limit && !system.disturbed) {
-      const plain =
-        cpu.phase === Phase.Fetch &&
-        cpu.repeat === Repeat.None &&
-        (cpu.signals & signalsHeeded(cpu.mode)) === 0 &&
-        cpu.time >= quietFrom &&
-        cpu.address < system.soundBelow;
-      if (!plain || !this.enter(cpu, limit)) cycle(cpu);
-      while (cpu.phase === Phase.Begin && !system.disturbed) begin(cpu);
+      const quiet = (cpu.signals & signalsHeeded(cpu.mode)) === 0 && cpu.time >= quietFrom;
+      const fetching =
+        cpu.phase === Phase.Fetch && cpu.repeat === Repeat.None && cpu.address < system.soundBelow;
+      if (!quiet || !fetching || !this.enter(cpu, limit)) cycle(cpu);
+      while (cpu.phase === Phase.Begin && !system.disturbed) {
+        if (quiet && cpu.repeat !== Repeat.None) this.repeats.run(cpu, limit);
+        if (cpu.phase === Phase.Begin) begin(cpu);
+      }
     }
   }
 

@@ -11,41 +11,15 @@ import { DECODED } from "../instructions/table.js";
 import { designatorOf, Kind, kindOf, Tag, tagOf } from "../modifiers.js";
 import { indirectNeed, indirectPhase, indirectTime, takeIndirect } from "../processor/address.js";
 import { rightsFor } from "../processor/descriptors.js";
-import type { Processor } from "../processor/processor.js";
+import { takeLink } from "../processor/operand.js";
+import { endPass } from "../processor/repeat.js";
 import { jitter } from "../processor/sequence.js";
-import { InstructionBit, Latch, Mode, Need, Phase, Signal } from "../processor/terms.js";
+import { InstructionBit, Latch, Mode, Need, Phase, Repeat } from "../processor/terms.js";
 import { Time } from "../timing.js";
 import { lower, upper } from "../word.js";
 import type { Emitter } from "./emitter.js";
 import { Next } from "./exits.js";
-
-/** What one fetch brings: an even instruction and the odd one, or the odd one alone. */
-export interface Unit {
-  /** Physical. */
-  readonly address: number;
-  readonly ic: number;
-  readonly mode: Mode;
-  readonly even: number;
-  readonly odd: number;
-  /** The processor that made it hot. Its bases are taken to be paired as they will be. */
-  readonly cpu: Processor;
-}
-
-export function unitAt(cpu: Processor, address: number, ic: number): Unit {
-  const { words, mode } = cpu;
-  return { address, ic, mode, even: words[address & ~1], odd: words[address | 1], cpu };
-}
-
-/** The condition under which a fetch does not bring this unit. Stores never need to tell us. */
-export function differsFrom(out: Emitter, { address, even, odd }: Unit): string {
-  const words = out.name(out.system.core.words);
-  return `${words}[${address & ~1}] !== ${even} || ${words}[${address | 1}] !== ${odd}`;
-}
-
-/** The signals that a sample in this mode must look into. */
-export function signalsHeeded(mode: Mode): number {
-  return mode === Mode.Slave ? -1 : ~Signal.Timer;
-}
+import { fixedTarget, instructionsOf, signalsHeeded, type Unit } from "./unit.js";
 
 function isCompiled(instruction: Instruction, code: number, mode: Mode): boolean {
   const fault: Fault = instruction.tagFaults[tagOf(code)];
@@ -66,35 +40,21 @@ function canRaise({ family, operate }: Instruction): boolean {
   return operate !== nothing && !["store", "boolean", "compare", "shift"].includes(family);
 }
 
-/** Where a transfer goes, if the instruction alone says. */
-function fixedTarget(word: number, ic: number): number | undefined {
-  if (word & InstructionBit.UseBase) return undefined;
-  if (tagOf(word) === Tag.ic) return (upper(word) + ic) & 0o777777;
-  return tagOf(word) === Tag.n ? upper(word) : undefined;
-}
-
-function instructionsOf({ ic, even, odd }: Unit): { ic: number; word: number }[] {
-  return [...(ic & 1 ? [] : [{ ic, word: even }]), { ic: ic | 1, word: odd }];
-}
-
-/** The word numbers that are likely to be fetched after a unit, returns from subroutines included. */
-export function successorsOf(unit: Unit): number[] {
-  return instructionsOf(unit).flatMap(({ ic, word }) => {
-    const { sequence, tested, operate, mnemonic } = DECODED[lower(word) >> 8];
-    const transfers = sequence === Sequence.Transfer;
-    const target = transfers ? fixedTarget(word, ic) : undefined;
-    const jumps = transfers && tested === 0 && operate === nothing;
-    const goesOn = ic & 1 ? !jumps && mnemonic !== "" : transfers && operate !== nothing;
-    return [...(goesOn ? [ic + 1] : []), ...(target === undefined ? [] : [target])];
-  });
-}
-
 /** Emits what follows the granting of a unit's fetch, up to the request for the next fetch. */
 export function translateUnit(out: Emitter, unit: Unit): void {
   out.owed.time += Time.Fetch;
   for (const { ic, word } of instructionsOf(unit)) {
     if (!new Translation(out, unit, ic, word).emit()) return;
   }
+}
+
+/** Emits one pass, not the first, of the repeat that the unit's processor is in. */
+export function translatePass(out: Emitter, unit: Unit): void {
+  const { repeat } = unit.cpu;
+  const all = instructionsOf(unit).slice(0, repeat === Repeat.Double ? 2 : 1);
+  all.forEach(({ ic, word }, i) => {
+    new Translation(out, unit, ic, word).emitRepeated(repeat, i === all.length - 1);
+  });
 }
 
 /** One instruction. */
@@ -105,6 +65,7 @@ class Translation {
   private readonly indirect: boolean;
   private readonly appended: boolean;
   private readonly words: string;
+  private repeat = Repeat.None;
 
   constructor(
     private readonly out: Emitter,
@@ -118,14 +79,13 @@ class Translation {
     this.indirect = kindOf(this.tag) !== Kind.R;
     this.appended = unit.mode !== Mode.Absolute || (word & InstructionBit.UseBase) !== 0;
     this.words = out.name(out.system.core.words);
+    const direct = this.indirect ? null : { tag: this.tag, appended: this.appended };
+    out.place = { ic, even: unit.even, odd: unit.odd, prefetched: unit.prefetched, direct };
   }
 
   /** Returns whether control can go on to the odd word. */
   emit(): boolean {
-    const { out, unit, instruction, ic, tag, appended } = this;
-    const prefetched = unit.ic & 1 ? Latch.Empty : unit.address | 1;
-    const direct = this.indirect ? null : { tag, appended };
-    out.place = { ic, even: unit.even, odd: unit.odd, prefetched, direct };
+    const { out, unit, instruction, ic } = this;
     if (!isCompiled(instruction, this.code, unit.mode)) {
       out.exitIf("true", Next.Begin);
       return false;
@@ -145,6 +105,19 @@ class Translation {
     else this.operand();
     if (ic & 1) this.advance();
     return true;
+  }
+
+  emitRepeated(repeat: Repeat, endsPass: boolean): void {
+    const { out, unit, code } = this;
+    this.repeat = repeat;
+    out.exitIf("t >= limit", Next.Begin);
+    this.startAddress();
+    out.emit(`ca = x[${code & 7}];`);
+    out.owed.instructions++;
+    this.operand();
+    if (!endsPass) return;
+    out.exitIf(`!${out.name(endPass)}(cpu, ${unit.even & 7}, ${code & 7})`, Next.Advance);
+    if (!this.inhibited) out.emit(`sampledAt = t + ${out.owed.time};`);
   }
 
   private startAddress(): void {
@@ -195,7 +168,8 @@ class Translation {
     this.locate(appended ? `${rights}` : null, this.indirect, next, remembers);
     const ignored = Math.max(this.instruction.words, 1) - 1;
     const overlaps = `(address | ${ignored}) === ${out.place.prefetched | ignored}`;
-    if (stores && !(this.ic & 1)) out.exitIf(overlaps, next);
+    const matters = !(this.ic & 1) || this.repeat !== Repeat.None;
+    if (stores && matters) out.exitIf(overlaps, next);
     if (appended) out.owed.time += Time.AssociativeSearch;
   }
 
@@ -206,7 +180,7 @@ class Translation {
     out.emit(`cpu.held = ${held}; cpu.character = ${Latch.Empty}; cpu.flipped = 0;`);
     this.locateData(indirectNeed(tag), true, Next.GoIndirect);
     const take = (): string => {
-      if (this.appended && kindOf(tag) === Kind.RI) this.takeLink();
+      if (this.appended && kindOf(tag) === Kind.RI) this.takeIts();
       const time = `${indirectTime(tag)} : ${out.name(indirectTime)}(cpu.tag)`;
       out.emit(`{ t += cpu.tag === ${tag} ? ${time}; cpu.tbr = tbr; cpu.ca = ca;`);
       out.emit(`more = ${out.name(takeIndirect)}(cpu, ${out.name(this.instruction)}, address);`);
@@ -225,7 +199,7 @@ class Translation {
   }
 
   /** The commonest indirect word, spelt out: an ITS pair that at most adds an index register. */
-  private takeLink(): void {
+  private takeIts(): void {
     const { out, words } = this;
     const [even, odd] = [`${words}[address]`, `${words}[address | 1]`];
     out.emit(`if (cpu.tag === ${this.tag} && cpu.held < 0 && (address & 1) === 0 &&`);
@@ -239,6 +213,7 @@ class Translation {
   /** Only the instructions that cannot be repeated look at more than their operand or CA. */
   private operate(): void {
     const { out, instruction } = this;
+    if (this.repeat === Repeat.Link) out.emit(`${out.name(takeLink)}(cpu); ca = cpu.ca;`);
     if (instruction.operate === nothing) return;
     if (!instruction.repeatable) {
       out.settleTime();

@@ -18,12 +18,14 @@ import { Indicator, InstructionBit, Latch, Mode, Need, Phase, Repeat, Stage } fr
 export function startAddress(cpu: Processor, y: number): void {
   cpu.held = cpu.character = Latch.Empty;
   cpu.flipped = 0;
-  const { code, pbr } = cpu;
-  const appended = cpu.mode !== Mode.Absolute || (code & InstructionBit.UseBase) !== 0;
-  cpu.appended = appended;
-  cpu.tbr = pbr;
+  cpu.appended = cpu.mode !== Mode.Absolute || (cpu.code & InstructionBit.UseBase) !== 0;
+  cpu.tbr = cpu.pbr;
   cpu.ca = y;
-  if (!appended) return;
+  if (cpu.appended) addBase(cpu, y);
+}
+
+function addBase(cpu: Processor, y: number): void {
+  const { code, pbr } = cpu;
   // Half of all appended instructions use a base: it is cheaper to mask than to let the host guess.
   const based = ~(((code & InstructionBit.UseBase) - 1) >> 31);
   const base = y >> 15;
@@ -58,8 +60,13 @@ function applyTag(cpu: Processor, tag: Tag): boolean {
 }
 
 export function modify(cpu: Processor, instruction: Instruction, tag: Tag): void {
-  if (applyTag(cpu, tag)) goIndirect(cpu);
-  else useAddress(cpu, instruction);
+  if (tag > Tag.x7) {
+    applyTag(cpu, tag);
+    return goIndirect(cpu);
+  }
+  cpu.tag = tag;
+  cpu.ca = (cpu.ca + registerValue(cpu, tag)) & 0o777777;
+  useAddress(cpu, instruction);
 }
 
 /** The cycle that reads the word that a tag calls for. */

@@ -25,7 +25,11 @@ import { Mode, Need, Phase, Source } from "./terms.js";
 
 /** Starts a reference to TBR|CA, and parks the processor at its first memory cycle. */
 export function refer(cpu: Processor, purpose: Phase, need: Need): void {
-  if (!cpu.appended) return reach(cpu, purpose, cpu.ca, Mode.Absolute);
+  if (cpu.appended) append(cpu, purpose, need);
+  else reach(cpu, purpose, cpu.ca, Mode.Absolute);
+}
+
+function append(cpu: Processor, purpose: Phase, need: Need): void {
   cpu.time += Time.AssociativeSearch;
   const register = cpu.associative.use(cpu.tbr, cpu.ca, rightsFor(need, cpu.mode));
   if (register !== null) reach(cpu, purpose, register.offset + cpu.ca, cpu.mode);

@@ -50,7 +50,7 @@ function conclude(cpu: Processor, instruction: Instruction): void {
 }
 
 /** `rpl` takes the link out of the operand. CA has done its work, and a snapshot keeps it. */
-function takeLink(cpu: Processor): void {
+export function takeLink(cpu: Processor): void {
   cpu.ca = upper(cpu.y);
   cpu.y = lower(cpu.y);
 }

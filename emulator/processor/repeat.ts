@@ -24,8 +24,7 @@ export function startRepeat(cpu: Processor, instruction: Instruction): void {
 }
 
 /** Whether the repeat in progress can repeat this instruction. */
-export function isRepeatable(cpu: Processor, instruction: Instruction): boolean {
-  const tag = tagOf(cpu.code);
+export function isRepeatable(cpu: Processor, instruction: Instruction, tag: Tag): boolean {
   if (!instruction.repeatable || designatorOf(tag) <= Tag.x0) return false;
   if (cpu.repeat !== Repeat.Link) return kindOf(tag) <= Kind.RI;
   // A link can come only from an operand that is read.
@@ -33,7 +32,8 @@ export function isRepeatable(cpu: Processor, instruction: Instruction): boolean 
 }
 
 export function beginRepeated(cpu: Processor, instruction: Instruction): void {
-  if (!isRepeatable(cpu, instruction)) return raise(cpu, Fault.IllegalInstruction, Stage.NotBegun);
+  if (!isRepeatable(cpu, instruction, cpu.tag))
+    return raise(cpu, Fault.IllegalInstruction, Stage.NotBegun);
   const n = cpu.code & 7;
   if (cpu.firstPass) cpu.x[n] = (cpu.x[n] + cpu.ca) & 0o777777;
   cpu.ca = cpu.x[n];
@@ -55,14 +55,13 @@ function meetsStopCondition(cpu: Processor): boolean {
   return (cpu.x[0] & met) !== 0;
 }
 
-export function finishRepeated(cpu: Processor): void {
+/** Ends a pass whose instructions used these index registers. Returns whether another follows. */
+export function endPass(cpu: Processor, first: number, last: number): boolean {
   const { x, repeat } = cpu;
-  const n = cpu.code & 7;
   if (repeat === Repeat.Double) {
-    if (!cpu.onOdd) return again(cpu, 1);
-    if (x[0] & RepeatControl.StepFirst) stepIndex(cpu, cpu.even & 7);
-    if (x[0] & RepeatControl.StepSecond) stepIndex(cpu, n);
-  } else if (repeat === Repeat.Single) stepIndex(cpu, n);
+    if (x[0] & RepeatControl.StepFirst) stepIndex(cpu, first);
+    if (x[0] & RepeatControl.StepSecond) stepIndex(cpu, last);
+  } else if (repeat === Repeat.Single) stepIndex(cpu, last);
   cpu.firstPass = false;
   x[0] = (x[0] - RepeatControl.One) & 0o777777;
   const runout = x[0] >> 10 === 0 || (repeat === Repeat.Link && cpu.ca === 0);
@@ -70,10 +69,17 @@ export function finishRepeated(cpu: Processor): void {
   if (runout || meetsStopCondition(cpu)) {
     cpu.repeat = Repeat.None;
     cpu.delta = 0;
-    return advance(cpu, true);
+    return false;
   }
-  if (repeat === Repeat.Link) x[n] = cpu.ca;
-  again(cpu, repeat === Repeat.Double ? -1 : 0);
+  if (repeat === Repeat.Link) x[last] = cpu.ca;
+  return true;
+}
+
+export function finishRepeated(cpu: Processor): void {
+  const double = cpu.repeat === Repeat.Double;
+  if (double && !cpu.onOdd) return again(cpu, 1);
+  if (!endPass(cpu, cpu.even & 7, cpu.code & 7)) return advance(cpu, true);
+  again(cpu, double ? -1 : 0);
   sample(cpu, Stage.NotBegun);
 }
 

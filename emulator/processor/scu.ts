@@ -2,7 +2,7 @@
 
 import { Character } from "../characters.js";
 import { Fault, faultCause, faultName } from "../faults.js";
-import { Tag } from "../modifiers.js";
+import { Tag, tagOf } from "../modifiers.js";
 import { goIndirect } from "./address.js";
 import { refer } from "./appending.js";
 import { forgetAddress, forgetInstructions } from "./copy.js";
@@ -212,7 +212,11 @@ function resume(cpu: Processor, stage: Stage): void {
   }
   // The words may have been edited, so the instruction is checked again in the restored mode.
   let fault = stage > Stage.Return ? Fault.IllegalInstruction : refusal(cpu, instruction, cpu.tag);
-  if (fault === Fault.None && cpu.repeat !== Repeat.None && !isRepeatable(cpu, instruction)) {
+  if (
+    fault === Fault.None &&
+    cpu.repeat !== Repeat.None &&
+    !isRepeatable(cpu, instruction, tagOf(cpu.code))
+  ) {
     fault = Fault.IllegalInstruction;
   }
   if (instruction.tagIsData) cpu.tag = Tag.n;

@@ -3,7 +3,7 @@
 import { Fault } from "../faults.js";
 import type { Instruction } from "../instructions/instruction.js";
 import { DECODED } from "../instructions/table.js";
-import { Tag, tagOf } from "../modifiers.js";
+import { Tag } from "../modifiers.js";
 import { Time } from "../timing.js";
 import { lower, upper } from "../word.js";
 import { modify, startAddress } from "./address.js";
@@ -72,10 +72,17 @@ export function refusal(cpu: Processor, instruction: Instruction, tag: Tag): Fau
 
 export function begin(cpu: Processor): void {
   const instruction = decode(cpu);
-  const tag = tagOf(cpu.code);
+  const tag: Tag = cpu.code & 0o77;
   cpu.instructions++;
   cpu.tag = tag;
   startAddress(cpu, upper(cpu.onOdd ? cpu.odd : cpu.even));
+  const ordinary =
+    !instruction.privileged && instruction.tagFaults[tag] < 0 && !instruction.tagIsData;
+  if (ordinary && cpu.repeat === Repeat.None && !isLockedUp(cpu)) modify(cpu, instruction, tag);
+  else beginCarefully(cpu, instruction, tag);
+}
+
+function beginCarefully(cpu: Processor, instruction: Instruction, tag: Tag): void {
   const fault = isLockedUp(cpu) ? Fault.Lockup : refusal(cpu, instruction, tag);
   if (fault !== Fault.None) raise(cpu, fault, Stage.NotBegun);
   else if (cpu.repeat !== Repeat.None) beginRepeated(cpu, instruction);

@@ -6,7 +6,10 @@ import { setTimeout } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 import { Installation } from "../../dist/supervisor/installation.js";
+import { measureAssembler } from "./assembler.js";
 import { runOnDps8 } from "./dps8.js";
+import { measureExplorer } from "./explorer.js";
+import { measureHistory } from "./history.js";
 import { cpuSeconds, geometricMean, HAS_PROC, median } from "./timing.js";
 import { checksum, CHECKSUMS, fullPasses, kernel } from "./workloads.js";
 
@@ -48,6 +51,11 @@ function dps8Rate(name, instructions) {
 function row(label, ...cells) {
   const text = (cell) => (typeof cell === "number" ? cell.toFixed(1) : (cell ?? "-"));
   console.log(label.padEnd(16) + cells.map((cell) => text(cell).padStart(13)).join(""));
+}
+
+function table(results) {
+  const rounded = (_, value) => (typeof value === "number" ? Number(value.toFixed(1)) : value);
+  console.table(JSON.parse(JSON.stringify(results, rounded)));
 }
 
 /** DPS8M's geometric mean on the kernels, once they have been run. */
@@ -145,7 +153,15 @@ async function idle() {
   verdict("Waiting at the console", `${percent.toFixed(1)}% of a core`, "5%", percent < 5);
 }
 
-const SECTIONS = { kernels, contention, startup, idle };
+const SECTIONS = {
+  kernels,
+  contention,
+  startup,
+  idle,
+  explorer: async () => table(await measureExplorer()),
+  history: () => table(measureHistory()),
+  assembler: () => table(measureAssembler()),
+};
 const chosen = positionals.length > 0 ? positionals : Object.keys(SECTIONS);
 if (!Number.isInteger(runs) || runs < 1 || chosen.some((name) => !Object.hasOwn(SECTIONS, name))) {
   console.error(`usage: npm run bench -- [--runs N] [${Object.keys(SECTIONS).join("|")}]...`);

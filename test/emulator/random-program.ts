@@ -85,7 +85,7 @@ export function writeRandomProgram(machine, { below, pick }, length, ending) {
   };
   const repeat = (mnemonic, delta, ...body) => {
     if (mnemonic === "rpd" && code.length % 2 === 0) code.push(instruction("nop"));
-    const control = ((1 + below(3)) << 10) | (below(4) << 8) | 0o200 | ((1 << below(12)) & 0o177);
+    const control = ((1 + below(5)) << 10) | (below(4) << 8) | 0o200 | ((1 << below(12)) & 0o177);
     code.push(instruction(mnemonic, control, delta), ...body);
     code.push(instruction("eax1", below(4)), instruction("eax2", below(4)));
   };
