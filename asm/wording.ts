@@ -1,0 +1,22 @@
+/** Small pieces of the text that any room shows to a user. */
+
+/** With commas between the thousands. `toLocaleString` would load ICU's data at start-up. */
+export function grouped(count: number): string {
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ",");
+}
+
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+export function expandTabs(text: string): string {
+  return text.split("\t").reduce((done, next) => done.padEnd((done.length | 7) + 1) + next);
+}
+
+/** JSON in pure ASCII, which survives any decoding of text and cannot command a terminal. */
+export function asciiJson(value: unknown, indent?: number): string {
+  return JSON.stringify(value, null, indent).replace(
+    /[^\n -~]/g,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}
