@@ -19,7 +19,6 @@ const FIRST_BOUNDS = [0, 1, 2];
 const WORTH_WORKERS = 4_000_000;
 /** What a step costs besides its instructions, counted in instructions. */
 const STEP_COST = 50;
-const WORTH_WORKERS_SAMPLES = 1000;
 const MOST_DEFAULT_JOBS = 4;
 const TRIAL_INSTRUCTIONS = 5_000_000;
 const WHOLE = { index: 0, count: 1 };
@@ -84,12 +83,24 @@ class Exploration {
   }
 
   async run(): Promise<Result> {
-    const { random, seed = 0, preemptions = DEFAULTS.preemptions } = this.options;
-    if (random !== undefined) {
-      this.keep(await this.pass({ samples: random, seed }, true));
-      this.stopped ??= this.isOver ? null : "sampled";
-      return this.result(null);
+    const { random, preemptions = DEFAULTS.preemptions } = this.options;
+    if (random === undefined) await this.search(preemptions);
+    else await this.sample(random);
+    return this.result(random === undefined ? preemptions : null);
+  }
+
+  /** In rounds that double. Each starts with the shared words that the ones before it found. */
+  private async sample(samples: number): Promise<void> {
+    const { seed = 0 } = this.options;
+    for (let from = 0; from < samples && !this.isOver; from = 2 * from + 1) {
+      const to = Math.min(2 * from + 1, samples);
+      const findings = await this.pass({ from, to, seed }, to === samples);
+      this.findings = mergeFindings([this.findings, findings]);
     }
+    if (!this.isOver) this.stopped = "sampled";
+  }
+
+  private async search(preemptions: number | "all"): Promise<void> {
     const bounds =
       preemptions === "all"
         ? [...FIRST_BOUNDS, Infinity]
@@ -106,7 +117,6 @@ class Exploration {
       const unbounded = !findings.bounded && !(last && this.options.shard);
       this.covered = unbounded || bound === Infinity ? "all" : bound;
     }
-    return this.result(preemptions);
   }
 
   /** A pass covers all that the earlier ones did, so the counts are its own. */
@@ -135,15 +145,16 @@ class Exploration {
    */
   private async pass(task: Job["task"], last: boolean): Promise<Findings> {
     const { world, options } = this;
-    const given = last ? options.shard : undefined;
-    let shard = given ? { index: given.index - 1, count: given.count } : WHOLE;
-    this.jobs = this.jobsFor(task, last);
     const bound = "bound" in task ? task.bound : null;
+    const given = last || bound === null ? options.shard : undefined;
+    let shard = given ? { index: given.index - 1, count: given.count } : WHOLE;
+    this.jobs = given === options.shard ? this.jobsFor(last) : 1;
     const preemptions = bound === Infinity ? "all" : bound;
     const control = (counts: Counts): boolean => {
       const { seconds } = this;
       const steps = this.steps + counts.steps;
-      options.onProgress?.({ ...counts, steps, preemptions, seconds });
+      const shown = totalCounts(bound === null ? [this.findings, counts] : [counts]);
+      options.onProgress?.({ ...shown, steps, preemptions, seconds });
       if (options.signal?.aborted) this.stopped = "interrupted";
       else if (seconds >= (options.seconds ?? Infinity)) this.stopped = "seconds";
       return this.stopped === null;
@@ -160,12 +171,11 @@ class Exploration {
     }
   }
 
-  private jobsFor(task: Job["task"], last: boolean): number {
-    const { jobs, shard } = this.options;
+  private jobsFor(last: boolean): number {
+    const { jobs } = this.options;
     if (last && jobs !== undefined) return jobs;
     const done = this.world.installation.machine.instructions + STEP_COST * this.steps;
-    const large = "bound" in task ? done >= WORTH_WORKERS : task.samples >= WORTH_WORKERS_SAMPLES;
-    if (!large || (shard && !last)) return 1;
+    if (done < WORTH_WORKERS) return 1;
     return jobs ?? Math.min(availableParallelism(), MOST_DEFAULT_JOBS);
   }
 

@@ -4,7 +4,7 @@ import { setImmediate as breathe } from "node:timers/promises";
 import type { Setup } from "../supervisor/setup.js";
 import type { Counts, Findings } from "./findings.js";
 import type { PassOptions } from "./pass.js";
-import { Sampler } from "./sample.js";
+import { Sampler, type Samples } from "./sample.js";
 import { Search } from "./search.js";
 import type { World } from "./world.js";
 
@@ -16,7 +16,7 @@ const LEAST_EXTRA_STEPS = 200;
 export interface Job extends PassOptions {
   setup: Setup;
   atomicInterlocks: boolean;
-  task: { bound: number } | { samples: number; seed: number };
+  task: { bound: number } | Samples;
   /** The words that are known to be shared. */
   shared: readonly number[];
   maxBytes: number;
@@ -42,7 +42,7 @@ export async function runJob(world: World, job: Job, control: JobControl): Promi
   const searching = "bound" in task;
   const pass = searching
     ? new Search(world, job, task.bound)
-    : new Sampler(world, job, task.samples, task.seed);
+    : new Sampler(world, job, task);
   const { findings } = pass;
   const result = (stopped?: JobResult["stopped"]): JobResult => ({
     findings,

@@ -44,7 +44,7 @@ export type Work<Result = void> = Generator<void, Result, void>;
 
 export abstract class Pass {
   readonly findings = noFindings();
-  protected readonly table = new Table();
+  protected table = new Table();
   private probed: Table | undefined;
   private outcomeBytes = 0;
   private pausedAt = 0;

@@ -1,7 +1,7 @@
 /** Schedules chosen at random, for a program that has too many to try them all. */
 
 import { scramble } from "./hash.js";
-import { Pass, type PassOptions, type Work } from "./pass.js";
+import { Known, Pass, type PassOptions, type Work } from "./pass.js";
 import { isEvent, type Move } from "./schedule.js";
 import { Table } from "./table.js";
 import type { World } from "./world.js";
@@ -11,34 +11,47 @@ const PATIENCE = 32;
 /** A schedule switches at one step in 2, or in 4, and so on: some races need a long undisturbed run. */
 const SWITCH_RATES = 7;
 
+/** Those numbered `from` up to but not including `to`. */
+export interface Samples {
+  from: number;
+  to: number;
+  seed: number;
+}
+
 export class Sampler extends Pass {
   private random = 0;
 
   constructor(
     world: World,
     options: PassOptions,
-    private readonly samples: number,
-    private readonly seed: number,
+    private readonly samples: Samples,
   ) {
     super(world, options);
   }
 
+  /** No sample is affected by what another has learnt, so it does not matter which job takes it. */
   *run(): Work {
-    for (let sample = 0; sample < this.samples && !this.hasFailed; sample++) {
+    const { from, to, seed } = this.samples;
+    const { sharing } = this.world;
+    const known = sharing.shared.length;
+    const learnt = new Set<number>();
+    for (let sample = from; sample < to && !this.hasFailed; sample++) {
       if (!this.isMine(sample)) continue;
-      this.random = scramble(scramble(scramble(this.seed / 2 ** 32) ^ this.seed) + sample);
+      this.random = scramble(scramble(scramble(seed / 2 ** 32) ^ seed) + sample);
+      this.table = new Table();
       yield* this.follow(2 << this.below(SWITCH_RATES));
+      for (const address of sharing.forget(known)) learnt.add(address);
       yield;
     }
+    for (const address of learnt) sharing.share(address);
   }
 
   private *follow(stepsPerSwitch: number): Work {
-    const passed = new Table();
     let state = this.world.begin();
     let current: Move | undefined;
     for (let repeats = 0; !this.concludes(state);) {
       const { movers, events, due } = state;
-      repeats = passed.raise(state, 0) ? 0 : repeats + 1;
+      repeats = this.table.raise(state, 0, Known.Seen) ? 0 : repeats + 1;
       if (repeats === 0) this.findings.states++;
       let moves = due || movers.length === 0 ? [...movers, ...events] : movers;
       if (repeats > 0 && repeats % PATIENCE === 0) {

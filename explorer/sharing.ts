@@ -62,6 +62,13 @@ export class Sharing {
     this.marks[address] = 1;
   }
 
+  /** Takes back all but the first `count` shared words, and returns those. */
+  forget(count: number): number[] {
+    const forgotten = this.shared.splice(count);
+    for (const address of forgotten) this.marks[address] = 0;
+    return forgotten;
+  }
+
   /** Makes a footprint the processor's, in place of the one that it had. */
   show(cpu: number, footprint: Footprint): void {
     if (this.shown[cpu] === footprint) return;

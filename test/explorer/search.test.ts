@@ -244,6 +244,13 @@ describe("splitting the work", () => {
     ]);
   });
 
+  it("jobs take the samples that one would", async () => {
+    const sample = (jobs) => explore(counter(30), { random: 20, seed: 3, dump: ["count"], jobs });
+    const [one, two] = [await sample(1), await sample(2)];
+    expect(outcomesOf(one).length).toBeGreaterThan(5);
+    expect([two.schedules, two.steps, outcomesOf(two)]).toEqual([20, one.steps, outcomesOf(one)]);
+  });
+
   it("jobs give what one gives", async () => {
     const options = { ...all, dump: ["count"] };
     const result = await explore(counter(5), { ...options, jobs: 3 });
