@@ -1,6 +1,7 @@
 /** How an exploration is shown: its progress, its story and its verdict. */
 
 import { printable } from "../asm/text.js";
+import { asciiJson, counted, grouped } from "../asm/wording.js";
 import type { Progress, Result } from "../explorer/explore.js";
 import { storyOf, type Story, type StoryLine } from "../explorer/story.js";
 import type { Setup } from "../supervisor/setup.js";
@@ -42,7 +43,7 @@ export function reportExploration(
   files: readonly string[],
   flags: { json?: boolean; include?: string[]; dump?: readonly string[] },
 ): Exit {
-  if (flags.json) process.stdout.write(`${JSON.stringify(result, null, 2)}\n`);
+  if (flags.json) process.stdout.write(`${asciiJson(result, 2)}\n`);
   else {
     const inputs = [...files, ...(flags.include ?? []).flatMap((folder) => ["-I", folder])];
     const command = (name: string, token: string): string =>
@@ -171,13 +172,13 @@ function bound(preemptions: number | "all"): string {
 }
 
 function counts({ schedules, states, steps, seconds }: Omit<Progress, "preemptions">): string {
-  const rate = Math.round(steps / seconds).toLocaleString("en-US");
+  const rate = grouped(Math.round(steps / seconds));
   const totals = [many(schedules, "schedule"), many(states, "state"), many(steps, "step")];
   return `${totals.join(", ")} in ${seconds.toFixed(1)} s (${rate} steps/s)`;
 }
 
 function many(number: number, noun: string): string {
-  return `${number.toLocaleString("en-US")} ${noun}${number === 1 ? "" : "s"}`;
+  return counted(number, noun).replace(/^\d+/, grouped(number));
 }
 
 function quoted(argument: string): string {

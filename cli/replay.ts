@@ -3,6 +3,7 @@ import { InputError } from "../asm/diagnostic.js";
 import type { Token } from "../explorer/token.js";
 import type { Installation } from "../supervisor/installation.js";
 import { builtSupervisor } from "../supervisor/prebuilt.js";
+import { bareSoftware, type Setup } from "../supervisor/setup.js";
 import { readSetup } from "./inputs.js";
 import type { Driver } from "./operator.js";
 import { machineOptions, type MachineFlags } from "./options.js";
@@ -39,9 +40,21 @@ export async function readReplay(
   if (!agrees(token, flags) || (locker && (flags.locker ?? locker) !== locker)) {
     throw new InputError("the replay token sets the machine and the Locker, and an option differs");
   }
-  const bare = flags.bare || (token.supervisor === 0 && files.length === 1);
-  const driver = new Replay(readSetup(files, { ...flags, bare, locker }), token);
+  const setup = readSetup(files, { ...flags, locker });
+  const driver = new Replay(token.supervisor === 0 ? withoutSupervisor(setup) : setup, token);
   return { installation: driver.installation, driver };
+}
+
+/** A token of a bare run stands for --bare. A program that cannot run so is not the token's. */
+function withoutSupervisor(setup: Setup): Setup {
+  const { software } = setup;
+  if (software.kind === "bare" || software.programs[0].objects.length > 1) return setup;
+  try {
+    return { ...setup, software: bareSoftware(software.programs[0].objects[0]) };
+  } catch (error) {
+    if (error instanceof InputError) return setup;
+    throw error;
+  }
 }
 
 /** Neither of the two that are left out can change a schedule. */

@@ -40,9 +40,7 @@ export async function runJob(world: World, job: Job, control: JobControl): Promi
   for (const address of job.shared) sharing.share(address);
   const known = sharing.shared.length;
   const searching = "bound" in task;
-  const pass = searching
-    ? new Search(world, job, task.bound)
-    : new Sampler(world, job, task);
+  const pass = searching ? new Search(world, job, task.bound) : new Sampler(world, job, task);
   const { findings } = pass;
   const result = (stopped?: JobResult["stopped"]): JobResult => ({
     findings,

@@ -37,6 +37,7 @@ it("lists the outcomes of a core image, and replays one", () => {
   ]);
   const run = json("run", image, "--dump", "2000", "--replay", outcomes[0].replay);
   expect(run).toMatchObject({ status: 0, stop: "halted", dump: outcomes[0].dump });
+  expect(ge645(["run", "hello", "--replay", outcomes[0].replay]).stderr).toMatch(/another program/);
 });
 
 it("replays under the token's own Locker, from a copy's object, and refuses what differs", () => {

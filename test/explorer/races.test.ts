@@ -111,6 +111,23 @@ describe("the corrected Locker", () => {
       await expectClean(setupOf(hasty));
     });
 
+    it("is clean when try, with a channel and without, meets wait", async () => {
+      const setup = supervised(`
+        shared room; door: bss ,4; inside: dec 0; sharedend
+        tempd at,names,channel,none,event(3); temp code
+        main: save; spawn asker; spawn passer; lock door; tnz wrong; tra use
+        asker: save; point at,door; invoke ecm$create_ev_chn,channel,=v36/mode.queue,code
+        ask: invoke locker$try,at,channel,=0,=0,code; lda code; tze use
+        cmpa locker.busy,dl; tnz busy
+        lda 1,dl; sta names; invoke wc$wait,names,event,code; tra ask
+        passer: save; point at,door; stz none; stz none+1
+        invoke locker$try,at,none,=0,=0,code; lda code; tze use
+        busy: cmpa locker.busy+locker.no_request,dl; tnz wrong; return
+        use: lda 1,dl; stac inside; tnz wrong; stz inside; unlock door; tnz wrong; return
+        wrong: sta code; logout code`);
+      await expectClean(setup, { preemptions: 2 });
+    });
+
     it("never blames a quit process for a lock that it does not hold", async () => {
       await expectClean(
         supervised(`
