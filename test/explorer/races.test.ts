@@ -125,7 +125,7 @@ describe("the corrected Locker", () => {
         busy: cmpa locker.busy+locker.no_request,dl; tnz wrong; return
         use: lda 1,dl; stac inside; tnz wrong; stz inside; unlock door; tnz wrong; return
         wrong: sta code; logout code`);
-      await expectClean(setup, { preemptions: 2 });
+      await expectClean(setup);
     });
 
     it("never blames a quit process for a lock that it does not hold", async () => {
