@@ -16,7 +16,7 @@ export type { Result } from "./result.js";
 /** With no bound, these are tried first, so that a simple failure is found however big the rest is. */
 const FIRST_BOUNDS = [0, 1, 2];
 /** A worker must boot and warm up, which pays only if the passes so far ran this many instructions. */
-const WORTH_WORKERS = 4_000_000;
+const WORTH_WORKERS = 6_000_000;
 /** What a step costs besides its instructions, counted in instructions. */
 const STEP_COST = 50;
 const MOST_DEFAULT_JOBS = 4;

@@ -40,6 +40,8 @@ export async function runJob(world: World, job: Job, control: JobControl): Promi
   for (const address of job.shared) sharing.share(address);
   const known = sharing.shared.length;
   const searching = "bound" in task;
+  // A bare program's steps are too short to be worth it.
+  if (searching && world.installation.supervisor) world.rememberSteps();
   const pass = searching ? new Search(world, job, task.bound) : new Sampler(world, job, task);
   const { findings } = pass;
   const result = (stopped?: JobResult["stopped"]): JobResult => ({

@@ -6,6 +6,9 @@ import { doubled } from "./stores.js";
 /** A copy of one part: where it is on the stack, and its hash. */
 export interface SavedPart extends Hash {
   readonly at: number;
+  readonly end: number;
+  /** In place of the stack. */
+  readonly own: Float64Array | undefined;
 }
 
 /** A stack of copies of the machine's parts: each processor by its number, and then all the rest. */
@@ -16,6 +19,7 @@ export class PartStack {
   private values = new Float64Array(4096);
   /** The copy that each part of the machine now equals. */
   private readonly loaded: (SavedPart | undefined)[] = [];
+  private touched = 0;
   private readonly sum = new Sum();
 
   constructor(private readonly machine: Machine) {
@@ -26,22 +30,45 @@ export class PartStack {
     return this.values.byteLength;
   }
 
+  /** Says that the machine's part may no longer be as it was last saved or loaded. */
+  touch(part: number): void {
+    this.touched |= 1 << part;
+  }
+
   /** Copies a part, unless it has not changed. */
   save(part: number): SavedPart {
+    const loaded = this.loaded[part];
+    if (loaded && !((this.touched >> part) & 1)) return loaded;
+    this.touched &= ~(1 << part);
     if (2 * this.top > this.values.length) this.values = doubled(this.values);
     const { values, top: at } = this;
     const end = this.copyOut(part, at);
     const hash = this.sum.digest(values, at, end, part);
-    const loaded = this.loaded[part];
     if (loaded && isSame(loaded, hash)) return loaded;
     this.top = end;
-    return (this.loaded[part] = { at, high: hash.high, low: hash.low });
+    return (this.loaded[part] = { at, end, own: undefined, high: hash.high, low: hash.low });
   }
 
+  /** A copy that outlives the stack. */
+  keep(part: number): SavedPart {
+    const saved = this.save(part);
+    if (saved.own) return saved;
+    const { at, end, high, low } = saved;
+    return (this.loaded[part] = {
+      at: 0,
+      end: end - at,
+      own: this.values.slice(at, end),
+      high,
+      low,
+    });
+  }
+
+  /** Every part that was touched must have been saved since. */
   load(part: number, saved: SavedPart): void {
-    if (this.loaded[part] === saved) return;
+    const loaded = this.loaded[part];
     this.loaded[part] = saved;
-    const { values } = this;
+    if (loaded && isSame(loaded, saved)) return;
+    const values = saved.own ?? this.values;
     const { parts, processors } = this.machine;
     if (part === this.rest) return void parts.shared.load(values, saved.at);
     const next = parts.processors[part].load(values, saved.at);

@@ -44,7 +44,7 @@ export class Sharing {
   private readonly sum = new Sum();
   private mover = 0;
   private reader = 0;
-  private others = 0;
+  private others = READERS | WRITERS;
   private made: number[] = [];
 
   constructor(
@@ -108,7 +108,7 @@ export class Sharing {
     this.made.push(address);
   }
 
-  /** For a word that has been `read`. A store that leaves a word as it was is no more than that. */
+  /** If `ahead`, the word must have been `read` so first. */
   change(address: number, ahead: boolean): void {
     if (this.touched[address] & this.others) this.share(address);
     if (ahead) this.touched[address] |= this.reader << 8;

@@ -7,8 +7,8 @@ import type { Processor } from "../emulator/processor/processor.js";
 import { InstructionBit, Mode, Phase, Signal } from "../emulator/processor/terms.js";
 import { WRITING_PHASES, wordsRequested } from "../emulator/request.js";
 import type { System, TimedEvent } from "../emulator/system.js";
+import type { Accesses } from "./accesses.js";
 import { Line, type Sharing } from "./sharing.js";
-import type { StoreLog } from "./stores.js";
 
 /** Past this many cycles a step pauses at the next jump back, so that a private loop is seen as one. */
 const LONG_STEP = 2 ** 14;
@@ -16,9 +16,13 @@ const LONG_STEP = 2 ** 14;
 /** The commands that signal another module. The rest concern only the processor that gives them. */
 const SIGNALLING = ["smic", "cioc", "lacl"];
 
+const WHOLE_STORES = DECODED.map(({ mnemonic }) => ["sta", "stq", "stz"].includes(mnemonic));
+
 export class Stepper {
-  /** Since they were last cleared: whether anything outside core and the mover may have changed, */
-  reachedOut = false;
+  /** Since they were last cleared: whether the controllers may have changed, */
+  commanded = false;
+  /** whether anything else may have, outside core and the mover, */
+  signalled = false;
   /** and whether the program has read the clock. */
   readClock = false;
   private readonly cells: number[] = [];
@@ -27,7 +31,7 @@ export class Stepper {
   constructor(
     private readonly system: System,
     private readonly sharing: Sharing,
-    private readonly stores: StoreLog,
+    private readonly accesses: Accesses,
     /** While a processor holds one of these words, its step goes on. */
     private readonly interlocks: readonly number[],
     private readonly supervised: boolean,
@@ -63,7 +67,8 @@ export class Stepper {
           if (phase === Phase.Fetch) fetched = first;
         }
         ahead = !noticed && !holding;
-        for (let at = first; at <= last; at++) sharing.read(at, ahead);
+        const blind = overwrites(cpu);
+        for (let at = first; at <= last; at++) this.accesses.use(at, ahead, blind);
 
         if (phase === Phase.Waking) {
           this.wake(cpu, ahead);
@@ -81,7 +86,7 @@ export class Stepper {
       }
       const taken = cpu.faults !== faults;
       if (cpu.sampledAt === sampledAt || (cpu.inhibited && !taken)) continue;
-      if (taken) this.reachedOut = true;
+      if (taken) this.commanded = true;
       if (ahead && exposed && made > 0) sharing.share(lines + Line.Unforeseen);
       if (ahead) this.sampled(cpu, unmasked);
     }
@@ -90,14 +95,14 @@ export class Stepper {
 
   /** The GIOC's next cycle. It never runs ahead. */
   runGioc(): void {
-    const { system, sharing } = this;
+    const { system } = this;
     const { address, words } = system.gioc.request()!;
     const before = [...system.core.words.subarray(address, address + words)];
     this.signalling(() => system.gioc.cycle());
     system.gioc.typewriter.output = "";
     before.forEach((old, n) => {
-      sharing.read(address + n, false);
-      this.stored(address + n, old, false);
+      this.accesses.use(address + n, false);
+      this.accesses.stored(address + n, old, false);
     });
   }
 
@@ -108,8 +113,8 @@ export class Stepper {
   }
 
   private wake(cpu: Processor, ahead: boolean): void {
-    this.sharing.read(this.sharing.lines + Line.Wake + cpu.number, ahead);
-    this.reachedOut = true;
+    this.accesses.use(this.sharing.lines + Line.Wake + cpu.number, ahead);
+    this.commanded = true;
     step(cpu);
   }
 
@@ -117,15 +122,8 @@ export class Stepper {
   private store(cpu: Processor, first: number, last: number, ahead: boolean): boolean {
     const [even, odd] = [cpu.words[first], cpu.words[last]];
     step(cpu);
-    if (last > first) this.stored(last, odd, ahead);
-    return this.stored(first, even, ahead);
-  }
-
-  private stored(address: number, old: number, ahead: boolean): boolean {
-    if (this.system.core.words[address] === old) return false;
-    this.stores.add(address, old);
-    this.sharing.change(address, ahead);
-    return true;
+    if (last > first) this.accesses.stored(last, odd, ahead);
+    return this.accesses.stored(first, even, ahead);
   }
 
   /** A bit for each controller that could interrupt the processor now. */
@@ -148,9 +146,9 @@ export class Stepper {
 
   private sampled(cpu: Processor, controllers: number): void {
     const { sharing } = this;
-    sharing.read(sharing.lines + Line.Connect + cpu.number, true);
+    this.accesses.use(sharing.lines + Line.Connect + cpu.number, true);
     for (let n = 0; controllers >> n !== 0; n++) {
-      if ((controllers >> n) & 1) sharing.read(sharing.lines + Line.Cells + n, true);
+      if ((controllers >> n) & 1) this.accesses.use(sharing.lines + Line.Cells + n, true);
     }
   }
 
@@ -171,14 +169,14 @@ export class Stepper {
     const { mnemonic } = DECODED[cpu.code >> 8];
     if (SIGNALLING.includes(mnemonic)) return this.signalling(() => step(cpu));
     if (mnemonic === "rccl") {
-      sharing.read(sharing.lines + Line.Clock, ahead);
+      this.accesses.use(sharing.lines + Line.Clock, ahead);
       // Ring 0 reads it for its meters, and never waits for it to change.
       this.readClock ||= !this.supervised || cpu.mode === Mode.Slave;
       return step(cpu);
     }
     const controller = system.controllers.at(system.controllerOf(cpu.address));
     const ports = controller?.enabledPorts;
-    this.reachedOut = true;
+    this.commanded = true;
     step(cpu);
     if (controller?.enabledPorts === ports) return;
     // Closing a port races with every cycle, which is as good as a connect that could come anywhere.
@@ -197,7 +195,7 @@ export class Stepper {
     };
     for (const controller of controllers) cells[controller.number] = controller.cells;
     for (const cpu of processors) signals[cpu.number] = cpu.signals;
-    this.reachedOut = true;
+    this.signalled = true;
     action();
     for (const { number, cells: now, controlProcessor } of controllers) {
       if (now & ~cells[number]) raise(Line.Cells + number, controlProcessor);
@@ -220,4 +218,10 @@ function seemsSealed(cpu: Processor): boolean {
   if (phase !== Phase.Fetch)
     return phase === Phase.Vector || (phase > Phase.Vector && cpu.inhibited);
   return (cpu.words[cpu.address | 1] & InstructionBit.Inhibit) !== 0;
+}
+
+/** Whether the next cycle is a store in which the old contents play no part. */
+function overwrites({ phase, code, character }: Processor): boolean {
+  if (phase !== Phase.Write) return phase === Phase.WritePair || phase === Phase.WriteBlock;
+  return character < 0 && WHOLE_STORES[code >> 8];
 }

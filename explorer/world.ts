@@ -5,7 +5,9 @@ import { faultTaken } from "../emulator/observer.js";
 import type { TimedEvent } from "../emulator/system.js";
 import type { Ending, Installation } from "../supervisor/installation.js";
 import type { Setup } from "../supervisor/setup.js";
+import { Accesses } from "./accesses.js";
 import { Sum, type Hash } from "./hash.js";
+import { Memo, type KnownStep } from "./memo.js";
 import { PartStack, type SavedPart } from "./parts.js";
 import { isEvent, joinTurns, moveFor, Moves, type Move, type Turn } from "./schedule.js";
 import { NO_FOOTPRINT, Sharing, type Footprint } from "./sharing.js";
@@ -43,6 +45,11 @@ export interface State extends Hash {
   readonly bytes: number;
 }
 
+type Step = Pick<KnownStep, "footprint" | "moments" | "instructions">;
+
+/** In moments. */
+const WORTH_REMEMBERING = 50;
+
 /** About what a state takes, apart from its footprints. */
 const STATE_BYTES = 1024;
 
@@ -54,7 +61,9 @@ export class World {
   private readonly machine: Machine;
   private readonly stores: StoreLog;
   private readonly parts: PartStack;
+  private readonly accesses: Accesses;
   private readonly stepper: Stepper;
+  private memo: Memo | undefined;
   /** Where the supervisor keeps the words that are looked at after every step. */
   private readonly tables?: Record<"lock" | "failures" | "crashed" | "ready", number>;
   private readonly drainsGioc: boolean;
@@ -64,7 +73,7 @@ export class World {
   // The move in progress.
   private turns: Turn[] = [];
   private footprints: Footprint[];
-  private moved = 0;
+  private instructions = 0;
   private paused = 0;
 
   constructor(setup: Setup, atomicInterlocks: boolean) {
@@ -77,45 +86,50 @@ export class World {
     for (const address of interlocks) this.sharing.share(address);
     this.stores = new StoreLog(system.core);
     this.parts = new PartStack(machine);
-    this.stepper = new Stepper(system, this.sharing, this.stores, interlocks, !!supervisor);
+    this.accesses = new Accesses(system.core, this.sharing, this.stores);
+    this.stepper = new Stepper(system, this.sharing, this.accesses, interlocks, !!supervisor);
     if (supervisor) {
       const at = (name: string): number => supervisor.tables.base + supervisor.at(`tc.${name}`);
       const [lock, failures, crashed, ready] = ["lock", "failures", "crashed", "ready"].map(at);
       this.tables = { lock, failures, crashed, ready };
     }
     this.footprints = processors.map(() => NO_FOOTPRINT);
-    this.stepper.reachedOut = true;
-    this.present = this.booted = this.capture(undefined, 0);
+    this.present = this.booted = this.capture(undefined);
   }
 
   get bytes(): number {
     return this.stores.bytes + this.parts.bytes + this.present.bytes;
   }
 
+  /** From now on, repeats steps from memory where it can. No word may be unshared after this. */
+  rememberSteps(): void {
+    this.memo ??= new Memo(this.accesses, this.sharing);
+  }
+
   /** The first state of every schedule. It depends on what is known to be shared. */
   begin(): State {
-    const instructions = this.leave(this.booted);
+    this.leave(this.booted);
     for (const { number, waiting } of this.machine.processors) {
       if (!waiting) this.runProcessor(number, false);
     }
-    return (this.present = this.capture(this.booted, instructions));
+    return (this.present = this.capture(this.booted));
   }
 
   /** `from` must be the state that was last returned, or one on the way to it. */
   move(from: State, move: Move): State {
     const { machine } = this;
-    const instructions = this.leave(from);
+    this.leave(from);
     this.steps++;
     if (isEvent(move)) this.fire(move);
     else if (move === Moves.gioc) this.runGioc();
     else this.runProcessor(move, true);
-    if (this.stepper.reachedOut && machine.system.emptyVector === null) {
+    if (this.stepper.signalled && machine.system.emptyVector === null) {
       while (this.drainsGioc && machine.system.gioc.active) this.runGioc();
       for (const { number, waiting } of machine.processors) {
         if (!waiting && !from.movers.includes(number)) this.runProcessor(number, false);
       }
     }
-    return (this.present = this.capture(from, instructions));
+    return (this.present = this.capture(from));
   }
 
   /** Puts the machine back in a state on the way to the last one. */
@@ -155,31 +169,67 @@ export class World {
     return !this.tables || this.machine.core[this.tables.ready] !== 0;
   }
 
-  /** Prepares for a move. Returns the machine's count of instructions. */
-  private leave(state: State): number {
+  private leave(state: State): void {
+    const { stepper } = this;
     this.rewind(state);
     this.turns = [];
     this.footprints = state.footprints.slice();
-    this.moved = 0;
+    this.instructions = state.instructions;
     this.paused = state.paused;
-    this.stepper.reachedOut = this.stepper.readClock = false;
+    stepper.commanded = stepper.signalled = stepper.readClock = false;
     this.machine.system.emptyVector = null;
-    return this.machine.instructions;
   }
 
   /** One that is not chosen has just been started or woken, and only runs ahead. */
   private runProcessor(number: number, chosen: boolean): void {
-    const { machine, sharing } = this;
-    const { moment } = machine;
-    const bit = 1 << number;
-    if (chosen && !(this.paused & bit)) sharing.show(number, NO_FOOTPRINT);
+    const { sharing, memo } = this;
+    const fresh = chosen && !((this.paused >> number) & 1);
+    if (fresh) sharing.show(number, NO_FOOTPRINT);
+    const { footprint, moments, instructions } =
+      fresh && memo ? this.recall(memo, number) : this.execute(number, chosen);
+    this.footprints[number] = footprint;
+    this.instructions += instructions;
+    if (moments > 0) this.turns.push({ move: number, moments });
+  }
+
+  private execute(number: number, chosen: boolean): Step {
+    const { machine, parts, sharing, stepper } = this;
+    const { moment, instructions } = machine;
     sharing.open(number);
-    const pauses = this.stepper.run(machine.processors[number], chosen);
-    this.paused = pauses ? this.paused | bit : this.paused & ~bit;
-    this.footprints[number] = sharing.close();
-    this.moved |= bit;
-    if (machine.moment > moment)
-      this.turns.push({ move: number, moments: machine.moment - moment });
+    const pauses = stepper.run(machine.processors[number], chosen);
+    this.paused = pauses ? this.paused | (1 << number) : this.paused & ~(1 << number);
+    parts.touch(number);
+    if (stepper.commanded) parts.touch(parts.rest);
+    return {
+      footprint: sharing.close(),
+      moments: machine.moment - moment,
+      instructions: machine.instructions - instructions,
+    };
+  }
+
+  /** As `execute`, for the first step of a move. */
+  private recall(memo: Memo, number: number): Step {
+    const { accesses, parts, stepper, present } = this;
+    const from = new Sum().add(present.parts[number]).add(present.parts[parts.rest]);
+    const known = memo.find(from);
+    if (known) {
+      accesses.repeat(known.trace);
+      this.sharing.show(number, known.footprint);
+      parts.load(number, known.processor);
+      parts.load(parts.rest, known.rest);
+      stepper.readClock = known.readClock;
+      return known;
+    }
+    accesses.startTrace();
+    const step = this.execute(number, true);
+    accesses.stopTrace();
+    const plain = !stepper.signalled && !this.paused && this.machine.system.emptyVector === null;
+    if (plain && step.moments >= WORTH_REMEMBERING) {
+      const [processor, rest] = [parts.keep(number), parts.keep(parts.rest)];
+      const { readClock } = stepper;
+      memo.add({ from, trace: accesses.trace, processor, rest, readClock, ...step });
+    }
+    return step;
   }
 
   private runGioc(): void {
@@ -199,7 +249,7 @@ export class World {
     this.turns.push({ move, moments: 1 });
   }
 
-  private capture(parent: State | undefined, instructionsBefore: number): State {
+  private capture(parent: State | undefined): State {
     const { machine, stepper, footprints } = this;
     const movers: Move[] = [];
     for (const cpu of machine.processors) if (!cpu.waiting) movers.push(cpu.number);
@@ -208,18 +258,18 @@ export class World {
     // Before the parts are saved, which clears latches that the account of a fault needs.
     const ending = this.judge(movers.length === 0, events.length > 0);
 
-    const parts = parent?.parts.slice() ?? [];
+    const parts: SavedPart[] = [];
     const key = new Sum().set(this.stores.hash);
     const core = { high: key.high, low: key.low };
     for (let part = 0; part <= this.parts.rest; part++) {
-      if (stepper.reachedOut || (this.moved >> part) & 1) parts[part] = this.parts.save(part);
-      key.add(parts[part]);
+      if (stepper.signalled) this.parts.touch(part);
+      key.add((parts[part] = this.parts.save(part)));
     }
     const { high, low } = key;
     let bytes = (parent?.bytes ?? 0) + STATE_BYTES;
     footprints.forEach((footprint, cpu) => {
       key.add(footprint);
-      if ((this.moved >> cpu) & 1) bytes += 8 * footprint.entries.length;
+      if (footprint !== parent?.footprints[cpu]) bytes += 8 * footprint.entries.length;
     });
     return {
       high,
@@ -228,7 +278,7 @@ export class World {
       turns: this.turns,
       readClock: stepper.readClock || this.awaitsCycleTimer,
       depth: parent ? parent.depth + 1 : 0,
-      instructions: parent ? parent.instructions + machine.instructions - instructionsBefore : 0,
+      instructions: this.instructions,
       key,
       movers,
       paused: this.paused,
