@@ -1,6 +1,6 @@
 import { explore as exploreSetup } from "../explorer/explore.js";
-import type { Failure } from "./machine.js";
-import { asInputError, setupOf, type MachineOptions, type Program } from "./program.js";
+import { asInputError, setupOf } from "./program.js";
+import type { Failure, MachineOptions, Program } from "./types.js";
 
 export interface ExploreOptions extends MachineOptions {
   /** The most in a schedule. 3 by default. */

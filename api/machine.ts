@@ -4,12 +4,8 @@ import { checkRange } from "../emulator/options.js";
 import type { Processor } from "../emulator/processor/processor.js";
 import { Installation } from "../supervisor/installation.js";
 import { softwareToBoot } from "../supervisor/software.js";
-import { asInputError, setupOf, type MachineOptions, type Program } from "./program.js";
-
-export interface Failure {
-  kind: "fault" | "status" | "deadlock" | "loop" | "crash";
-  message: string;
-}
+import { asInputError, setupOf } from "./program.js";
+import type { Failure, MachineOptions, Program } from "./types.js";
 
 export interface RunResult {
   /** "halted" is a good end. After "limit", or "input" and some typing, it can run on. */

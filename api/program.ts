@@ -5,29 +5,7 @@ import { MachineError } from "../emulator/options.js";
 import { assembleBundled, requireBundled } from "../supervisor/bundled.js";
 import type { Setup, Software } from "../supervisor/setup.js";
 import { softwareToRun, type Unit } from "../supervisor/software.js";
-
-/** A bundled program's name, the text of an object or of a core image, or several to link. */
-export type Program = Part | readonly Part[];
-type Part = string | { object: string } | { image: string };
-
-export interface MachineOptions {
-  /** 1 to 7. */
-  cpus?: number;
-  /** Jitters the processors' timing. The same seed gives the same run. */
-  seed?: number;
-  locker?: "corrected" | "published";
-  /** Runs an object in absolute mode, with no supervisor. */
-  bare?: boolean;
-  controllers?: number;
-  /** 32768, 65536 or 131072. */
-  wordsPerController?: number;
-  interleave?: 1 | 2 | 4;
-  priority?: "oldest" | "strict";
-  associativeRegisters?: number;
-  timer?: "clock" | "cycles";
-  /** Never compiles. Only the host's time changes. */
-  interpret?: boolean;
-}
+import type { MachineOptions, Part, Program } from "./types.js";
 
 export function setupOf(
   program: Program,
