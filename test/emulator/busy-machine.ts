@@ -20,7 +20,7 @@ export function busyMachine(seed, options = {}) {
     controllers: 4,
     interleave: pick([1, 1, 2, 4]),
     priority: pick(["oldest", "oldest", "oldest", "strict"]),
-    associativeRegisters: pick([16, 16, 16, 3, 0]),
+    associativeRegisters: pick([16, 16, 8, 6, 5, 0]),
     timer: pick(["clock", "clock", "cycles"]),
     ...options,
   });
@@ -70,6 +70,9 @@ export function busyMachine(seed, options = {}) {
   writeRandomProgram(machine, random, 4 + below(24), [
     instruction("lda", inCode()),
     instruction(pick(["sta", "nop", "nop"]), inCode()),
+    instruction("lda", 1, 3),
+    instruction(pick(["ersa", "nop"]), 1, 4),
+    instruction("adq", 2, 7),
     instruction("aos", counter),
     instruction("lda", counter),
     instruction("cana", pick([1, 7, 31]), 7),

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { CODE, END, generator, writeRandomProgram } from "./random-program.js";
-import { DATA, enter, instruction, load, OPEN, paged, SLAVE } from "./rig.js";
+import { DATA, enter, instruction, load, OPEN, paged, SLAVE, WRITE } from "./rig.js";
 
 /** Saves everything, mends the page, and resumes here or, if `move` is set, on processor 1. */
 const HANDLERS = `
@@ -58,6 +58,11 @@ function disturbEverywhere(seed, stages) {
     1: paged(machine, 0o2100, OPEN | SLAVE),
     2: paged(machine, 0o2200, OPEN | DATA),
   };
+  // A stray store must not reach the handlers or the tables.
+  for (let page = 0; page < CODE / 64; page++) {
+    for (const table of [0o2100, 0o2200])
+      machine.write(table + page, machine.read(table + page) - WRITE);
+  }
   enter(machine, segments, 1, CODE);
   machine.run({ instructions: machine.instructions + 2 });
   let here = machine.snapshot();
@@ -93,7 +98,7 @@ it("ends the same wherever a missing page or an interrupt breaks in, on either p
   const property = fc.property(fc.noShrink(fc.integer()), (seed) =>
     disturbEverywhere(seed, stages),
   );
-  fc.assert(property, { seed: 645, numRuns: Number(process.env.GE645_RUNS ?? 30) });
+  fc.assert(property, { seed: 645, numRuns: Number(process.env.GE645_RUNS ?? 40) });
   expect([...stages].sort()).toEqual([0, 1, 2, 3]);
 });
 
