@@ -114,17 +114,25 @@ export class Regions {
   /** Returns whether compiled code made the fetch. */
   private enter(cpu: Processor, limit: number): boolean {
     const { time, address } = cpu;
-    const entry = this.entries[address];
-    const region = this.regions[entry >> Entry.LabelBits];
-    if (region?.mode === cpu.mode) {
-      const exit = region.run(cpu, entry & (Entry.Labels - 1), limit);
-      if (exit < 0) handOver(cpu, this.exits[-exit - 1]);
-      else cpu.ic = cpu.ca;
-      if (cpu.time > time) return true;
-    }
+    const exit = this.follow(cpu, limit);
+    if (exit < 0) handOver(cpu, this.exits[-exit - 1]);
+    else cpu.ic = cpu.ca;
+    if (cpu.time > time) return true;
     if (!this.heat.warm(address)) return false;
     this.compile(cpu);
     return this.enter(cpu, limit);
+  }
+
+  /** Goes from region to region for as long as each leaves off where another starts. */
+  private follow(cpu: Processor, limit: number): number {
+    for (;;) {
+      const { time } = cpu;
+      const entry = this.entries[cpu.address];
+      const region = this.regions[entry >> Entry.LabelBits];
+      if (region?.mode !== cpu.mode) return 0;
+      const exit = region.run(cpu, entry & (Entry.Labels - 1), limit);
+      if (exit < 0 || cpu.time === time) return exit;
+    }
   }
 
   private compile(cpu: Processor): void {
