@@ -9,7 +9,13 @@ import { Fault } from "../faults.js";
 import { type Instruction, nothing, Sequence } from "../instructions/instruction.js";
 import { DECODED } from "../instructions/table.js";
 import { designatorOf, Kind, kindOf, Tag, tagOf } from "../modifiers.js";
-import { indirectNeed, indirectPhase, indirectTime, takeIndirect } from "../processor/address.js";
+import {
+  indirectNeed,
+  indirectPhase,
+  indirectTime,
+  stepTally,
+  takeIndirect,
+} from "../processor/address.js";
 import { rightsFor } from "../processor/descriptors.js";
 import { takeLink } from "../processor/operand.js";
 import { endPass } from "../processor/repeat.js";
@@ -179,6 +185,13 @@ class Translation {
     out.emit(`cpu.ic = ${this.ic}; cpu.tag = ${tag}; cpu.appended = ${this.appended};`);
     out.emit(`cpu.held = ${held}; cpu.character = ${Latch.Empty}; cpu.flipped = 0;`);
     this.locateData(indirectNeed(tag), true, Next.GoIndirect);
+    if (tag === Tag.id || tag === Tag.di) {
+      out.cycle(`${Phase.Tally}`);
+      out.owed.time += Time.TallyWord;
+      return out.emit(
+        `ca = ${out.name(stepTally)}(cpu, address, ${tag === Tag.id ? 1 : -1}, 1, 0);`,
+      );
+    }
     const take = (): string => {
       if (this.appended && kindOf(tag) === Kind.RI) this.takeIts();
       const time = `${indirectTime(tag)} : ${out.name(indirectTime)}(cpu.tag)`;

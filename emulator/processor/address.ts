@@ -6,7 +6,7 @@ import type { Instruction } from "../instructions/instruction.js";
 import { DECODED } from "../instructions/table.js";
 import { designatorOf, Kind, kindOf, Tag } from "../modifiers.js";
 import { Time } from "../timing.js";
-import { fromHalves, lower, upper } from "../word.js";
+import { lower, upper } from "../word.js";
 import { refer } from "./appending.js";
 import { store } from "./cycle.js";
 import { isLockedUp, raise, raiseNoted } from "./fault.js";
@@ -171,17 +171,27 @@ function takeTally(cpu: Processor, instruction: Instruction, address: number): b
     field = stepped;
   } else if (variant & Variants.Continuing) cpu.raised = instruction.tagFaults[continuation(field)];
   if (cpu.raised !== Fault.None) return false;
-  cpu.ca = upper(word);
-  if (tag === Tag.i || tag === Tag.ci) return false;
+  if (tag === Tag.i || tag === Tag.ci) cpu.ca = upper(word);
+  else cpu.ca = stepTally(cpu, address, direction, distance, field - (word & 0o77));
+  return (variant & Variants.Continuing) !== 0 && applyTag(cpu, continuation(field));
+}
 
-  const next = (cpu.ca + direction * distance) & 0o777777;
-  const tally = ((word >> 6) - direction) & 0o7777;
-  const flip = (cpu.ir & Indicator.TallyRunout) ^ (tally === 0 ? Indicator.TallyRunout : 0);
+/** Moves a tally word's address, tally and tag field, and returns the address to use. */
+export function stepTally(
+  cpu: Processor,
+  address: number,
+  direction: number,
+  distance: number,
+  fieldChange: number,
+): number {
+  const word = cpu.words[address];
+  const next = (upper(word) + direction * distance) & 0o777777;
+  const rest = (word + fieldChange - direction * 0o100) & 0o777777;
+  const flip = (cpu.ir & Indicator.TallyRunout) ^ (rest < 0o100 ? Indicator.TallyRunout : 0);
   cpu.ir ^= flip;
   cpu.flipped ^= flip;
-  if (direction < 0) cpu.ca = next;
-  store(cpu, address, fromHalves(next, (tally << 6) | field));
-  return (variant & Variants.Continuing) !== 0 && applyTag(cpu, continuation(field));
+  store(cpu, address, next * 2 ** 18 + rest);
+  return direction < 0 ? next : upper(word);
 }
 
 /** Picks the character that a tally word's tag field names, and returns that field stepped. */
