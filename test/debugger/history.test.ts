@@ -151,7 +151,7 @@ describe("undoing", () => {
   });
 });
 
-describe("pitfalls", () => {
+describe("determinism and time", () => {
   it("takes the same course stepped as run", async () => {
     const heard = async (...commands) => {
       const steps = [];
