@@ -2,6 +2,7 @@
 import { spawnSync } from "node:child_process";
 import { chmodSync, existsSync } from "node:fs";
 import { fileURLToPath, URL } from "node:url";
+import { bindImports } from "./bind-imports.js";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const tsc = fileURLToPath(new URL("../node_modules/typescript/bin/tsc", import.meta.url));
@@ -19,6 +20,7 @@ if (!existsSync(tsc)) {
   node(npm, "ci", ...local, "--include=dev", "--ignore-scripts", "--no-audit", "--no-fund");
 }
 node(tsc);
+bindImports(fileURLToPath(new URL("../dist/emulator", import.meta.url)));
 // The timeline's script is for a browser, and is checked against the DOM instead of Node.
 node(tsc, "--project", "debugger/pictures/page");
 
