@@ -69,6 +69,11 @@ describe("where DPS8M and the manual disagree, follows the manual", () => {
     expect(stop.reason).toBe("halted");
   });
 
+  it("an overflow fault in a repeat leaves the index register at the operand", () => {
+    const { cpu, fault, at } = run("lda =o377777777777; rpt 3,1,tov; ada one,1; one: dec 1");
+    expect([fault.name, cpu.x[1]]).toEqual(["overflow", at("one")]);
+  });
+
   it("a repeat that ends on overflow clears tally runout, and on its last pass sets it", () => {
     const source = "ldi 2048,dl; lda =o377777777777; rpt 3,0,tov; ada one,1; dis; one: dec 1";
     const { cpu } = run(source);
