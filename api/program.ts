@@ -3,6 +3,7 @@ import { parseImage } from "../asm/image.js";
 import { parseObject } from "../asm/object-file.js";
 import { MachineError } from "../emulator/options.js";
 import { assembleBundled, requireBundled } from "../supervisor/bundled.js";
+import { LOCKER_VERSIONS } from "../supervisor/package.js";
 import type { Setup, Software } from "../supervisor/setup.js";
 import { softwareToRun, type Unit } from "../supervisor/software.js";
 import type { MachineOptions, Part, Program } from "./types.js";
@@ -12,7 +13,7 @@ export function setupOf(
   { locker, bare, ...machine }: MachineOptions,
   software: (units: Unit[]) => Software = (units) => softwareToRun(units, { bare, locker }),
 ): Setup {
-  if (![undefined, "corrected", "published"].includes(locker)) {
+  if (![undefined, ...LOCKER_VERSIONS].includes(locker)) {
     throw new InputError('the Locker must be "corrected" or "published"');
   }
   const given = Object.entries(machine).filter(([, value]) => value !== undefined);

@@ -5,6 +5,7 @@ import { LINK_SECTION, TEXT_SECTION } from "./object.js";
 import type { ObjectSegment, Section, SourcePosition, SymbolEntry } from "./object.js";
 import type { Name } from "./symbols.js";
 import { resolve, sectionOf } from "./value.js";
+import { fileName } from "./wording.js";
 
 /** Gathers what the second pass made. */
 export function buildObject(assembly: Assembly): ObjectSegment {
@@ -42,8 +43,7 @@ export function buildObject(assembly: Assembly): ObjectSegment {
 }
 
 function nameFromPath(path: string): string {
-  const fileName = path.slice(Math.max(path.lastIndexOf("/"), path.lastIndexOf("\\")) + 1);
-  return fileName.replace(/(?<=.)\.[^.]*$/, "") || "program";
+  return fileName(path).replace(/(?<=.)\.[^.]*$/, "") || "program";
 }
 
 type Contents = Pick<Section, "runs" | "relocations" | "dataRelocations" | "lines">;

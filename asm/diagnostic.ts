@@ -1,3 +1,4 @@
+import { MachineError } from "../emulator/options.js";
 import type { ObjectSegment, SourcePosition } from "./object.js";
 import { printable } from "./printable.js";
 import { expandTabs } from "./wording.js";
@@ -37,6 +38,11 @@ export class InputError extends Error {
   static from(diagnostics: readonly Diagnostic[]): InputError {
     return new InputError(diagnostics.map(formatDiagnostic).join("\n"), diagnostics);
   }
+}
+
+/** Whether the error is the user's to mend, and so is shown with no stack. */
+export function isBadInput(error: unknown): error is InputError | MachineError {
+  return error instanceof InputError || error instanceof MachineError;
 }
 
 /** A diagnostic about a statement of an assembled object, as for a link error. */

@@ -1,11 +1,11 @@
-import { instructionByOpcode } from "../emulator/instructions/table.js";
+import { BASE_NAMES } from "../emulator/instructions/instruction.js";
 import { MODIFIER_NAMES } from "../emulator/modifiers.js";
 import { field, HALF, octal, upper } from "../emulator/word.js";
 import {
   BASE_BIT,
-  BASE_NAMES,
   EXTENSION_BIT,
   INHIBIT_BIT,
+  instructionIn,
   isDirect,
   isSelfRelative,
   OFFSET_LIMIT,
@@ -38,7 +38,7 @@ export function octalStatement(word: number): Statement {
 
 /** Whether an instruction's address field names a word of its own segment, and is no mere number. */
 export function hasAddress(word: number): boolean {
-  const instruction = instructionByOpcode(field(word, 18, 26));
+  const instruction = instructionIn(word);
   if (!instruction || word & BASE_BIT || REPEATS.has(instruction.mnemonic)) return false;
   if (instruction.tagIsData) return true;
   const tag = word & 0o77;
@@ -50,7 +50,7 @@ export function hasAddress(word: number): boolean {
 
 /** The instruction in a word, if ALM can write it. `address` stands for the number in its address field. */
 export function decode(word: number, address?: string): Statement | undefined {
-  const instruction = instructionByOpcode(field(word, 18, 26));
+  const instruction = instructionIn(word);
   if (!instruction || word & EXTENSION_BIT) return undefined;
   const { mnemonic, aliases, tagIsData } = instruction;
   if (REPEATS.has(mnemonic)) return decodeRepeat(word, mnemonic);

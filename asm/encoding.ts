@@ -1,8 +1,11 @@
-import { instructionByMnemonic } from "../emulator/instructions/table.js";
+import {
+  instructionByMnemonic,
+  instructionByOpcode,
+  type Instruction,
+} from "../emulator/instructions/table.js";
 import { Kind, Tag } from "../emulator/modifiers.js";
-import { fromHalves } from "../emulator/word.js";
-
-export const BASE_NAMES: readonly string[] = ["ap", "ab", "bp", "bb", "lp", "lb", "sp", "sb"];
+import { InstructionBit } from "../emulator/processor/terms.js";
+import { field, fromHalves } from "../emulator/word.js";
 
 export const BP = 2;
 export const LP = 4;
@@ -10,8 +13,8 @@ export const SP = 6;
 
 /** Bits 27, 28 and 29 of an instruction word. */
 export const EXTENSION_BIT = 0o400;
-export const INHIBIT_BIT = 0o200;
-export const BASE_BIT = 0o100;
+export const INHIBIT_BIT: number = InstructionBit.Inhibit;
+export const BASE_BIT: number = InstructionBit.UseBase;
 /** With a base, the offset is a signed 15-bit number. */
 export const OFFSET_LIMIT = 0o40000;
 
@@ -46,6 +49,11 @@ export function isDirect(tag: Tag): boolean {
 /** Whether the address field counts from the instruction: `ic` or `ic*`. */
 export function isSelfRelative(tag: number): boolean {
   return [Tag.ic, Kind.RI + Tag.ic].includes(tag);
+}
+
+/** The instruction that a word's operation code names, if any. */
+export function instructionIn(word: number): Instruction | undefined {
+  return instructionByOpcode(field(word, 18, 26));
 }
 
 export function opcodeOf(mnemonic: string): number {

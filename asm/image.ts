@@ -5,8 +5,6 @@ import type { Run } from "./object.js";
 import { quote } from "./printable.js";
 import { splitLines } from "./text.js";
 
-export { bareImage, textImage, type BareImage } from "./bare.js";
-
 /** The contents of core, and where the processors start. */
 export interface CoreImage {
   /** Each run's offset is a physical address. Where runs overlap, the later one counts. */

@@ -1,7 +1,7 @@
-import { instructionByOpcode, isIllegalTag } from "../emulator/instructions/table.js";
+import { isIllegalTag } from "../emulator/instructions/table.js";
 import { field, lower, octal, upper } from "../emulator/word.js";
 import { decode, octalStatement, operandText, type Statement } from "./disassemble.js";
-import { BASE_BIT, EXTENSION_BIT, INHIBIT_BIT, OFFSET_LIMIT } from "./encoding.js";
+import { BASE_BIT, EXTENSION_BIT, INHIBIT_BIT, instructionIn, OFFSET_LIMIT } from "./encoding.js";
 import { LINKAGE_HEADER } from "./layout.js";
 import { LINK_SECTION, TEXT_SECTION } from "./object.js";
 
@@ -157,7 +157,7 @@ export class SourceWriter {
 
 /** Such a word is most likely data. */
 function wouldWarn(word: number, offset: number): boolean {
-  const instruction = instructionByOpcode(field(word, 18, 26));
+  const instruction = instructionIn(word);
   if (!instruction) return false;
   return instruction.mnemonic === "rpd" ? offset % 2 === 0 : isIllegalTag(instruction, word & 0o77);
 }

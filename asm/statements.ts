@@ -1,6 +1,5 @@
 import { INSTRUCTIONS } from "../emulator/instructions/table.js";
 import type { Assembly, Operation } from "./assembly.js";
-
 import { REPEATS } from "./encoding.js";
 import { expected } from "./operands/syntax.js";
 import { CALL_OPERATIONS } from "./operations/calls.js";

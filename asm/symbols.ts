@@ -1,5 +1,4 @@
 import type { Assembly } from "./assembly.js";
-
 import { COST, LIMITS, LimitError } from "./limits.js";
 import type { SourcePosition } from "./object.js";
 import { quote } from "./printable.js";

@@ -1,8 +1,6 @@
 import { InputError } from "./diagnostic.js";
 import { LIMITS, LimitError } from "./limits.js";
 
-export { printable } from "./printable.js";
-
 /**
  * Reads a text file however it was saved: UTF-8, UTF-16 or Latin-1, with any line ends.
  * The result has LF line ends, no byte-order mark, and blanks for the other kinds of space.

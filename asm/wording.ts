@@ -9,6 +9,15 @@ export function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
 
+/** The last part of a path, whichever system wrote it: an object keeps its source's paths. */
+export function fileName(path: string): string {
+  return path.slice(Math.max(path.lastIndexOf("/"), path.lastIndexOf("\\")) + 1);
+}
+
+export function microseconds(nanoseconds: number): string {
+  return `${(nanoseconds / 1000).toFixed(1)} us`;
+}
+
 export function expandTabs(text: string): string {
   return text.split("\t").reduce((done, next) => done.padEnd((done.length | 7) + 1) + next);
 }

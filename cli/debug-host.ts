@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { setImmediate as breathe } from "node:timers/promises";
 import type { ChalkInstance } from "chalk";
-import { printable } from "../asm/text.js";
+import { printable } from "../asm/printable.js";
 import type { Host, Span, Style } from "../debugger/host.js";
 import type { Observer } from "../emulator/observer.js";
 import type { Installation } from "../supervisor/installation.js";

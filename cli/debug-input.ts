@@ -3,7 +3,8 @@
 import { createInterface, type Completer, type Key } from "node:readline";
 import { InputError } from "../asm/diagnostic.js";
 import { LIMITS } from "../asm/limits.js";
-import { decodeText, printable } from "../asm/text.js";
+import { printable } from "../asm/printable.js";
+import { decodeText } from "../asm/text.js";
 
 export const STANDARD_INPUT = "standard input";
 

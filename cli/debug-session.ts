@@ -1,10 +1,9 @@
 import { statSync } from "node:fs";
-import { InputError } from "../asm/diagnostic.js";
+import { InputError, isBadInput } from "../asm/diagnostic.js";
 import { AssertionFailure } from "../debugger/commands/command.js";
 import { Monitor, type StartOptions } from "../debugger/monitor.js";
 import { isSavedMachine, restoreMachine } from "../debugger/saved-machine.js";
 import { Interrupted } from "../debugger/session.js";
-import { MachineError } from "../emulator/options.js";
 import { Installation } from "../supervisor/installation.js";
 import { ProcessHost } from "./debug-host.js";
 import { pipedLines, STANDARD_INPUT, typedLines } from "./debug-input.js";
@@ -15,7 +14,7 @@ import { complain, tell } from "./messages.js";
 import type { MachineFlags } from "./options.js";
 import { openPictures, splitFlags, type PictureFlags } from "./pictures.js";
 import { readReplay, type ReplayFlags } from "./replay.js";
-import { dumpOf, exitStatus, jsonReport } from "./report.js";
+import { dumpText, exitStatus, jsonReport } from "./report.js";
 
 export interface DebugFlags extends MachineFlags, PictureFlags, ReplayFlags {
   script?: string[];
@@ -60,7 +59,7 @@ export async function debugSession(files: string[], flags: DebugFlags): Promise<
   const { machine } = monitor.installation;
   const dump = dumpIn(monitor.installation);
   if (flags.json) process.stdout.write(`${jsonReport(machine, outcome, monitor.printed, dump)}\n`);
-  else for (const row of dumpOf(machine, dump)) process.stdout.write(`${row.join(" ")}\n`);
+  else process.stdout.write(dumpText(machine, dump));
   return cutShort ?? exitStatus(outcome);
 }
 
@@ -163,7 +162,7 @@ class CommandReader {
 
   private complain(error: unknown): Exit {
     if (error instanceof Interrupted) return Exit.Interrupted;
-    if (!(error instanceof InputError || error instanceof MachineError)) throw error;
+    if (!isBadInput(error)) throw error;
     this.host.endLine();
     complain(error);
     return error instanceof AssertionFailure ? Exit.GuestFailed : Exit.BadInput;

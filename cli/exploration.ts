@@ -1,6 +1,6 @@
 /** How an exploration is shown: its progress, its story and its verdict. */
 
-import { printable } from "../asm/text.js";
+import { printable } from "../asm/printable.js";
 import { asciiJson, counted, grouped } from "../asm/wording.js";
 import type { Progress, Result } from "../explorer/explore.js";
 import { storyOf, type Story, type StoryLine } from "../explorer/story.js";

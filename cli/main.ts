@@ -1,7 +1,6 @@
 #!/usr/bin/env node
 import { CommanderError } from "commander";
-import { InputError } from "../asm/diagnostic.js";
-import { MachineError } from "../emulator/options.js";
+import { InputError, isBadInput } from "../asm/diagnostic.js";
 import { Exit } from "./exit.js";
 import { complain } from "./messages.js";
 import { makeProgram } from "./program.js";
@@ -20,7 +19,7 @@ try {
 } catch (error) {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? Exit.Success : Exit.BadInput;
-  } else if (error instanceof InputError || error instanceof MachineError) {
+  } else if (isBadInput(error)) {
     complain(error);
     process.exitCode = Exit.BadInput;
   } else throw error;

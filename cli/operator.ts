@@ -1,8 +1,8 @@
 import { setImmediate as breathe } from "node:timers/promises";
-import { printable } from "../asm/text.js";
+import { printable } from "../asm/printable.js";
 import type { RunLimits, Stop } from "../emulator/scheduler.js";
 import type { Failure } from "../supervisor/failures.js";
-import type { Ending, Installation } from "../supervisor/installation.js";
+import type { Driver, Ending, Installation } from "../supervisor/installation.js";
 import { Keyboard } from "./keyboard.js";
 import { tell } from "./messages.js";
 
@@ -11,9 +11,6 @@ export interface Outcome {
   stop: Ending["stop"] | "limit" | "interrupted" | "stopped";
   failures: Failure[];
 }
-
-/** What moves the machine and judges it: the installation itself, or a replay. */
-export type Driver = Pick<Installation, "advance" | "ending">;
 
 export interface OperatorOptions {
   maxInstructions?: number;

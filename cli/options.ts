@@ -1,6 +1,6 @@
 import { InvalidArgumentError, Option, type Command } from "commander";
 import type { MachineOptions } from "../emulator/options.js";
-import type { LockerVersion } from "../supervisor/package.js";
+import { LOCKER_VERSIONS, type LockerVersion } from "../supervisor/package.js";
 
 /** The flags of every command that builds a machine. */
 export interface MachineFlags {
@@ -52,7 +52,7 @@ export function withMachineOptions(command: Command): Command {
     new Option(flags, description).choices(choices);
   return command
     .addOption(includeOption())
-    .addOption(choice("--locker <version>", "which Locker to boot", "corrected", "published"))
+    .addOption(choice("--locker <version>", "which Locker to boot", ...LOCKER_VERSIONS))
     .optionsGroup("Machine:")
     .option("--cpus <n>", "processors, 1 to 7", wholeNumber(1, 7))
     .option("--seed <n>", "jitter the processors' timing, repeatably", wholeNumber())

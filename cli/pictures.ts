@@ -1,15 +1,16 @@
 import { InvalidArgumentError, type Command } from "commander";
 import { InputError } from "../asm/diagnostic.js";
-import { printable } from "../asm/text.js";
+import { printable } from "../asm/printable.js";
+import { both } from "../debugger/history/observers.js";
 import type { Range, TraceOptions } from "../debugger/pictures/trace-filter.js";
 import type { When } from "../debugger/pictures/window.js";
 import type { Observer } from "../emulator/observer.js";
 import type { Failure } from "../supervisor/failures.js";
-import type { Installation } from "../supervisor/installation.js";
+import type { Driver, Installation } from "../supervisor/installation.js";
 import { Exit } from "./exit.js";
 import { checkOutput, writeOutput } from "./files.js";
 import { complain, tell } from "./messages.js";
-import type { Driver, OperatorOptions } from "./operator.js";
+import type { OperatorOptions } from "./operator.js";
 
 export interface PictureFlags {
   trace?: boolean;
@@ -117,14 +118,9 @@ export async function openPictures(
   if (!options) return timeline;
   const trace = await openTrace(installation, options, flags);
   if (!timeline) return trace;
-  const observers = [trace.observer, timeline.observer];
   return {
     ...trace,
-    observer: {
-      cycle: (cycle) => observers.forEach((one) => one.cycle?.(cycle)),
-      fault: (cpu, fault) => observers.forEach((one) => one.fault?.(cpu, fault)),
-      instruction: (cpu) => observers.forEach((one) => one.instruction?.(cpu)),
-    },
+    observer: both(trace.observer, timeline.observer)!,
     rescue: () => timeline.rescue?.(),
     async finish(failures) {
       await trace.finish();

@@ -1,5 +1,5 @@
 import { Command } from "commander";
-import { printable } from "../asm/text.js";
+import { printable } from "../asm/printable.js";
 import { packageFile } from "../supervisor/package.js";
 import { asmCommand } from "./commands/asm.js";
 import { bootCommand } from "./commands/boot.js";

@@ -1,11 +1,11 @@
 import { Option } from "commander";
 import { InputError } from "../asm/diagnostic.js";
 import type { Token } from "../explorer/token.js";
-import type { Installation } from "../supervisor/installation.js";
+import type { Driver, Installation } from "../supervisor/installation.js";
+import { LOCKER_VERSIONS } from "../supervisor/package.js";
 import { builtSupervisor } from "../supervisor/prebuilt.js";
 import { bareSoftware, type Setup } from "../supervisor/setup.js";
 import { readSetup } from "./inputs.js";
-import type { Driver } from "./operator.js";
 import { machineOptions, type MachineFlags } from "./options.js";
 
 export interface ReplayFlags {
@@ -34,7 +34,7 @@ export async function readReplay(
     import("../explorer/replay.js"),
   ]);
   const token = parseToken(text);
-  const locker = (["corrected", "published"] as const).find(
+  const locker = LOCKER_VERSIONS.find(
     (version) => objectsIdentity(builtSupervisor(version)) === token.supervisor,
   );
   if (!agrees(token, flags) || (locker && (flags.locker ?? locker) !== locker)) {

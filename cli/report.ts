@@ -1,4 +1,4 @@
-import { asciiJson, grouped } from "../asm/wording.js";
+import { asciiJson, grouped, microseconds } from "../asm/wording.js";
 import type { Machine } from "../emulator/machine.js";
 import { octal } from "../emulator/word.js";
 import { Exit } from "./exit.js";
@@ -12,8 +12,14 @@ export function exitStatus({ stop, failures }: Outcome): Exit {
 }
 
 /** Address and word, both in octal. */
-export function dumpOf(machine: Machine, addresses: readonly number[]): [string, string][] {
+function dumpOf(machine: Machine, addresses: readonly number[]): [string, string][] {
   return addresses.map((address) => [octal(address, 6), octal(machine.read(address), 12)]);
+}
+
+export function dumpText(machine: Machine, addresses: readonly number[]): string {
+  return dumpOf(machine, addresses)
+    .map((row) => `${row.join(" ")}\n`)
+    .join("");
 }
 
 export function jsonReport(
@@ -56,7 +62,7 @@ export function tellStatistics(machine: Machine, hostMilliseconds: number): void
 }
 
 function duration(nanoseconds: number): string {
-  if (nanoseconds < 1e6) return `${(nanoseconds / 1e3).toFixed(1)} us`;
+  if (nanoseconds < 1e6) return microseconds(nanoseconds);
   if (nanoseconds < 1e9) return `${(nanoseconds / 1e6).toFixed(1)} ms`;
   return `${(nanoseconds / 1e9).toFixed(2)} s`;
 }

@@ -1,9 +1,9 @@
 import { Option, type Command } from "commander";
-import type { Installation } from "../supervisor/installation.js";
-import { Operator, type OperatorOptions, type Outcome } from "./operator.js";
+import type { Driver, Installation } from "../supervisor/installation.js";
+import { Operator, type Outcome } from "./operator.js";
 import { dumpOption, limitOption, withMachineOptions, type MachineFlags } from "./options.js";
 import { openPictures, watched, withPictureOptions, type PictureFlags } from "./pictures.js";
-import { dumpOf, jsonReport, tellOutcome, tellStatistics } from "./report.js";
+import { dumpText, jsonReport, tellOutcome, tellStatistics } from "./report.js";
 
 /** The flags that `run` and `boot` share. */
 export interface SessionFlags extends MachineFlags, PictureFlags {
@@ -30,7 +30,7 @@ export function withSessionOptions(command: Command): Command {
 export async function runSession(
   installation: Installation,
   flags: SessionFlags,
-  extras: Pick<OperatorOptions, "driver" | "drain"> = {},
+  driver: Driver = installation,
 ): Promise<Outcome> {
   const { machine } = installation;
   const dump = (flags.dump ?? []).flatMap((text) => installation.range(text));
@@ -39,8 +39,8 @@ export async function runSession(
     maxInstructions: flags.maxInstructions,
     realTime: flags.pace === "real",
     capture: flags.json,
-    ...extras,
-    ...(pictures && watched(installation, extras.driver ?? installation, pictures)),
+    driver,
+    ...(pictures && watched(installation, driver, pictures)),
   });
   const start = performance.now();
   const outcome = await operator.run();
@@ -48,13 +48,7 @@ export async function runSession(
   await pictures?.finish(outcome.failures);
   if (flags.json) {
     process.stdout.write(`${jsonReport(machine, outcome, operator.captured, dump)}\n`);
-  } else {
-    process.stdout.write(
-      dumpOf(machine, dump)
-        .map((row) => `${row.join(" ")}\n`)
-        .join(""),
-    );
-  }
+  } else process.stdout.write(dumpText(machine, dump));
   tellOutcome(machine, outcome);
   if (!flags.json) tellStatistics(machine, hostTime);
   return outcome;

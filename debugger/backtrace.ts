@@ -9,7 +9,7 @@ import type { Pointer } from "../supervisor/segments.js";
 import type { Supervisor } from "../supervisor/supervisor.js";
 import type { Address } from "../supervisor/symbols.js";
 import type { ProcessInfo } from "../supervisor/tables.js";
-import { isPassage, mnemonicOf } from "./calls.js";
+import { frameOf, isPassage, mnemonicOf } from "./calls.js";
 import { offsetFrom, placeOfFault, type Target } from "./target.js";
 
 export interface Frame {
@@ -31,7 +31,7 @@ export function backtraceOf(target: Target, cpu: Processor): Frame[] {
   if (!supervisor) return [{ place }, ...subroutineCallers(target, cpu, place)];
   const { ring, process: id } = supervisor.context(cpu);
   const process = target.process(id);
-  const live = { segment: cpu.segmentOf(SP), word: cpu.offsetOf(SP) };
+  const live = frameOf(cpu);
   const inner = [{ place, ring }, ...subroutineCallers(target, cpu, place, ring)];
   if (!process) return inner;
   const stack = new Stack(target, supervisor, process);

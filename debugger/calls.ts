@@ -1,10 +1,10 @@
 /** Recognises the calling sequences in core. The hardware knows nothing of calls. */
 
-import { BASE_BIT } from "../asm/encoding.js";
-import { instructionByOpcode } from "../emulator/instructions/table.js";
+import { BASE_BIT, instructionIn, SP } from "../asm/encoding.js";
 import { Tag, tagOf } from "../emulator/modifiers.js";
 import type { Processor } from "../emulator/processor/processor.js";
 import { field, upper } from "../emulator/word.js";
+import type { Pointer } from "../supervisor/segments.js";
 import type { Address } from "../supervisor/symbols.js";
 import { offsetFrom, sameAddress, type Target } from "./target.js";
 
@@ -18,7 +18,12 @@ export interface Executed {
 const LONGEST_SKIP = 15;
 
 export function mnemonicOf(word: number | undefined): string {
-  return word === undefined ? "" : (instructionByOpcode(field(word, 18, 26))?.mnemonic ?? "");
+  return word === undefined ? "" : (instructionIn(word)?.mnemonic ?? "");
+}
+
+/** The stack frame that sp points to. */
+export function frameOf(cpu: Processor): Pointer {
+  return { segment: cpu.segmentOf(SP), word: cpu.offsetOf(SP) };
 }
 
 /** A `tsx` or `tsb`, or the transfer that ends a standard call. */
@@ -37,7 +42,7 @@ export function callReturnedFrom(
   const { word } = transfer;
   const hasBase = (word & BASE_BIT) !== 0;
   const isComputed = hasBase || (tagOf(word) !== Tag.n && tagOf(word) !== Tag.ic);
-  const isTransfer = instructionByOpcode(field(word, 18, 26))?.family === "transfer";
+  const isTransfer = instructionIn(word)?.family === "transfer";
   if (!isTransfer || !isComputed || sameAddress(place, offsetFrom(transfer.place, 1))) {
     return undefined;
   }

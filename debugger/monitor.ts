@@ -1,8 +1,8 @@
-import { InputError } from "../asm/diagnostic.js";
-import { MachineError } from "../emulator/options.js";
+import { InputError, isBadInput } from "../asm/diagnostic.js";
+import { fileName } from "../asm/wording.js";
 import type { Observer } from "../emulator/observer.js";
 import type { Failure } from "../supervisor/failures.js";
-import type { Ending, Installation } from "../supervisor/installation.js";
+import type { Driver, Ending, Installation } from "../supervisor/installation.js";
 import { CHANGING } from "./commands/changing.js";
 import { AssertionFailure, pathIn, unquoted, type Command } from "./commands/command.js";
 import { findCommand, showHelp, TOPICS, type Groups } from "./commands/help.js";
@@ -10,14 +10,12 @@ import { LOOKING } from "./commands/looking.js";
 import { PAST } from "./commands/past.js";
 import { RUNNING } from "./commands/running.js";
 import { STOPPING } from "./commands/stopping.js";
-import type { Driver } from "./history/history.js";
 import type { Host } from "./host.js";
 import { forward } from "./motion.js";
 import { Session } from "./session.js";
 import { arrivalAt } from "./triggers.js";
 import { report, selectActive } from "./views/halt.js";
 import { showPosition } from "./views/position.js";
-import { fileName } from "./views/text.js";
 
 export interface MonitorOptions {
   maxInstructions?: number;
@@ -140,7 +138,7 @@ export class Monitor {
     try {
       await this.execute(line);
     } catch (error) {
-      if (!(error instanceof InputError || error instanceof MachineError)) throw error;
+      if (!isBadInput(error)) throw error;
       const Kind = error instanceof AssertionFailure ? AssertionFailure : InputError;
       throw new Kind(`${path}:${number}: ${error.message}`);
     }

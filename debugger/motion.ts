@@ -60,7 +60,7 @@ export async function forward(session: Session, plan: Plan): Promise<Halt> {
     }
     if (stop.reason === "input" && !history.inPast) {
       // A read is worth one stop, once the typewriter has finished the prompt.
-      const isTyping = machine.pendingEvents().some(({ kind }) => kind === "gioc");
+      const { isTyping } = target.installation;
       if (stop.due === null || (!isTyping && !wasAwaitingInput)) return "input";
     }
     if (mover === "all" || machine.moment - start < patience) return undefined;

@@ -5,8 +5,9 @@
 
 import { createHash } from "node:crypto";
 import { gunzipSync, gzipSync } from "node:zlib";
-import { InputError } from "../asm/diagnostic.js";
+import { InputError, isBadInput } from "../asm/diagnostic.js";
 import { checkObject } from "../asm/object-check.js";
+import { Page } from "../emulator/core.js";
 import { MachineError } from "../emulator/options.js";
 import type { Snapshot } from "../emulator/snapshot.js";
 import { isWord } from "../emulator/word.js";
@@ -68,8 +69,7 @@ export function restoreMachine(bytes: Uint8Array, path = "the file"): Installati
     if (error instanceof MachineError && error.message.includes("newer")) {
       throw new InputError(`${path}: ${error.message}`);
     }
-    const isClear = error instanceof InputError || error instanceof MachineError;
-    throw damaged(isClear ? error.message : "its contents are not those of a machine");
+    throw damaged(isBadInput(error) ? error.message : "its contents are not those of a machine");
   }
 }
 
@@ -99,7 +99,7 @@ function install({ software, snapshot }: Contents): Installation {
   checkSoftware(software);
   const installation = new Installation({ software, machine: snapshot.options });
   const { machine } = installation;
-  ensure(snapshot.pages.length <= machine.coreSize / 1024, "core");
+  ensure(snapshot.pages.length <= machine.coreSize / Page.Words, "core");
   const pages = snapshot.pages.map((page) => {
     ensure(page === null || areWords(page), "core");
     return page && Float64Array.from(page);

@@ -1,11 +1,11 @@
-import { printable } from "../asm/text.js";
+import { printable } from "../asm/printable.js";
 import { counted } from "../asm/wording.js";
 import type { Machine } from "../emulator/machine.js";
 import type { Processor } from "../emulator/processor/processor.js";
-import type { Installation } from "../supervisor/installation.js";
+import type { Driver, Installation } from "../supervisor/installation.js";
 import type { Scope } from "./addresses.js";
 import { Breakpoints } from "./breakpoints.js";
-import { History, type Driver } from "./history/history.js";
+import { History, type Mover } from "./history/history.js";
 import { styled, type Host, type Span } from "./host.js";
 import { Target } from "./target.js";
 
@@ -14,7 +14,7 @@ export class Interrupted extends Error {}
 
 /** A `step` or `cycle` that was typed, so that undoing it can end exactly where it began. */
 export interface HandStep {
-  readonly mover: number | "all";
+  readonly mover: Mover;
   readonly unit: "instructions" | "memoryCycles";
   readonly moment: number;
   /** The mover's count of that unit, and whether it was part of the way through the last. */

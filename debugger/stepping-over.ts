@@ -1,10 +1,16 @@
-import { SP } from "../asm/encoding.js";
 import type { FaultTaken, Observer } from "../emulator/observer.js";
 import type { Processor } from "../emulator/processor/processor.js";
 import { Executing, Mode, Repeat } from "../emulator/processor/terms.js";
 import type { Pointer } from "../supervisor/segments.js";
 import type { Address } from "../supervisor/symbols.js";
-import { callReturnedFrom, isCall, isPassage, mnemonicOf, type Executed } from "./calls.js";
+import {
+  callReturnedFrom,
+  frameOf,
+  isCall,
+  isPassage,
+  mnemonicOf,
+  type Executed,
+} from "./calls.js";
 import {
   isInMidInstruction,
   offsetFrom,
@@ -128,10 +134,6 @@ export class SteppingOver implements Observer {
     const into = place.word - words.start.word;
     return place.segment !== words.start.segment || into <= 0 || into >= words.length;
   }
-}
-
-function frameOf(cpu: Processor): Pointer {
-  return { segment: cpu.segmentOf(SP), word: cpu.offsetOf(SP) };
 }
 
 /** Stacks grow upwards, and an outer ring's has the higher number. */

@@ -1,6 +1,6 @@
 /** Says who goes round for ever, and on which word. */
 
-import { printable } from "../asm/text.js";
+import { printable } from "../asm/printable.js";
 import { Machine } from "../emulator/machine.js";
 import type { MemoryCycle } from "../emulator/observer.js";
 import type { Processor } from "../emulator/processor/processor.js";

@@ -1,12 +1,13 @@
 /** A schedule told in few words: the accesses by which one port could affect another. */
 
+import { printable } from "../asm/printable.js";
+import { fileName } from "../asm/wording.js";
 import { DECODED } from "../emulator/instructions/table.js";
 import type { FaultTaken, MemoryCycle, Observer } from "../emulator/observer.js";
 import type { Processor } from "../emulator/processor/processor.js";
 import type { Mover } from "../emulator/request.js";
 import { disassemble } from "../asm/disassemble.js";
-import { printable } from "../asm/text.js";
-import { octal } from "../emulator/word.js";
+import { lower, octal } from "../emulator/word.js";
 import type { Installation } from "../supervisor/installation.js";
 import type { Setup } from "../supervisor/setup.js";
 import { formatAddress, type Address } from "../supervisor/symbols.js";
@@ -132,7 +133,7 @@ class Narrator implements Observer {
     const deed = dealings?.follow(processors[by], cycle);
     if (deed) this.tell(by, deed.text, deed.at, deed.process);
     if (dealings || cycle.kind !== "command") return;
-    const command = COMMANDS[DECODED[(this.instructions[by] % 2 ** 18) >> 8].mnemonic];
+    const command = COMMANDS[DECODED[lower(this.instructions[by]) >> 8].mnemonic];
     if (command) this.tell(by, command, at);
   }
 
@@ -162,9 +163,7 @@ class Narrator implements Observer {
     const line = { moment: machine.moment, by, text: printable(text), place: "", statement: "" };
     if (by === "gioc") return this.add(line);
     const source = symbols.sourceAt(at);
-    const place = source
-      ? `${source.path.replace(/.*[/\\]/, "")}:${source.line}`
-      : formatAddress(at);
+    const place = source ? `${fileName(source.path)}:${source.line}` : formatAddress(at);
     const statement = source?.text.replace(/\s".*/, "") ?? disassemble(machine.core[at.word]);
     this.add({
       ...line,

@@ -80,7 +80,8 @@ export class World {
     const { machine, supervisor } = (this.installation = installFrozen(setup));
     boot(this.installation);
     const { system, processors } = (this.machine = machine);
-    const interlocks = (atomicInterlocks && supervisor?.tables.interlocks()) || [];
+    const interlocks =
+      atomicInterlocks && supervisor ? [...supervisor.tables.interlocks().keys()] : [];
     this.drainsGioc = interlocks.length > 0;
     this.sharing = new Sharing(machine.coreSize, processors.length);
     for (const address of interlocks) this.sharing.share(address);

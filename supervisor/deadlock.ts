@@ -1,4 +1,4 @@
-import { printable } from "../asm/text.js";
+import { printable } from "../asm/printable.js";
 import type { Failure } from "./failures.js";
 import type { Supervisor } from "./supervisor.js";
 import type { ChannelInfo, ProcessInfo } from "./tables.js";

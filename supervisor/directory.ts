@@ -1,5 +1,6 @@
 import { InputError } from "../asm/diagnostic.js";
 import type { Definition, ObjectSegment } from "../asm/object.js";
+import { pack } from "../asm/operands/characters.js";
 import { fromHalves } from "../emulator/word.js";
 import type { Layout } from "./layout.js";
 import { itsPair, type Linker } from "./linker.js";
@@ -60,10 +61,8 @@ function consoleName(name: string): string {
   return name.replace(/[^!-%'-~]/g, "_");
 }
 
+/** As `acc` assembles it, cut to fit in `size` words. */
 function countedString(text: string, size: number): number[] {
   const kept = text.replace(/[^ -~]/g, "?").slice(0, 4 * size - 1);
-  const bytes = [kept.length, ...Array.from(kept, (character) => character.charCodeAt(0))];
-  return Array.from({ length: size }, (_, word) =>
-    [0, 1, 2, 3].reduce((sum, byte) => sum * 512 + (bytes[4 * word + byte] ?? 0), 0),
-  );
+  return pack([kept.length, ...Array.from(kept, (character) => character.charCodeAt(0))], 9);
 }

@@ -1,5 +1,5 @@
 import { disassemble } from "../asm/disassemble.js";
-import { printable } from "../asm/text.js";
+import { printable } from "../asm/printable.js";
 import { Fault } from "../emulator/faults.js";
 import type { Machine } from "../emulator/machine.js";
 import { octal, signed } from "../emulator/word.js";

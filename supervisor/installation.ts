@@ -1,5 +1,5 @@
 import { InputError } from "../asm/diagnostic.js";
-import { printable } from "../asm/text.js";
+import { printable } from "../asm/printable.js";
 import { Machine } from "../emulator/machine.js";
 import type { FaultTaken } from "../emulator/observer.js";
 import type { RunLimits, Stop } from "../emulator/scheduler.js";
@@ -17,6 +17,12 @@ export interface Ending {
   stop: "halted" | Failure["kind"];
   failures: Failure[];
 }
+
+/**
+ * What moves the whole machine and judges it: the installation itself, or a replay. It must depend
+ * on nothing but the machine's state.
+ */
+export type Driver = Pick<Installation, "advance" | "ending">;
 
 /** Instructions between looks for a deadlock, on a machine that is never idle. */
 const SLICE = 1_000_000;

@@ -2,7 +2,8 @@ import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import type { Source } from "../asm/assemble.js";
 
-export type LockerVersion = "corrected" | "published";
+export const LOCKER_VERSIONS = ["corrected", "published"] as const;
+export type LockerVersion = (typeof LOCKER_VERSIONS)[number];
 
 /** The package's own folder; this file is compiled into dist/supervisor. */
 export const PACKAGE_ROOT = new URL("../../", import.meta.url);

@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import type { ObjectSegment } from "../asm/object.js";
-import type { LockerVersion } from "./package.js";
+import { LOCKER_VERSIONS, type LockerVersion } from "./package.js";
 import { assembleSupervisor } from "./sources.js";
 
 function fileFor(locker: LockerVersion): URL {
@@ -9,7 +9,7 @@ function fileFor(locker: LockerVersion): URL {
 
 /** Assembles the supervisor's part of the boot tape, so that no run has to. */
 export function buildSupervisor(): void {
-  for (const locker of ["corrected", "published"] as const) {
+  for (const locker of LOCKER_VERSIONS) {
     writeFileSync(fileFor(locker), JSON.stringify(assembleSupervisor(locker)));
   }
 }

@@ -1,10 +1,16 @@
 import { InputError } from "../asm/diagnostic.js";
 import { LINK_SECTION, type Gate } from "../asm/object.js";
+import { Class, Descriptor } from "../emulator/processor/descriptors.js";
 import { fromHalves } from "../emulator/word.js";
 import type { Layout } from "./layout.js";
 import type { Access, Segment } from "./segments.js";
 
-const CLASSES = { data: 1, slave: 2, "execute-only": 3, master: 4 };
+const CLASSES = {
+  data: Class.Data,
+  slave: Class.SlaveProcedure,
+  "execute-only": Class.ExecuteOnly,
+  master: Class.MasterProcedure,
+};
 const NO_ACCESS: Access = { low: 0, write: 0, read: 0, call: 0 };
 
 /** A segment as the table describes it. One with no address is private to each process. */
@@ -31,11 +37,11 @@ export function descriptorBits(entry: TableEntry): number {
   const small = length <= 256 * 64;
   const { write, read } = entry.access ?? NO_ACCESS;
   return (
-    ((length / (small ? 64 : 1024) - 1) << 9) |
-    (small ? 0o400 : 0) |
-    (entry.address === undefined ? 0 : 0o200) |
-    (write > 0 ? 0o40 : 0) |
-    (read > 0 ? 0o20 : 0) |
+    ((length / (small ? 64 : 1024) - 1) << Descriptor.BoundShift) |
+    (small ? Descriptor.SmallPages : 0) |
+    (entry.address === undefined ? 0 : Descriptor.Unpaged) |
+    (write > 0 ? Descriptor.WritePermit : 0) |
+    (read > 0 ? Descriptor.SlaveAccess : 0) |
     CLASSES[entry.class ?? "data"]
   );
 }

@@ -1,4 +1,5 @@
-import { bareImage, type CoreImage } from "../asm/image.js";
+import { bareImage } from "../asm/bare.js";
+import type { CoreImage } from "../asm/image.js";
 import type { ObjectSegment } from "../asm/object.js";
 import type { MachineOptions } from "../emulator/options.js";
 import type { LockerVersion } from "./package.js";

@@ -1,11 +1,11 @@
 import type { Machine } from "../emulator/machine.js";
 import { decodeSnapshot, type DecodedSnapshot } from "../emulator/processor/scu.js";
-import { lower, upper, WORD } from "../emulator/word.js";
+import { lower, signed, upper, WORD } from "../emulator/word.js";
 import { directoryOffset } from "./directory.js";
 import type { Layout } from "./layout.js";
 import type { Pointer, Program } from "./segments.js";
 
-export type ProcessState = "running" | "ready" | "blocked" | "quit";
+export type ProcessState = (typeof STATES)[number];
 
 export type Wait =
   | { for: "channel"; name: ChannelName }
@@ -87,9 +87,9 @@ export class SupervisorTables {
     return this.machine.core[this.base + entry + this.at(name)];
   }
 
-  /** The physical addresses of the words that ring 0 locks with `stac`. */
-  interlocks(): number[] {
-    return ["tc.lock", "core.lock"].map((name) => this.base + this.at(name));
+  /** The names of the words that ring 0 locks with `stac`, by physical address. */
+  interlocks(): Map<number, string> {
+    return new Map(["tc.lock", "core.lock"].map((name) => [this.base + this.at(name), name]));
   }
 
   /** The live processes, the operator's included, by id. */
@@ -181,7 +181,7 @@ export class SupervisorTables {
     const get = (name: string): number => this.word(`apte.${name}`, slot);
     const state = STATES.find((name) => this.at(`state.${name}`) === get("state")) ?? "running";
     const [high, low] = this.pair("apte.time", slot);
-    const used = (high >= WORD / 2 ? high - WORD : high) * WORD + low;
+    const used = signed(high) * WORD + low;
     return {
       id: get("id"),
       state,

@@ -1,6 +1,7 @@
 import { InputError } from "../asm/diagnostic.js";
 import { TEXT_SECTION, type ObjectSegment } from "../asm/object.js";
 import { controllerAddress, coreSize, type MachineOptions } from "../emulator/options.js";
+import { Descriptor } from "../emulator/processor/descriptors.js";
 import { fromHalves } from "../emulator/word.js";
 import { directoryOffset, directoryWords } from "./directory.js";
 import { findObject, layoutOf, type Layout } from "./layout.js";
@@ -83,7 +84,10 @@ export function makeTape(contents: TapeContents, machine: MachineOptions): Tape 
   loader.load(tableAddress, table.words);
 
   const descriptorSegment = { number: 0, length: at("seg.count"), address: tableAddress };
-  const dbr = fromHalves(tableAddress / 64, descriptorBits(descriptorSegment) & ~0o77);
+  const dbr = fromHalves(
+    tableAddress / 64,
+    descriptorBits(descriptorSegment) & ~Descriptor.AccessMask,
+  );
   const first = bootstrapRecord(findObject(contents.supervisor, "bootstrap"), dbr);
   return { records: [first, ...loader.records, [0, 0]], segments, addresses, dbr };
 }

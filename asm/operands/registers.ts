@@ -1,7 +1,6 @@
+import { BASE_NAMES } from "../../emulator/instructions/instruction.js";
 import { Kind, KIND_MASK, MODIFIER_NAMES, modifierTag, Tag } from "../../emulator/modifiers.js";
 import type { Assembly } from "../assembly.js";
-
-import { BASE_NAMES } from "../encoding.js";
 import { quote } from "../printable.js";
 import { UNKNOWN } from "../value.js";
 import { checkOctal, numberIn } from "./expression.js";

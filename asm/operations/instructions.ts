@@ -6,7 +6,6 @@ import {
 import { MODIFIER_NAMES } from "../../emulator/modifiers.js";
 import { fromHalves, octal } from "../../emulator/word.js";
 import type { Assembly, Operation } from "../assembly.js";
-
 import {
   encodeInstruction,
   INHIBIT_BIT,

@@ -1,4 +1,4 @@
-import { BASE_NAMES } from "../encoding.js";
+import { BASE_NAMES } from "../../emulator/instructions/instruction.js";
 
 // What source written for the Honeywell 6180 and DPS-8/M means on a 645.
 

@@ -6,8 +6,8 @@ export class Scanner {
   at = 0;
 
   /** The next character, or "" at the end of the line. */
-  peek(ahead = 0): string {
-    return this.text.charAt(this.at + ahead);
+  peek(): string {
+    return this.text.charAt(this.at);
   }
 
   /** Steps over the character if it comes next. */

@@ -1,5 +1,5 @@
 import { Command } from "commander";
-import { printable } from "../../asm/text.js";
+import { printable } from "../../asm/printable.js";
 import { readInput } from "../inputs.js";
 import { includeOption, withExamples } from "../options.js";
 

@@ -26,5 +26,5 @@ async function run(files: string[], flags: SessionFlags & ReplayFlags): Promise<
     flags.replay === undefined
       ? { installation: new Installation(readSetup(files, flags)), driver: undefined }
       : await readReplay(files, flags, flags.replay);
-  process.exitCode = exitStatus(await runSession(installation, flags, { driver }));
+  process.exitCode = exitStatus(await runSession(installation, flags, driver));
 }

@@ -2,7 +2,7 @@
 
 import { InputError, suggestion } from "../../asm/diagnostic.js";
 import { quote } from "../../asm/printable.js";
-import { counted } from "../../asm/wording.js";
+import { counted, fileName, microseconds } from "../../asm/wording.js";
 import { HALF, octal, signed } from "../../emulator/word.js";
 import { formatAddress, type Address } from "../../supervisor/symbols.js";
 import { parseAddress, parseCount, parseRange, registerIn } from "../addresses.js";
@@ -12,7 +12,6 @@ import type { Session } from "../session.js";
 import { offsetFrom } from "../target.js";
 import * as hardware from "../views/hardware.js";
 import * as tables from "../views/supervisor.js";
-import { fileName, microseconds } from "../views/text.js";
 import {
   characters,
   FORMATS,

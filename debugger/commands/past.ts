@@ -5,24 +5,13 @@ import { octal } from "../../emulator/word.js";
 import { parseAddress, parseCount } from "../addresses.js";
 import { searchFor } from "../breakpoints.js";
 import { searchBack } from "../history/search.js";
-import { backward, forward, stepBack, type Halt, type Unit } from "../motion.js";
+import { backward, forward, stepBack, type Halt } from "../motion.js";
 import type { Session } from "../session.js";
 import { accessTo } from "../triggers.js";
-import { CycleLog, report, selectActive } from "../views/halt.js";
+import { report, selectActive } from "../views/halt.js";
 import { showInstruction, whoIs } from "../views/position.js";
 import type { Arguments, Command } from "./command.js";
-import { moverAndCount, repeat, selectNext } from "./running.js";
-
-function steppingBack(unit: Unit): Command["run"] {
-  return (session, args) => {
-    const [mover, count] = moverAndCount(session, args);
-    const move = async (): Promise<Halt> =>
-      count === 0
-        ? { reason: "done" }
-        : selectNext(session, mover, await stepBack(session, mover, unit, count));
-    return report(session, move, unit === "memoryCycles" ? new CycleLog() : undefined);
-  };
-}
+import { repeat, stepping } from "./running.js";
 
 async function goTo(session: Session, moment: number): Promise<Halt> {
   const { history } = session;
@@ -78,7 +67,7 @@ export const PAST: readonly Command[] = [
     summary: "undo the selected processor's last N instructions",
     details: UNDOING,
     repeats: true,
-    run: steppingBack("instructions"),
+    run: stepping("instructions", stepBack),
   },
   {
     name: "reverse-cycle",
@@ -87,7 +76,7 @@ export const PAST: readonly Command[] = [
     summary: "undo the selected processor's last N memory cycles",
     details: UNDOING,
     repeats: true,
-    run: steppingBack("memoryCycles"),
+    run: stepping("memoryCycles", stepBack),
   },
   {
     name: "reverse-continue",

@@ -3,17 +3,17 @@
 import { InputError } from "../../asm/diagnostic.js";
 import { parseAddress, parseCount } from "../addresses.js";
 import type { Mover } from "../history/history.js";
-import { forward, step, type Halt, type Plan } from "../motion.js";
+import { forward, step, type Halt, type Plan, type Unit } from "../motion.js";
 import type { Session } from "../session.js";
 import { SteppingOver, type Extent } from "../stepping-over.js";
 import { accessTo, EVENTS, type Trigger } from "../triggers.js";
-import { CycleLog, report, selectActive } from "../views/halt.js";
+import { LatestCycles, report, selectActive } from "../views/halt.js";
 import { showPosition } from "../views/position.js";
 import { parseCpu, type Arguments, type Command } from "./command.js";
 import { FILTERS, parseDestination } from "./stopping.js";
 
 /** Reads `[all] [N]`. */
-export function moverAndCount(session: Session, { words }: Arguments): [Mover, number] {
+function moverAndCount(session: Session, { words }: Arguments): [Mover, number] {
   const rest = words.filter((word) => word.toLowerCase() !== "all");
   const count = rest.length > 0 ? parseCount(rest.join(" ")) : 1;
   return [rest.length < words.length ? "all" : session.selected, count];
@@ -35,11 +35,21 @@ export async function repeat(
   return halt;
 }
 
-/** After steps of the whole machine, the processor to look at is the one whose turn it is. */
-export function selectNext(session: Session, mover: Mover, halt: Halt): Halt {
-  const { next } = session.machine;
-  if (mover === "all" && typeof next === "number") session.selected = next;
-  return halt;
+/** A command that takes `[all] [N]` steps, or undoes them. */
+export function stepping(unit: Unit, take: typeof step): Command["run"] {
+  return (session, args) => {
+    const [mover, count] = moverAndCount(session, args);
+    const log = unit === "memoryCycles" ? new LatestCycles() : undefined;
+    const move = async (): Promise<Halt> => {
+      if (count === 0) return { reason: "done" };
+      const halt = await take(session, mover, unit, count, log);
+      // After steps of the whole machine, the processor to look at is the one whose turn it is.
+      const { next } = session.machine;
+      if (mover === "all" && typeof next === "number") session.selected = next;
+      return halt;
+    };
+    return report(session, move, log);
+  };
 }
 
 async function runAll(session: Session, plan: Omit<Plan, "mover"> = {}): Promise<Halt> {
@@ -149,14 +159,7 @@ export const RUNNING: readonly Command[] = [
     details: `The others are held still. With \`all\`, the whole machine runs for N instructions in all.
 Finishing an instruction that has begun counts as one. A step goes into calls and faults.`,
     repeats: true,
-    run(session, args) {
-      const [mover, count] = moverAndCount(session, args);
-      const move = async (): Promise<Halt> =>
-        count === 0
-          ? { reason: "done" }
-          : selectNext(session, mover, await step(session, mover, "instructions", count));
-      return report(session, move);
-    },
+    run: stepping("instructions", step),
   },
   {
     name: "cycle",
@@ -165,15 +168,7 @@ Finishing an instruction that has begun counts as one. A step goes into calls an
     details: `Shows each cycle's kind, address, data, controller, port and wait, and the cycle that is next.
 With \`all\`, the controllers grant N cycles to whichever ports are due them.`,
     repeats: true,
-    run(session, args) {
-      const [mover, count] = moverAndCount(session, args);
-      const log = new CycleLog();
-      const move = async (): Promise<Halt> =>
-        count === 0
-          ? { reason: "done" }
-          : selectNext(session, mover, await step(session, mover, "memoryCycles", count, log));
-      return report(session, move, log);
-    },
+    run: stepping("memoryCycles", step),
   },
   {
     name: "next",

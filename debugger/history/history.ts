@@ -6,12 +6,9 @@
 import type { Machine } from "../../emulator/machine.js";
 import type { Observer } from "../../emulator/observer.js";
 import type { RunLimits, Stop } from "../../emulator/scheduler.js";
-import type { Ending, Installation } from "../../supervisor/installation.js";
+import type { Driver, Ending, Installation } from "../../supervisor/installation.js";
 import { Checkpoints, type Checkpoint, type Transcript } from "./checkpoints.js";
 import { both, lookAhead } from "./observers.js";
-
-/** What moves the whole machine and judges it. It must depend on nothing but the machine's state. */
-export type Driver = Pick<Installation, "advance" | "ending">;
 
 /** One processor alone, or the whole machine. */
 export type Mover = number | "all";

@@ -47,11 +47,7 @@ export class Lanes {
     private readonly axis: Timeline["axis"],
   ) {
     const { machine, supervisor } = installation;
-    const interlocks = new Map<number, string>();
-    for (const name of ["tc.lock", "core.lock"]) {
-      if (supervisor) interlocks.set(supervisor.tables.base + supervisor.at(name), name);
-    }
-    this.locks = new Locks(sheet, interlocks);
+    this.locks = new Locks(sheet, supervisor?.tables.interlocks() ?? new Map<number, string>());
     this.wakeups = supervisor
       ? new ProcessWakeups(sheet, supervisor, (process, time) => this.locks.died(process, time))
       : new ProcessorWakeups(sheet, machine);

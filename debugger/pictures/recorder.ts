@@ -1,4 +1,4 @@
-import { printable } from "../../asm/text.js";
+import { printable } from "../../asm/printable.js";
 import type { Machine } from "../../emulator/machine.js";
 import type { FaultTaken, MemoryCycle, Observer } from "../../emulator/observer.js";
 import type { Processor } from "../../emulator/processor/processor.js";

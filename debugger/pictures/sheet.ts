@@ -1,4 +1,5 @@
-import { printable } from "../../asm/text.js";
+import { printable } from "../../asm/printable.js";
+import { fileName } from "../../asm/wording.js";
 import type { SymbolTable } from "../../supervisor/symbols.js";
 import type { Place, Span } from "./page/data.js";
 import { addressOf, type Spot } from "./whereabouts.js";
@@ -57,7 +58,7 @@ export class Sheet {
     this.indexes.set(spot, this.places.length);
     this.places.push({
       name: this.name(spot),
-      line: source && printable(`${source.path.replace(/^.*[/\\]/, "")}:${source.line}`),
+      line: source && printable(`${fileName(source.path)}:${source.line}`),
       text: source && printable(source.text.trim().slice(0, 200)),
     });
     return this.places.length - 1;

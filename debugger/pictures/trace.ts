@@ -1,13 +1,15 @@
 import { disassemble } from "../../asm/disassemble.js";
-import { printable } from "../../asm/text.js";
+import { isDirect } from "../../asm/encoding.js";
+import { printable } from "../../asm/printable.js";
 import { DECODED } from "../../emulator/instructions/table.js";
 import type { Machine } from "../../emulator/machine.js";
-import { Tag } from "../../emulator/modifiers.js";
+import { tagOf } from "../../emulator/modifiers.js";
 import type { FaultTaken, MemoryCycle, Observer } from "../../emulator/observer.js";
 import type { Processor } from "../../emulator/processor/processor.js";
 import { lower, octal } from "../../emulator/word.js";
 import type { Installation } from "../../supervisor/installation.js";
 import type { Context } from "../../supervisor/supervisor.js";
+import { nameCycle } from "./page/wording.js";
 import { TraceFilter, type TraceOptions } from "./trace-filter.js";
 import { addressOf, spotOf, Whereabouts, type Spot } from "./whereabouts.js";
 import { clockTime, isAfter, isBefore } from "./window.js";
@@ -146,8 +148,7 @@ export class Trace implements Observer {
     const { cpu, context, spot } = column.where;
     const word = cpu.instructionWord;
     const { access, tagIsData } = DECODED[column.where.code >> 8];
-    const tag: Tag = word & 0o77;
-    const direct = !tagIsData && (tag === Tag.du || tag === Tag.dl);
+    const direct = !tagIsData && isDirect(tagOf(word));
     column.pending = {
       word,
       spot,
@@ -230,13 +231,12 @@ export class Trace implements Observer {
   }
 
   private describeCycle(cycle: MemoryCycle, spot: Spot): string {
-    const { kind, access, address, controller, words, wait } = cycle;
-    const what = kind === "operand" ? access : access === "read" ? kind : `${kind} ${access}`;
+    const { kind, address, controller, words, wait } = cycle;
     const data =
       kind === "fetch" || words === 0 ? this.name(spot) : this.describeEffect(cycle, spot);
     const port = controller < 0 ? "unanswered" : `controller ${controller}`;
     const waited = wait > 0 ? `, waited ${microseconds(wait)}` : "";
-    return `  ${what} ${data}  (${octal(address, 6)}, ${port}${waited})`;
+    return `  ${nameCycle(cycle)} ${data}  (${octal(address, 6)}, ${port}${waited})`;
   }
 
   private name(spot: Spot): string {

@@ -11,17 +11,17 @@ import { Interrupted, type Session } from "../session.js";
 import { showCycle, showPosition } from "./position.js";
 
 /** The latest memory cycles of a motion, which are shown with its stop. */
-export class CycleLog {
+export class LatestCycles {
   static readonly KEPT = 16;
   readonly latest: MemoryCycle[] = [];
   count = 0;
 
   cycle(cycle: MemoryCycle): void {
-    this.latest[this.count++ % CycleLog.KEPT] = cycle;
+    this.latest[this.count++ % LatestCycles.KEPT] = cycle;
   }
 
   inOrder(): MemoryCycle[] {
-    const oldest = this.count % CycleLog.KEPT;
+    const oldest = this.count % LatestCycles.KEPT;
     return [...this.latest.slice(oldest), ...this.latest.slice(0, oldest)];
   }
 }
@@ -37,7 +37,7 @@ const NOTICES: Partial<Record<Halt["reason"], string>> = {
 export async function report(
   session: Session,
   move: () => Promise<Halt>,
-  log?: CycleLog,
+  log?: LatestCycles,
 ): Promise<void> {
   const registers = session.machine.processors.map(workingRegisters);
   const show = (): void =>
@@ -70,7 +70,7 @@ export function selectActive(session: Session): void {
     session.machine.processors.find((cpu) => !cpu.waiting)?.number ?? session.selected;
 }
 
-function showCycles(session: Session, log: CycleLog): void {
+function showCycles(session: Session, log: LatestCycles): void {
   const cycles = log.inOrder();
   const omitted = log.count - cycles.length;
   if (omitted > 0)

@@ -1,5 +1,6 @@
 /** The state of the modules. All of it is read from plain fields, so looking changes nothing. */
 
+import { microseconds } from "../../asm/wording.js";
 import { GIOC_PORT } from "../../emulator/controller.js";
 import { BASE_NAMES } from "../../emulator/instructions/instruction.js";
 import { Stored } from "../../emulator/processor/associative.js";
@@ -11,7 +12,7 @@ import { formatAddress, type Address } from "../../supervisor/symbols.js";
 import { formatBase, formatRegister, indicatorNames, registerNamed } from "../registers.js";
 import type { Session } from "../session.js";
 import { describeStuck, nextCycleOf } from "./position.js";
-import { microseconds, showTable } from "./text.js";
+import { showTable } from "./text.js";
 import { instructionText } from "./words.js";
 
 const SIGNALS: readonly [Signal, string][] = [

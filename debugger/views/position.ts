@@ -1,6 +1,6 @@
 /** Where a processor stands, and the memory cycles around it. */
 
-import { counted, expandTabs } from "../../asm/wording.js";
+import { counted, expandTabs, microseconds } from "../../asm/wording.js";
 import type { MemoryCycle } from "../../emulator/observer.js";
 import type { Processor } from "../../emulator/processor/processor.js";
 import { decodeSnapshot } from "../../emulator/processor/scu.js";
@@ -14,7 +14,7 @@ import { workingRegisters } from "../registers.js";
 import type { Session } from "../session.js";
 import { spinOf } from "../spin.js";
 import { isInMidInstruction, type Target } from "../target.js";
-import { microseconds, wrap } from "./text.js";
+import { wrap } from "./text.js";
 import { instructionText, sourceName } from "./words.js";
 
 const ACCESSES = { read: "read", write: "write", alter: "read-alter-rewrite" };

@@ -1,14 +1,6 @@
 import type { Session } from "../session.js";
 import { styled } from "../host.js";
 
-export function microseconds(nanoseconds: number): string {
-  return `${(nanoseconds / 1000).toFixed(1)} us`;
-}
-
-export function fileName(path: string): string {
-  return path.replace(/^.*[\\/]/, "");
-}
-
 /** Joins items with blanks, in lines of at most `width` characters. */
 export function wrap(items: readonly string[], width: number): string[] {
   const lines: string[] = [];

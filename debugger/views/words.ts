@@ -2,7 +2,7 @@
 
 import { disassemble, hasAddress, linkText } from "../../asm/disassemble.js";
 import { BASE_BIT, LP } from "../../asm/encoding.js";
-import { expandTabs } from "../../asm/wording.js";
+import { expandTabs, fileName } from "../../asm/wording.js";
 import { MODIFIER_NAMES, Tag, tagOf } from "../../emulator/modifiers.js";
 import { BASE_NAMES } from "../../emulator/instructions/instruction.js";
 import type { Processor } from "../../emulator/processor/processor.js";
@@ -11,7 +11,6 @@ import { formatAddress, type Address } from "../../supervisor/symbols.js";
 import { styled } from "../host.js";
 import type { Session } from "../session.js";
 import { offsetFrom, sameAddress, type Target } from "../target.js";
-import { fileName } from "./text.js";
 
 export const FORMATS = ["o", "d", "c", "i", "p"] as const;
 export type Format = (typeof FORMATS)[number];

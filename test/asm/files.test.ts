@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { bareImage, formatImage, parseImage, textImage } from "../../asm/image.js";
+import { bareImage, textImage } from "../../asm/bare.js";
+import { formatImage, parseImage } from "../../asm/image.js";
 import { checkObject } from "../../asm/object-check.js";
 import { isObjectFile, parseObject, serializeObject } from "../../asm/object-file.js";
 import { decodeText } from "../../asm/text.js";

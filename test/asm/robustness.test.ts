@@ -1,8 +1,9 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
+import { bareImage } from "../../asm/bare.js";
 import { formatDiagnostic, InputError } from "../../asm/diagnostic.js";
 import { disassembleImage, disassembleObject } from "../../asm/disassemble-program.js";
-import { bareImage, parseImage } from "../../asm/image.js";
+import { parseImage } from "../../asm/image.js";
 import { parseObject, serializeObject } from "../../asm/object-file.js";
 import { decodeText } from "../../asm/text.js";
 import { attempt, objectOf, SAMPLE } from "./helpers.js";

@@ -1,4 +1,4 @@
-/** The words that the page and Chrome's format share. */
+/** The words that the page, Chrome's format and the trace share. */
 
 import { STEP, UNKNOWN, type Cycle, type LockLane, type Run, type Timeline } from "./data.js";
 
@@ -10,6 +10,7 @@ const UNITS = [
   { size: 1e3, name: "µs" },
 ];
 
+/** As in asm/wording.ts, which the page cannot import: its script is only this folder's. */
 export function grouped(count: number): string {
   return String(count).replace(/\B(?=(\d{3})+$)/g, ",");
 }
@@ -45,7 +46,7 @@ export function nameOwner({ supervised }: Timeline, lock: LockLane, who: number)
   return `${supervised && !lock.interlock ? "process" : "cpu"} ${who}`;
 }
 
-export function nameCycle({ kind, access }: Cycle): string {
+export function nameCycle({ kind, access }: Pick<Cycle, "kind" | "access">): string {
   if (kind === "operand") return access;
   return access === "read" ? kind : `${kind} ${access}`;
 }
