@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { dirname, join, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
@@ -29,6 +30,8 @@ export default defineConfig({
     hookTimeout: 120_000,
     // Files share a worker, so that V8 warms the emulator up once.
     isolate: false,
+    // The default keeps a core free, which halves a machine that has two.
+    maxWorkers: Math.min(availableParallelism(), 4),
     server: { deps: { external: [/\/dist\//] } },
   },
 });

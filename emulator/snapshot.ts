@@ -1,11 +1,10 @@
 /** The whole machine as plain data, and its parts as runs of numbers. */
 
 import { type CorePages, Page } from "./core.js";
-import type { MachineOptions } from "./options.js";
 import { copyAccounts, copyState } from "./processor/copy.js";
 import { damaged, StateCopier } from "./state.js";
 import type { System } from "./system.js";
-import { MachineError } from "./options.js";
+import { MachineError, type MachineOptions } from "./options.js";
 import { isWord } from "./word.js";
 
 /** Raise this, and migrate, whenever a part's list of fields changes. */
