@@ -26,7 +26,10 @@ export function bundledNames(): string[] {
 }
 
 export function bundledProgram(name: string): BundledProgram | undefined {
-  if (!bundledNames().includes(name)) return undefined;
+  return bundledNames().includes(name) ? readProgram(name) : undefined;
+}
+
+function readProgram(name: string): BundledProgram {
   const main = `${name}.alm`;
   const paths = packageFile(`programs/${main}`)
     ? [main]
@@ -46,7 +49,7 @@ export function requireBundled(name: string): BundledProgram {
 }
 
 export function bundledPrograms(): BundledProgram[] {
-  return bundledNames().flatMap((name) => bundledProgram(name) ?? []);
+  return bundledNames().map(readProgram);
 }
 
 export function assembleBundled({ name, summary, sources }: BundledProgram): Program {

@@ -1,10 +1,8 @@
 import { Tag } from "../modifiers.js";
 import type { StateCopier } from "../state.js";
+import { HALF, WORD } from "../word.js";
 import type { Processor } from "./processor.js";
 import { Executing, Indicator, Latch, Mode, Need, Phase, Repeat } from "./terms.js";
-
-const HALF = 2 ** 18;
-const WORD = 2 ** 36;
 
 export function isWalking(phase: Phase): boolean {
   return phase >= Phase.DescriptorPtw && phase <= Phase.PtwWritten;

@@ -9,6 +9,7 @@ import {
   Indicator,
   Latch,
   Mode,
+  MODE_NAMES,
   Need,
   Phase,
   Repeat,
@@ -148,7 +149,7 @@ export class Processor {
   }
 
   get modeName(): "slave" | "master" | "absolute" {
-    return (["slave", "master", "absolute"] as const)[this.mode];
+    return MODE_NAMES[this.mode];
   }
 
   /** In `dis`, with nothing to wake it. */

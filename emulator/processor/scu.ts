@@ -11,7 +11,18 @@ import { useAddress } from "./operand.js";
 import type { Processor } from "./processor.js";
 import { isRepeatable } from "./repeat.js";
 import { decode, fetch, finish, refusal } from "./sequence.js";
-import { Executing, Indicator, Latch, Mode, Need, Phase, Repeat, Source, Stage } from "./terms.js";
+import {
+  Executing,
+  Indicator,
+  Latch,
+  Mode,
+  MODE_NAMES,
+  Need,
+  Phase,
+  Repeat,
+  Source,
+  Stage,
+} from "./terms.js";
 
 interface Field {
   readonly word: number;
@@ -265,7 +276,7 @@ export function decodeSnapshot(words: ArrayLike<number>): DecodedSnapshot {
     cause: interrupt ? undefined : faultCause(fault),
     source: (["descriptor PTW", "SDW", "PTW"] as const)[Math.clz32(get(words, FIELDS.source)) - 29],
     stage: STAGE_NAMES[stage] ?? "illegal",
-    mode: (["slave", "master", "absolute"] as const)[modeIn(words)],
+    mode: MODE_NAMES[modeIn(words)],
     pbr: get(words, FIELDS.pbr),
     ic: get(words, FIELDS.ic),
     tbr: get(words, FIELDS.tbr),

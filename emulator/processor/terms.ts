@@ -23,6 +23,8 @@ export const enum Mode {
   Absolute,
 }
 
+export const MODE_NAMES = ["slave", "master", "absolute"] as const;
+
 /** The lower half of an instruction word: opcode, these bits, and the tag. */
 export const enum InstructionBit {
   Inhibit = 0o200,
