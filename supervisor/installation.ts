@@ -93,11 +93,24 @@ export class Installation {
 
   /** The physical addresses that `FROM` or `FROM-TO` covers. */
   range(text: string): number[] {
-    const [from, to = from, ...rest] = text.split("-");
-    if (rest.length > 0) throw new InputError(`'${text}' is not FROM or FROM-TO`);
+    const cut = this.hyphenIn(text);
+    const [from, to] = cut === undefined ? [text, text] : [text.slice(0, cut), text.slice(cut + 1)];
     const [first, last] = [this.physical(from), this.physical(to)];
     if (last < first) throw new InputError(`the range ${text} ends before it begins`);
     return Array.from({ length: last - first + 1 }, (_, n) => first + n);
+  }
+
+  /** Where FROM ends. With a `file:line` about, a hyphen may instead be part of the file's name. */
+  private hyphenIn(text: string): number | undefined {
+    const hyphens = Array.from(text.matchAll(/-/g), ({ index }) => index);
+    if (!text.includes(":")) {
+      if (hyphens.length > 1) throw new InputError(`'${text}' is not FROM or FROM-TO`);
+      return hyphens[0];
+    }
+    return hyphens.find((at) => {
+      const from = text.slice(0, at);
+      return /^[0-7|]+$|:\d+$/.test(from) || this.symbols.names().includes(from);
+    });
   }
 
   /** As `machine.run`, but it also stops wherever `ending` could have something to say. */

@@ -35,6 +35,16 @@ describe("run", () => {
     expect(report.processors[2].portWaitMicroseconds).toBeGreaterThan(0);
   });
 
+  it("dumps by the lines of a file whose name has hyphens", () => {
+    const source = write("two-word-run.alm", "first: dis\ndec 5\ndec 6\n");
+    const dump = (range) => ge645(["run", source, "--bare", "--dump", range]).stdout;
+    const [five, six] = ["004001 000000000005\n", "004002 000000000006\n"];
+    expect(dump("two-word-run.alm:2")).toBe(five);
+    expect(dump("two-word-run.alm:2-two-word-run.alm:3")).toBe(five + six);
+    expect(dump("4001-two-word-run.alm:3")).toBe(five + six);
+    expect(dump("first-two-word-run.alm:2")).toBe(`004000 000000616000\n${five}`);
+  });
+
   it("runs a core image on as many processors as it has start addresses", () => {
     const image = write("two.oct", "1000 002000054000 000000616000\nstart 1000 1000\n");
     expect(ge645(["run", image, "--dump", "2000"]).stdout).toBe("002000 000000000002\n");
