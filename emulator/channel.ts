@@ -49,6 +49,10 @@ export class Channel {
     return this.data + (this.operation === Operation.ReadRecord ? this.moved : this.moved >> 2);
   }
 
+  get pauseEnd(): number {
+    return this.step === Step.Pause ? this.due : Infinity;
+  }
+
   /** Puts the next step off until `due`. */
   pause(): void {
     this.resume = this.step;

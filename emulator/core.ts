@@ -10,9 +10,9 @@ export type CorePages = readonly (Float64Array | null)[];
 /** The core memory of all the controllers, by physical address. */
 export class Core {
   /** Read freely, but write through `write`, or snapshots will miss the change. */
-  declare readonly words: Float64Array;
+  declare words: Float64Array;
   /** Pages written since `saved` was brought up to date. */
-  declare readonly dirty: Uint8Array;
+  declare dirty: Uint8Array;
   private readonly saved: (Float64Array | null)[];
 
   constructor(size: number) {
@@ -24,6 +24,15 @@ export class Core {
   write(address: number, word: number): void {
     this.words[address] = word;
     this.dirty[address >> Page.Shift] = 1;
+  }
+
+  /** Goes on in other arrays, which are all zeros. */
+  moveTo(words: Float64Array, dirty: Uint8Array): void {
+    const pages = this.save();
+    this.words = words;
+    this.dirty = dirty;
+    this.saved.fill(null);
+    this.load(pages);
   }
 
   /** Copies only the pages written since the last `save` or `load`. */

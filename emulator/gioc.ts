@@ -80,16 +80,20 @@ export class Gioc {
     this.wake(time);
   }
 
-  /** The pause that ends first, if any channel is pausing. */
-  get pausing(): Channel | undefined {
-    let first: Channel | undefined;
-    for (const channel of this.channels) {
-      if (channel.step === Step.Pause && !(first && first.due <= channel.due)) first = channel;
-    }
+  /** The channel whose pause ends first, if any is pausing. */
+  private get pausing(): Channel {
+    let first = this.channels[0];
+    for (const one of this.channels) if (one.pauseEnd < first.pauseEnd) first = one;
     return first;
   }
 
-  endPause(channel: Channel, time: number): void {
+  /** When the first pause ends; Infinity if there is none. */
+  get due(): number {
+    return this.pausing.pauseEnd;
+  }
+
+  endPause(time: number): void {
+    const channel = this.pausing;
     channel.step = channel.resume;
     this.wake(time);
   }
@@ -135,7 +139,8 @@ export class Gioc {
 
   /** The channel that is furthest on goes first, and a status goes before a connect. */
   private choose(): void {
-    const channel = this.channels.reduce((best, one) => (one.step > best.step ? one : best));
+    let channel = this.channels[0];
+    for (const one of this.channels) if (one.step > channel.step) channel = one;
     const ready = channel.step >= (this.connected ? Step.StatusPointer : Step.ControlPair);
     this.served = ready ? channel : null;
     this.active = ready || this.connected;

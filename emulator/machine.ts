@@ -49,7 +49,7 @@ export class Machine {
     this.system = new System(this.options);
     this.processors = this.system.processors;
     this.controllers = this.system.controllers;
-    this.compiler = this.options.interpret ? null : Compiler.ifAllowed(this.system);
+    this.compiler = this.options.interpret ? null : new Compiler(this.system);
     this.scheduler = new Scheduler(this.system, new Sprinter(this.system, this.compiler));
   }
 

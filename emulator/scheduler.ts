@@ -124,13 +124,12 @@ export class Scheduler {
     if ((frozen ? system.clock.now : Math.min(turn, due)) >= timeLimit) {
       return { reason: "limit", limit: "time" };
     }
-    if (due <= turn) return void system.fire(system.pendingEvents()[0]);
+    if (due <= turn) return void system.fireNext();
 
     if (frozen) system.busyUntil.fill(0);
     else if (limits.only !== undefined) this.holdOthers(turn);
     else if (!observer && phase > Phase.Begin && !system.gioc.active) {
-      const steps = Math.min(moments, instructions, cycles);
-      if (this.sprinter.run(steps, Math.min(due, timeLimit))) return undefined;
+      if (this.sprinter.run({ moments, instructions, cycles, timeLimit }, due)) return undefined;
     }
     if (observer) {
       if (!observeStep(system, module, observer)) return undefined;
@@ -172,7 +171,7 @@ export class Scheduler {
       this.idleUntil(limits.time);
       return { reason: "limit", limit: "time" };
     }
-    system.fire(system.pendingEvents()[0]);
+    system.fireNext();
     return undefined;
   }
 

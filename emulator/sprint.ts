@@ -1,6 +1,6 @@
 /** The scheduler's inner loop, for the common case: only processors, and nobody watching. */
 
-import type { Compiler } from "./compiler/compiler.js";
+import type { Allowance, Compiler } from "./compiler/compiler.js";
 import { cycle, serve } from "./processor/cycle.js";
 import type { Processor } from "./processor/processor.js";
 import { begin } from "./processor/sequence.js";
@@ -22,18 +22,20 @@ export class Sprinter {
   ) {}
 
   /**
-   * Takes up to `steps` steps whose turns come before `horizon`, exactly as the scheduler would one
-   * at a time, and gives up as soon as anything unusual happens. Returns whether it took any.
+   * Takes steps that are allowed, exactly as the scheduler would one at a time, and gives up as soon as
+   * anything unusual happens. Returns whether it took any. The next event is at `due`.
    */
-  run(steps: number, horizon: number): boolean {
+  run(allowance: Allowance, due: number): boolean {
     const { system, compiler } = this;
+    const steps = Math.min(allowance.moments, allowance.instructions, allowance.cycles);
     const running = system.processors.filter((cpu) => cpu.phase !== Phase.Waiting);
     if (steps < 1 || running.some((cpu) => cpu.phase === Phase.Waking)) return false;
     // Priority matters only between processors, or while the GIOC's last cycle is still going on.
     const strict = system.options.priority === "strict";
     if (strict && (running.length > 1 || running[0].time < system.time)) return false;
     system.disturbed = false;
-    if (compiler?.sprint(running, Math.min(steps, MOST_STEPS) | 0, horizon)) return true;
+    if (compiler?.sprint(allowance)) return true;
+    const horizon = Math.min(due, allowance.timeLimit);
     const left = Math.min(steps, compiler ? STEPS_BETWEEN_TRIES : MOST_STEPS) | 0;
     if (running.length === 1) this.alone(running[0], left, horizon);
     else this.together(running, left, horizon);

@@ -12,6 +12,10 @@ export type TimedEvent =
   | { readonly kind: "alarm" | "gioc"; readonly time: number }
   | { readonly kind: "timer"; readonly time: number; readonly cpu: number };
 
+export function controllerOf(address: number, shift: number, interleaveMask: number): number {
+  return ((address >> shift) & ~interleaveMask) | ((address >> 1) & interleaveMask);
+}
+
 /** The modules and the cables between them. Who moves next is the scheduler's business. */
 export class System {
   declare readonly core: Core;
@@ -33,8 +37,8 @@ export class System {
   /** The processor that has just fetched a vector of two zero words. */
   emptyVector: Processor | null = null;
 
-  private readonly controllerShift: number = 0;
-  private readonly interleaveMask: number = 0;
+  readonly controllerShift: number = 0;
+  readonly interleaveMask: number = 0;
 
   constructor(readonly options: MachineOptions) {
     this.soundBelow = coreSize(options);
@@ -79,8 +83,7 @@ export class System {
 
   /** The number of the controller that holds a physical address. */
   controllerOf(address: number): number {
-    const mask = this.interleaveMask;
-    return ((address >> this.controllerShift) & ~mask) | ((address >> 1) & mask);
+    return controllerOf(address, this.controllerShift, this.interleaveMask);
   }
 
   /** Grants a cycle that was requested at `time`, and returns how long it must wait. */
@@ -95,7 +98,14 @@ export class System {
 
   /** When the last busy controller comes free. */
   get quietFrom(): number {
-    return this.busyUntil.reduce((latest, time) => Math.max(latest, time));
+    let latest = 0;
+    for (const time of this.busyUntil) latest = Math.max(latest, time);
+    return latest;
+  }
+
+  moveCore(words: Float64Array, dirty: Uint8Array): void {
+    this.core.moveTo(words, dirty);
+    for (const cpu of this.processors) Object.assign(cpu, { words, dirty });
   }
 
   /** A store by anything but a processor. */
@@ -106,9 +116,10 @@ export class System {
 
   reviewSoundness(): void {
     const wanted = 0o377 & ~(0o377 >> (this.processors.length + 1));
-    const open = this.controllers.every((one) => (one.enabledPorts & wanted) === wanted);
+    let open = wanted;
+    for (const controller of this.controllers) open &= controller.enabledPorts;
     this.reschedule();
-    this.soundBelow = open && this.badParity.size === 0 ? this.core.words.length : 0;
+    this.soundBelow = open === wanted && this.badParity.size === 0 ? this.core.words.length : 0;
   }
 
   reschedule(): void {
@@ -139,7 +150,7 @@ export class System {
   /** A connect to a port with nothing on it is lost. */
   connect(port: number, time: number): void {
     if (port === GIOC_PORT) this.gioc.connect(time);
-    else this.processors[port - 1]?.signal(Signal.Connect, time);
+    else if (port <= this.processors.length) this.processors[port - 1].signal(Signal.Connect, time);
   }
 
   /** An alarm for a moment that has already come rings at once. */
@@ -147,13 +158,13 @@ export class System {
     const { clock } = this;
     clock.alarm = microseconds;
     clock.alarmPending = microseconds > clock.read(time);
-    if (!clock.alarmPending) this.setCells(this.controllers[0], cellBit(Cell.Alarm), time);
+    if (!clock.alarmPending) this.ringAlarm(time);
     this.reschedule();
   }
 
   /** When the next event is due; Infinity if none is pending. */
   nextEventTime(): number {
-    let time = Math.min(this.clock.alarmDue, this.gioc.pausing?.due ?? Infinity);
+    let time = Math.min(this.clock.alarmDue, this.gioc.due);
     for (const cpu of this.processors) time = Math.min(time, cpu.timer.due);
     return time;
   }
@@ -162,7 +173,7 @@ export class System {
   pendingEvents(): TimedEvent[] {
     const events: TimedEvent[] = [
       { kind: "alarm", time: this.clock.alarmDue },
-      { kind: "gioc", time: this.gioc.pausing?.due ?? Infinity },
+      { kind: "gioc", time: this.gioc.due },
       ...this.processors.map((cpu): TimedEvent => ({
         kind: "timer",
         time: cpu.timer.due,
@@ -174,16 +185,30 @@ export class System {
 
   /** Moves the clock on to a pending event, and lets it happen. */
   fire(event: TimedEvent): void {
-    const { clock, gioc } = this;
-    clock.now = Math.max(clock.now, event.time);
+    const now = this.reach(event.time);
+    if (event.kind === "timer") this.processors[event.cpu].timer.runOut(now);
+    else if (event.kind === "gioc") this.gioc.endPause(now);
+    else this.ringAlarm(now);
+  }
+
+  /** The same for the first of `pendingEvents`. */
+  fireNext(): void {
+    const time = this.nextEventTime();
+    const now = this.reach(time);
+    if (this.clock.alarmDue === time) return this.ringAlarm(now);
+    if (this.gioc.due === time) return this.gioc.endPause(now);
+    for (const { timer } of this.processors) if (timer.due === time) return timer.runOut(now);
+  }
+
+  private reach(time: number): number {
     this.eventsFired++;
     this.reschedule();
-    if (event.kind === "timer") this.processors[event.cpu].timer.runOut(clock.now);
-    else if (event.kind === "gioc") gioc.endPause(gioc.pausing!, clock.now);
-    else {
-      clock.alarmPending = false;
-      this.setCells(this.controllers[0], cellBit(Cell.Alarm), clock.now);
-    }
+    return (this.clock.now = Math.max(this.clock.now, time));
+  }
+
+  private ringAlarm(time: number): void {
+    this.clock.alarmPending = false;
+    this.setCells(this.controllers[0], cellBit(Cell.Alarm), time);
   }
 
   /** Everything outside core and the processors that a program could notice. */

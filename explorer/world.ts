@@ -155,7 +155,7 @@ export class World {
       return state.events.length > 0;
     }
     this.rewind(state);
-    if (this.timersMatter || this.machine.system.gioc.pausing) return true;
+    if (this.timersMatter || this.machine.system.gioc.due < Infinity) return true;
     const processes = new Map(supervisor.tables.processes().map((one) => [one.id, one]));
     return supervisor.tables.channels().some(({ owner, due }) => {
       const process = processes.get(owner)!;

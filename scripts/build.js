@@ -1,4 +1,4 @@
-// Installs the build tools if they are missing, compiles, and assembles the supervisor.
+// Installs the build tools if they are missing, compiles, lowers the emulator, and assembles the supervisor.
 import { spawnSync } from "node:child_process";
 import { chmodSync, existsSync } from "node:fs";
 import { fileURLToPath, URL } from "node:url";
@@ -24,8 +24,10 @@ bindImports(fileURLToPath(new URL("../dist/emulator", import.meta.url)));
 // The timeline's script is for a browser, and is checked against the DOM instead of Node.
 node(tsc, "--project", "debugger/pictures/page");
 
-const { buildSupervisor } = await import("../dist/supervisor/prebuilt.js");
 try {
+  const { buildImage } = await import("../dist/scripts/lowering/image.js");
+  buildImage();
+  const { buildSupervisor } = await import("../dist/supervisor/prebuilt.js");
   buildSupervisor();
 } catch (error) {
   console.error(error.message);

@@ -1,163 +1,132 @@
 /**
- * One processor with the ports to itself. A *region* is a few hot pairs that lead to each
- * other, compiled as one function that neither parks nor arbitrates between cycles.
+ * Decides what to compile, and installs it. A *region* is the hot units in a short stretch of code,
+ * or the later passes of a repeat, as one function that does not stop between cycles.
  */
 
-import { cycle } from "../processor/cycle.js";
-import { rightsFor } from "../processor/descriptors.js";
+import { DECODED } from "../instructions/table.js";
+import { Kind, kindOf, tagOf } from "../modifiers.js";
 import type { Processor } from "../processor/processor.js";
-import { begin } from "../processor/sequence.js";
-import { Mode, Need, Phase, Repeat } from "../processor/terms.js";
+import { isRepeatable } from "../processor/repeat.js";
+import { Repeat } from "../processor/terms.js";
 import type { System } from "../system.js";
-import { type Exit, handOver } from "./exits.js";
-import { Heat } from "./heat.js";
-import { Repeats } from "./repeats.js";
-import { SoloEmitter } from "./solo.js";
-import { translateUnit } from "./translate.js";
-import { differsFrom, signalsHeeded, successorsOf, type Unit, unitAt } from "./unit.js";
+import { lower } from "../word.js";
+import type { Image } from "./image.js";
+import type { Profile } from "./profile.js";
+import { DETOUR, RegionGenerator } from "./region-generator.js";
+import { Entry, Key } from "./resident/terms.js";
+import { Translator } from "./translator.js";
+import { type Unit, unitAt } from "./unit.js";
+import { encodeModule } from "./wasm/binary.js";
+import type { Heap } from "./wasm/heap.js";
+import { compile, instantiate, type Memory, type Table } from "./wasm/host.js";
+import type { Tree } from "./wasm/program.js";
 
-/** Starts at a label. Returns 0 when parked at a fetch, or else minus the number of an exit. */
-type Run = (cpu: Processor, label: number, limit: number) => number;
-
-interface Region {
-  readonly mode: Mode;
-  readonly run: Run;
+/** What making a region takes. */
+export interface Workshop {
+  readonly system: System;
+  readonly image: Image;
+  readonly heap: Heap;
+  readonly profile: Profile;
+  readonly memory: Memory;
+  readonly table: Table;
 }
 
-/** An entry is the number of a region, and the label of a unit in it. */
-const enum Entry {
-  LabelBits = 3,
-  Labels = 1 << LabelBits,
-}
+/** Code that has been replaced is never freed piecemeal: at this many regions, it all goes. */
+const MOST_REGIONS = 2000;
+/** More than the places of one region take. */
+const REGION_BYTES = 64 * Entry.Labels;
+/** A region is within an aligned stretch of this many words. V8 makes poor code of a longer one. */
+const WINDOW = Entry.Labels;
 
-class RegionEmitter extends SoloEmitter {
-  private label = 0;
-
-  constructor(
-    system: System,
-    exits: Exit[],
-    private readonly entries: Int32Array,
-    private readonly number: number,
-    private readonly units: readonly Unit[],
-  ) {
-    super(system, exits);
-  }
-
-  compile(): Run {
-    return this.buildLoop("cpu, label, limit", () => this.emitUnits());
-  }
-
-  private emitUnits(): void {
-    // The search for this fetch has been made, so to use its register again changes nothing.
-    const { mode } = this.units[0];
-    const search = `memory.use(pbr, ca, ${rightsFor(Need.Execute, mode)})`;
-    if (mode !== Mode.Absolute) this.emit(`if ((codePage = ${search}) === null) return 0;`);
-    this.emit(`if (address - ca !== ${this.offset}) return 0;`);
-    this.emit("run: for (;;) { switch (label) {");
-    this.units.forEach((unit, label) => {
-      this.label = label;
-      Object.assign(this.owed, { time: 0, instructions: 0, cycles: 1 });
-      this.emit(`case ${label}: if (t >= limit || ${differsFrom(this, unit)}) {`);
-      this.emit(`tbr = pbr; ca = ${unit.ic}; address = ${unit.address}; break run; }`);
-      translateUnit(this, unit);
-    });
-    this.emit("} break; }");
-  }
-
-  fetch(ic: number | undefined, endsUnit: boolean): void {
-    this.settle();
-    const label = this.units.findIndex((unit) => unit.ic === ic);
-    this.emit(`if (address - ca !== ${this.offset}) break run;`);
-    if (ic === undefined) {
-      this.emit(`label = ${this.name(this.entries)}[address] - ${this.number * Entry.Labels};`);
-      this.emit("continue;");
-    } else if (label < 0) this.emit("break run;");
-    else if (!endsUnit || label !== this.label + 1) this.emit(`label = ${label}; continue;`);
-  }
-
-  /** From a word number to its physical address. It is the same throughout a region. */
-  private get offset(): number {
-    return this.units[0].address - this.units[0].ic;
-  }
+/** Whether the processor is between two passes, of instructions that use no indirect word. */
+function isBetweenPasses(cpu: Processor): boolean {
+  const suits = (word: number): boolean =>
+    kindOf(tagOf(word)) === Kind.R && isRepeatable(cpu, DECODED[lower(word) >> 8], tagOf(word));
+  // An edited snapshot can put a processor in states that no program reaches.
+  if (cpu.onOdd !== ((cpu.ic & 1) === 1)) return false;
+  if (cpu.repeat !== Repeat.Double) return suits(cpu.instructionWord);
+  return !cpu.onOdd && suits(cpu.even) && suits(cpu.odd);
 }
 
 export class Regions {
-  readonly heat = new Heat(512);
-  readonly exits: Exit[] = [];
-  /** By physical address; 0 for none. */
+  count = 0;
   private readonly entries: Int32Array;
-  private readonly regions: (Region | null)[] = [null];
-  private readonly repeats: Repeats;
+  /** How often each key has been found hot; and by its complement, guessing wrong. */
+  private readonly strikes = new Map<number, number>();
+  /** Those of each region, by its place in the table. */
+  private readonly keys: number[][] = [];
+  /** Where the first region goes in the table, and its places in the heap. */
+  private readonly firstIndex: number;
+  private readonly firstPlace: number;
 
-  constructor(private readonly system: System) {
-    this.repeats = new Repeats(system, this.exits, this.heat);
-    this.entries = new Int32Array(system.core.words.length);
+  constructor(private readonly workshop: Workshop) {
+    const { image, heap, table } = workshop;
+    this.entries = new Int32Array(heap.buffer, image.names.ENTRIES, Key.Count);
+    this.firstIndex = table.grow(MOST_REGIONS);
+    this.firstPlace = heap.frozenFrom = heap.next;
   }
 
-  /** Runs until the processor's time passes `limit`, or a disturbance. */
-  run(cpu: Processor, limit: number): void {
-    const { system } = this;
-    this.heat.setTime(system.time);
-    const { quietFrom } = system;
-    while (cpu.time < limit && !system.disturbed) {
-      const quiet = (cpu.signals & signalsHeeded(cpu.mode)) === 0 && cpu.time >= quietFrom;
-      const fetching =
-        cpu.phase === Phase.Fetch && cpu.repeat === Repeat.None && cpu.address < system.soundBelow;
-      if (!quiet || !fetching || !this.enter(cpu, limit)) cycle(cpu);
-      while (cpu.phase === Phase.Begin && !system.disturbed) {
-        if (quiet && cpu.repeat !== Repeat.None) this.repeats.run(cpu, limit);
-        if (cpu.phase === Phase.Begin) begin(cpu);
-      }
+  /** The processor is at the key, which has become hot. */
+  compile(cpu: Processor, key: number): void {
+    const { workshop, entries } = this;
+    const repeating = key >= 2 * Key.Repeats;
+    this.workshop.profile.cool(key);
+    if (!this.strike(key) || (repeating && !isBetweenPasses(cpu))) return;
+    if (this.count === MOST_REGIONS || workshop.heap.next + REGION_BYTES > workshop.heap.end)
+      this.forget();
+    const index = this.firstIndex + this.count++;
+    const entry = index << Entry.LabelBits;
+    const translator = new Translator(workshop, cpu, key);
+    const units = repeating ? [cpu] : this.gather(cpu, key);
+    this.keys[index] = units.map(({ ic }) => key + 2 * (ic - cpu.ic));
+    this.keys[index].forEach((one, label) => (entries[one] = entry + label));
+    this.install(index, cpu, repeating ? translator.repeat() : translator.units(units, entry));
+  }
+
+  /** Has the region that holds a key compiled afresh. */
+  retract(key: number): void {
+    const index = this.entries[key] >> Entry.LabelBits;
+    this.workshop.profile.cool(key);
+    if (index === 0 || !this.strike(~key)) return;
+    for (const one of this.keys[index]) {
+      if (this.entries[one] >> Entry.LabelBits === index) this.entries[one] = 0;
+      this.strikes.delete(one);
     }
   }
 
-  /** Returns whether compiled code made the fetch. */
-  private enter(cpu: Processor, limit: number): boolean {
-    const { time, address } = cpu;
-    const exit = this.follow(cpu, limit);
-    if (exit < 0) handOver(cpu, this.exits[-exit - 1]);
-    else cpu.ic = cpu.ca;
-    if (cpu.time > time) return true;
-    if (!this.heat.warm(address)) return false;
-    this.compile(cpu);
-    return this.enter(cpu, limit);
+  /** Code that keeps changing is compiled ever more rarely. */
+  private strike(key: number): boolean {
+    const strikes = (this.strikes.get(key) ?? 0) + 1;
+    this.strikes.set(key, strikes);
+    return (strikes & (strikes - 1)) === 0;
   }
 
-  /** Goes from region to region for as long as each leaves off where another starts. */
-  private follow(cpu: Processor, limit: number): number {
-    for (;;) {
-      const { time } = cpu;
-      const entry = this.entries[cpu.address];
-      const region = this.regions[entry >> Entry.LabelBits];
-      if (region?.mode !== cpu.mode) return 0;
-      const exit = region.run(cpu, entry & (Entry.Labels - 1), limit);
-      if (exit < 0 || cpu.time === time) return exit;
+  private forget(): void {
+    this.entries.fill(0);
+    this.workshop.profile.forget();
+    this.strikes.clear();
+    this.count = 0;
+    this.workshop.heap.next = this.firstPlace;
+  }
+
+  /** The unit about to be fetched, and the warm ones round it that have no region. */
+  private gather({ words, address, ic }: Processor, key: number): Unit[] {
+    const units = [];
+    for (let other = ic & -WINDOW; other <= (ic | (WINDOW - 1)); other++) {
+      const itsKey = key + 2 * (other - ic);
+      const at = address + other - ic;
+      const free = at < words.length && this.entries[itsKey] === 0;
+      if (other === ic || (free && this.workshop.profile.isWarm(itsKey, key)))
+        units.push(unitAt(words, at, other));
     }
+    return units;
   }
 
-  private compile(cpu: Processor): void {
-    const { system, entries, regions } = this;
-    const units = this.gather(cpu);
-    const emitter = new RegionEmitter(system, this.exits, entries, regions.length, units);
-    units.forEach(
-      ({ address }, label) => (entries[address] = regions.length * Entry.Labels + label),
-    );
-    regions.push({ mode: cpu.mode, run: emitter.compile() });
-  }
-
-  /** The unit about to be fetched and the warm ones that it leads to, if core is laid out alike. */
-  private gather(cpu: Processor): Unit[] {
-    const { address, ic } = cpu;
-    const units = [unitAt(cpu, address, ic)];
-    for (const unit of units) {
-      for (const next of successorsOf(unit)) {
-        const at = address + next - ic;
-        const wanted = this.entries[at] === 0 && this.heat.isWarm(at);
-        if (!wanted || units.length === 1 << Entry.LabelBits) continue;
-        if (!units.some((one) => one.ic === next)) units.push(unitAt(cpu, at, next));
-      }
-    }
-    // Whole pairs in order, so that each falls into the next.
-    return units.sort((a, b) => (a.ic & 1) - (b.ic & 1) || a.ic - b.ic);
+  private install(index: number, { pbr, ic }: Processor, body: Tree): void {
+    const { image, table, memory } = this.workshop;
+    const name = `${pbr.toString(8)}|${ic.toString(8)}`;
+    const definition = new RegionGenerator(this.workshop).region(name, body);
+    const module = compile(encodeModule([DETOUR], [definition]));
+    table.set(index, instantiate(module, memory, [table.get(image.names.detour)]).get(1));
   }
 }

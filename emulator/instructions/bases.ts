@@ -1,12 +1,13 @@
 /** The base registers, the DBR and the associative memory: what the 645 added to the 635. */
 
+import { Character, characterOf } from "../characters.js";
 import { Fault } from "../faults.js";
 import { Tag } from "../modifiers.js";
 import type { AssociativeRegister } from "../processor/associative.js";
 import { Descriptor } from "../processor/descriptors.js";
 import type { Processor } from "../processor/processor.js";
 import { BaseControl, Mode } from "../processor/terms.js";
-import { field, fromHalves, lower, upper } from "../word.js";
+import { fromHalves, lower, upper } from "../word.js";
 import {
   baseRows,
   privileged,
@@ -56,8 +57,8 @@ function storedBase(cpu: Processor, n: number): number {
 
 function loadControlFields(cpu: Processor): void {
   for (let n = 0; n < 8; n++) {
-    const first = 9 * (n & 3);
-    cpu.baseControl[n] = field(n < 4 ? cpu.y : cpu.y2, first, first + 5) & BaseControl.All;
+    const character = characterOf(n < 4 ? cpu.y : cpu.y2, Character.NineBit | (n & 3));
+    cpu.baseControl[n] = (character >> 3) & BaseControl.All;
   }
 }
 
@@ -114,7 +115,9 @@ export const APPENDING: readonly Row[] = [
     cpu.associative.clear();
   }),
   row("sam", 0o557, privileged(storeBlock(32)), 28.5, (cpu) => {
-    storeAssociative(cpu, cpu.associative.registers.at((cpu.ca & 31) >> 1));
+    const { registers } = cpu.associative;
+    const n = (cpu.ca & 31) >> 1;
+    storeAssociative(cpu, n < registers.length ? registers[n] : undefined);
   }),
   row("zam", 0o157, privileged(STORE_PAIR), 3.0, (cpu) => {
     storeAssociative(cpu, cpu.associative.oldest());

@@ -71,17 +71,23 @@ export function storedIndicators(cpu: Processor): number {
   return cpu.indicators ^ cpu.flipped;
 }
 
-/** Replaces the characters of `y` that the tag picks. Each half word has three or two of them. */
-function storeCharacters(cpu: Processor, word: number, bits: 6 | 9): void {
-  const perHalf = 18 / bits;
-  const mask = [0, 0];
-  for (let i = 0; i < 2 * perHalf; i++) {
-    const inHalf = ((1 << bits) - 1) << (18 - bits * ((i % perHalf) + 1));
-    if (cpu.code & (0o40 >> i)) mask[+(i >= perHalf)] |= inHalf;
+/** The characters of a half word that the top three or two bits of a tag pick. */
+function picked(tag: number, bits: 6 | 9): number {
+  let mask = 0;
+  for (let shift = 18 - bits; shift >= 0; shift -= bits) {
+    if (tag & 0o40) mask |= ((1 << bits) - 1) << shift;
+    tag <<= 1;
   }
+  return mask;
+}
+
+/** Replaces the characters of `y` that the tag picks. */
+function storeCharacters(cpu: Processor, word: number, bits: 6 | 9): void {
+  const left = picked(cpu.code, bits);
+  const right = picked(cpu.code << (bits === 6 ? 3 : 2), bits);
   cpu.y = fromHalves(
-    (upper(word) & mask[0]) | (upper(cpu.y) & ~mask[0]),
-    (word & mask[1]) | (cpu.y & ~mask[1]),
+    (upper(word) & left) | (upper(cpu.y) & ~left),
+    (word & right) | (cpu.y & ~right),
   );
 }
 

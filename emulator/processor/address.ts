@@ -4,7 +4,7 @@ import { Character, charactersPerWord } from "../characters.js";
 import { Fault } from "../faults.js";
 import type { Instruction } from "../instructions/instruction.js";
 import { DECODED } from "../instructions/table.js";
-import { designatorOf, Kind, kindOf, Tag } from "../modifiers.js";
+import { designatorOf, Kind, kindOf, Tag, tagOf } from "../modifiers.js";
 import { Time } from "../timing.js";
 import { lower, upper } from "../word.js";
 import { refer } from "./appending.js";
@@ -29,8 +29,8 @@ function addBase(cpu: Processor, y: number): void {
   // Half of all appended instructions use a base: it is cheaper to mask than to let the host guess.
   const based = ~(((code & InstructionBit.UseBase) - 1) >> 31);
   const base = y >> 15;
-  cpu.tbr ^= (pbr ^ cpu.segmentOf(base)) & based;
-  cpu.ca ^= (y ^ (cpu.offsetOf(base) + ((y << 17) >> 17))) & based & 0o777777;
+  cpu.tbr = (cpu.segmentOf(base) & based) | (pbr & ~based);
+  cpu.ca = ((cpu.offsetOf(base) + ((y << 17) >> 17)) & (based & 0o777777)) | (y & ~based);
 }
 
 const enum Designators {
@@ -51,7 +51,7 @@ function unusualValue(cpu: Processor, designator: Tag): number {
 }
 
 /** Applies a tag that is known to be legal. Returns whether it calls for another word. */
-function applyTag(cpu: Processor, tag: Tag): boolean {
+export function applyTag(cpu: Processor, tag: Tag): boolean {
   const kind = kindOf(tag);
   cpu.tag = tag;
   if (kind <= Kind.RI) cpu.ca = (cpu.ca + registerValue(cpu, designatorOf(tag))) & 0o777777;
@@ -119,18 +119,28 @@ function overriddenTag(cpu: Processor, tag: Tag): Tag {
 }
 
 function takePointer(cpu: Processor, instruction: Instruction, address: number): boolean {
-  const first = cpu.words[address];
-  const firstTag: Tag = first & 0o77;
-  const pointer = isPointer(address, firstTag);
-  const last = pointer ? cpu.words[address + 1] : first;
-  let tag: Tag = last & 0o77;
-  if (cpu.held >= 0 || cpu.repeat !== Repeat.None) tag = overriddenTag(cpu, tag);
+  const tag = tagOf(cpu.words[address]);
+  if (!isPointer(address, tag)) return followPointer(cpu, instruction, address, Tag.n, tag);
+  return followPointer(cpu, instruction, address, tag, tagOf(cpu.words[address + 1]));
+}
+
+/** `pair` is its or itb, or n for a single word. `given` is the tag of the last word. */
+export function followPointer(
+  cpu: Processor,
+  instruction: Instruction,
+  address: number,
+  pair: Tag,
+  given: Tag,
+): boolean {
+  const tag = cpu.held >= 0 || cpu.repeat !== Repeat.None ? overriddenTag(cpu, given) : given;
   if ((cpu.raised = instruction.tagFaults[tag]) >= 0) return false;
-  cpu.ca = upper(last);
-  if (pointer) {
+  const first = upper(cpu.words[address]);
+  if (pair === Tag.n) cpu.ca = first;
+  else {
+    cpu.ca = upper(cpu.words[address + 1]);
     cpu.appended = true;
-    if (firstTag === Tag.its) cpu.tbr = upper(first);
-    else useBase(cpu, upper(first) >> 15);
+    if (pair === Tag.its) cpu.tbr = first;
+    else useBase(cpu, first >> 15);
   }
   if (kindOf(tag) === Kind.R) cpu.held = Latch.Empty;
   if (tag !== Tag.n) return applyTag(cpu, tag);
@@ -177,7 +187,7 @@ function takeTally(cpu: Processor, instruction: Instruction, address: number): b
 }
 
 /** Moves a tally word's address, tally and tag field, and returns the address to use. */
-export function stepTally(
+function stepTally(
   cpu: Processor,
   address: number,
   direction: number,

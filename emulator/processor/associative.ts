@@ -70,6 +70,10 @@ export class AssociativeRegister {
     return this.segment === segment && word >= this.first && word < this.end;
   }
 
+  permits(segment: number, word: number, rights: number): boolean {
+    return this.translates(segment, word) && (this.rights & rights) === rights;
+  }
+
   /** Whether one search could match both registers. */
   clashes(other: AssociativeRegister): boolean {
     if (this.segment !== other.segment) return false;
@@ -78,11 +82,8 @@ export class AssociativeRegister {
 }
 
 const enum Hints {
-  Count = 256,
-}
-
-function hintFor(segment: number, word: number): number {
-  return (segment * 37 + (word >> 6)) & (Hints.Count - 1);
+  Count = 512,
+  Segments = 64,
 }
 
 /** The most recently used SDWs and PTWs. Nothing keeps it coherent with core. */
@@ -91,8 +92,12 @@ export class AssociativeMemory {
   private uses = 0;
   /** The registers from this one on have not been used since they were cleared. */
   private filled = 0;
+  /** A bit for each segment number modulo 32 that a register may have. Most misses stop here. */
+  private present = 0;
   /** Which register last translated a like address. Only a guess, and no part of the state. */
   declare private readonly hints: AssociativeRegister[];
+  /** For like segments, the bits of a word number that one register covers. Also a guess. */
+  private readonly grains = new Uint8Array(Hints.Segments);
   private readonly incoming = new AssociativeRegister();
 
   constructor(size: number) {
@@ -110,51 +115,75 @@ export class AssociativeMemory {
       registers[i].clear();
       registers[i].lastUse = i - registers.length;
     }
-    this.uses = this.filled = 0;
+    this.uses = this.filled = this.present = 0;
   }
 
   touch(register: AssociativeRegister): void {
     register.lastUse = ++this.uses;
   }
 
-  /** Uses the register that translates an address, if there is one and it has these rights. */
+  private hintFor(segment: number, word: number): number {
+    return (
+      (segment * 61 + (word >> this.grains[segment & (Hints.Segments - 1)])) & (Hints.Count - 1)
+    );
+  }
+
+  private remember(register: AssociativeRegister): void {
+    const { segment, isPtw, control, first } = register;
+    this.grains[segment & (Hints.Segments - 1)] = isPtw ? pageShift(control) : 18;
+    this.hints[this.hintFor(segment, first)] = register;
+  }
+
+  /** The register that is likeliest to translate an address. */
+  hinted(segment: number, word: number): AssociativeRegister {
+    return this.hints[this.hintFor(segment, word)];
+  }
+
+  /** Brings the count of uses back down, if it is on its way past 32 bits. No rank changes. */
+  renumber(): void {
+    if (this.uses < 2 ** 30) return;
+    const used = this.registers.slice(0, this.filled).sort((a, b) => a.lastUse - b.lastUse);
+    this.uses = 0;
+    for (const register of used) this.touch(register);
+  }
+
+  /** Uses the register that translates an address, if the hint finds it and it has these rights. */
   use(segment: number, word: number, rights: number): AssociativeRegister | null {
-    let register: AssociativeRegister | null = this.hints[hintFor(segment, word)];
-    if (!register.translates(segment, word)) {
-      register = this.search(segment, word);
-      if (register === null || word >= register.end) return null;
-    }
-    if ((rights & ~register.rights) !== 0) return null;
+    const register = this.hinted(segment, word);
+    if (!register.permits(segment, word, rights)) return null;
     this.touch(register);
     return register;
   }
 
   /** The register that translates an address, or failing that the segment's SDW. */
   search(segment: number, word: number): AssociativeRegister | null {
+    if (!(this.present & (1 << segment))) return null;
     const { registers } = this;
     let sdw = null;
     for (let i = 0; i < this.filled; i++) {
       const register = registers[i];
       if (register.segment !== segment) continue;
-      if (register.translates(segment, word))
-        return (this.hints[hintFor(segment, word)] = register);
+      if (register.translates(segment, word)) {
+        this.remember(register);
+        return register;
+      }
       if (!register.isPtw) sdw = register;
     }
     return sdw;
   }
 
   sdwOf(segment: number): AssociativeRegister | null {
-    return this.registers.find((one) => one.segment === segment && !one.isPtw) ?? null;
+    for (const one of this.registers) if (one.segment === segment && !one.isPtw) return one;
+    return null;
   }
 
   /** The register of rank 0. */
   oldest(): AssociativeRegister | undefined {
     const { registers } = this;
     if (this.filled < registers.length) return registers[this.filled];
+    if (registers.length === 0) return undefined;
     let oldest = registers[0];
-    for (let i = 1; i < registers.length; i++) {
-      if (registers[i].lastUse < oldest.lastUse) oldest = registers[i];
-    }
+    for (const one of registers) if (one.lastUse < oldest.lastUse) oldest = one;
     return oldest;
   }
 
@@ -175,6 +204,7 @@ export class AssociativeMemory {
   /** No address ever matches two registers, so the order of a search cannot matter. */
   private dropClashes(): AssociativeRegister | undefined {
     const { registers, incoming } = this;
+    if (!(this.present & (1 << incoming.segment))) return undefined;
     let dropped;
     for (let i = 0; i < this.filled; i++) {
       if (!registers[i].clashes(incoming)) continue;
@@ -189,6 +219,8 @@ export class AssociativeMemory {
     if (register.lastUse < 0) this.filled++;
     const { segment, isPtw, address, control } = this.incoming;
     register.set(segment, isPtw, address, control);
+    this.present |= 1 << segment;
+    if (register.end > 0) this.remember(register);
     this.touch(register);
   }
 
@@ -222,6 +254,7 @@ export class AssociativeMemory {
     }
     if (!copier.loading) return;
     this.uses = 16;
+    this.present = -1;
     this.filled = this.registers.length;
   }
 }

@@ -54,7 +54,11 @@ function forgetDeadLatches(cpu: Processor): void {
   }
 }
 
-function copyAll(copier: StateCopier, values: Int32Array | Float64Array, limit: number): void {
+function copyAll(
+  copier: StateCopier,
+  values: Uint8Array | Int32Array | Float64Array,
+  limit: number,
+): void {
   for (let i = 0; i < values.length; i++) values[i] = copier.number(values[i], limit);
 }
 

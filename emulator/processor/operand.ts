@@ -50,18 +50,9 @@ function conclude(cpu: Processor, instruction: Instruction): void {
 }
 
 /** `rpl` takes the link out of the operand. CA has done its work, and a snapshot keeps it. */
-export function takeLink(cpu: Processor): void {
+function takeLink(cpu: Processor): void {
   cpu.ca = upper(cpu.y);
   cpu.y = lower(cpu.y);
-}
-
-export function read(cpu: Processor): void {
-  const instruction = DECODED[cpu.code >> 8];
-  cpu.y = cpu.words[cpu.address];
-  if (cpu.character >= 0) cpu.y = characterOf(cpu.y, cpu.character);
-  else if (cpu.repeat === Repeat.Link) takeLink(cpu);
-  instruction.operate(cpu);
-  conclude(cpu, instruction);
 }
 
 function loadPair(cpu: Processor): void {
@@ -69,43 +60,62 @@ function loadPair(cpu: Processor): void {
   cpu.y2 = cpu.words[cpu.address | 1];
 }
 
-function storePair(cpu: Processor): void {
+export function useWord(cpu: Processor, instruction: Instruction): void {
+  cpu.y = cpu.words[cpu.address];
+  if (cpu.character >= 0) cpu.y = characterOf(cpu.y, cpu.character);
+  else if (cpu.repeat === Repeat.Link) takeLink(cpu);
+  instruction.operate(cpu);
+}
+
+export function usePair(cpu: Processor, instruction: Instruction): void {
+  loadPair(cpu);
+  if (cpu.repeat === Repeat.Link) takeLink(cpu);
+  instruction.operate(cpu);
+}
+
+/** A store or a read-alter-rewrite. A store that leaves part of `y` alone is using zone bits. */
+export function changeWord(cpu: Processor, instruction: Instruction): void {
+  const old = (cpu.y = cpu.words[cpu.address]);
+  instruction.operate(cpu);
+  store(cpu, cpu.address, cpu.character < 0 ? cpu.y : withCharacter(old, cpu.character, cpu.y));
+}
+
+export function changePair(cpu: Processor, instruction: Instruction): void {
+  instruction.operate(cpu);
   store(cpu, cpu.address & ~1, cpu.y);
   store(cpu, cpu.address | 1, cpu.y2);
 }
 
-export function readPair(cpu: Processor): void {
+export function read(cpu: Processor): void {
   const instruction = DECODED[cpu.code >> 8];
-  loadPair(cpu);
-  if (cpu.repeat === Repeat.Link) takeLink(cpu);
-  instruction.operate(cpu);
+  useWord(cpu, instruction);
   conclude(cpu, instruction);
 }
 
-/** A store or a read-alter-rewrite. A store that leaves part of `y` alone is using zone bits. */
+export function readPair(cpu: Processor): void {
+  const instruction = DECODED[cpu.code >> 8];
+  usePair(cpu, instruction);
+  conclude(cpu, instruction);
+}
+
 export function write(cpu: Processor): void {
   const instruction = DECODED[cpu.code >> 8];
-  const old = (cpu.y = cpu.words[cpu.address]);
-  instruction.operate(cpu);
-  store(cpu, cpu.address, cpu.character < 0 ? cpu.y : withCharacter(old, cpu.character, cpu.y));
+  changeWord(cpu, instruction);
   conclude(cpu, instruction);
 }
 
 export function writePair(cpu: Processor): void {
   const instruction = DECODED[cpu.code >> 8];
-  instruction.operate(cpu);
-  storePair(cpu);
+  changePair(cpu, instruction);
   conclude(cpu, instruction);
 }
 
 /** One pair of a block. The operation runs for each, and can tell from CA which one it has. */
 export function moveBlock(cpu: Processor): void {
   const instruction = DECODED[cpu.code >> 8];
-  const reading = cpu.phase === Phase.ReadBlock;
   const moved = (cpu.ca & (instruction.words > 8 ? 31 : 7)) + 2;
-  if (reading) loadPair(cpu);
-  instruction.operate(cpu);
-  if (!reading) storePair(cpu);
+  if (cpu.phase === Phase.ReadBlock) usePair(cpu, instruction);
+  else changePair(cpu, instruction);
   if (moved < instruction.words) {
     cpu.time += Time.Cycle;
     cpu.ca += 2;

@@ -35,7 +35,7 @@ export class Processor {
   pbr = 0;
   readonly baseAddress = new Int32Array(8);
   /** At reset each even base is internal, and linked to the next, which is external. */
-  readonly baseControl = Int32Array.from({ length: 8 }, (_, n) =>
+  readonly baseControl = Uint8Array.from({ length: 8 }, (_, n) =>
     n & 1 ? BaseControl.External : (n + 1) << BaseControl.LinkShift,
   );
   dbrAddress = 0;
@@ -191,10 +191,10 @@ export class Processor {
   /** Leaves a signal to be sampled, and ends a wait in `dis`. */
   signal(signal: Signal, time: number): void {
     this.signals |= signal;
+    this.system.reschedule();
     if (this.phase !== Phase.Waiting) return;
     this.phase = Phase.Waking;
     this.time = Math.max(this.time, time);
-    this.system.reschedule();
   }
 }
 

@@ -187,6 +187,11 @@ export function restore(cpu: Processor): void {
 /** Faults that do not come from an instruction, so that there is none to step past. */
 const UNCAUSED = [Fault.Shutdown, Fault.TimerRunout, Fault.Connect, Fault.Execute, Fault.Startup];
 
+function isUncaused(fault: Fault): boolean {
+  for (const one of UNCAUSED) if (one === fault) return true;
+  return false;
+}
+
 /** Goes on after the faulting or last completed instruction. */
 export function resumeAfterVector(cpu: Processor): void {
   const words = cpu.snapshot;
@@ -195,7 +200,7 @@ export function resumeAfterVector(cpu: Processor): void {
   const uncaused =
     stage === Stage.Fetch ||
     get(words, FIELDS.interrupt) === 1 ||
-    UNCAUSED.includes(fault) ||
+    isUncaused(fault) ||
     (fault === Fault.Lockup && stage === Stage.NotBegun);
   loadControlUnit(cpu, words);
   cpu.even = words[4];

@@ -6,7 +6,7 @@ import { instruction } from "./rig.js";
 export const CODE = 0o4000;
 const PAIRS = 0o4400;
 const POINTERS = 0o4500;
-const TALLIES = 0o4600;
+export const TALLIES = 0o4600;
 const OPERANDS = 0o5200;
 export const END = 0o6000;
 
@@ -32,8 +32,9 @@ const TRANSFERS = "tra tze tnz tmi tpl trc tnc ttf tov tsx7 tsb0".split(" ");
 /**
  * Writes `length` random statements at CODE, with indirect chains, tallies, xed, repeats and forward
  * transfers, and then the words in `ending`. Segment 2, for bp and ITS pairs, must map core as it is.
+ * Each of `extras` makes a further kind of statement from an operand's address.
  */
-export function writeRandomProgram(machine, { below, pick }, length, ending) {
+export function writeRandomProgram(machine, { below, pick }, length, ending, extras = []) {
   const word = () => pick([0, 1, 2 ** 35, 2 ** 36 - 1, below(2 ** 18), 0]) || below(2 ** 32) * 16;
   const operand = () => OPERANDS + below(64);
   const index = () => pick([0, 0, 0o11, 0o12, 0o13]);
@@ -99,6 +100,7 @@ export function writeRandomProgram(machine, { below, pick }, length, ending) {
     else if (kind <= 4) code.push(instruction(pick(["xec", "xed"]), PAIRS + below(64)));
     else if (kind === 5) code.push(instruction(`eax${1 + below(3)}`, below(4)));
     else if (kind <= 7) transfers.push([code.push(0) - 1, starts.length + below(2)]);
+    else if (kind === 8 && extras.length > 0) code.push(...pick(extras)(operand()));
     else code.push(ordinary());
   }
   for (const [at, to] of transfers) {

@@ -15,7 +15,7 @@ export function vectors(family) {
 const number = (text) => parseInt(text, 8);
 
 /** Runs one case, and gives the outcome in the form of its `final`. */
-function runVector(machine, { initial, final }, steps) {
+function runVector(machine, { initial, final }, steps, start) {
   const [cpu] = machine.processors;
   for (const [address, word] of Object.entries(initial.memory)) {
     machine.write(number(address), number(word));
@@ -25,7 +25,7 @@ function runVector(machine, { initial, final }, steps) {
   cpu.e = (number(initial.e) << 24) >> 24;
   cpu.x.set(initial.x.map(number));
   cpu.ir = number(initial.ir);
-  machine.start(0, number(initial.ic));
+  start(machine, number(initial.ic));
   const stop = machine.run({ instructions: machine.instructions + steps, stopAtEmptyVector: true });
   return {
     ic: octal(cpu.ic, 6),
@@ -45,9 +45,9 @@ function runVector(machine, { initial, final }, steps) {
 }
 
 /** The names of the cases that go wrong. `machineFor` supplies the machine for each. */
-export function failures(cases, machineFor, steps) {
+export function failures(cases, machineFor, steps, start = (machine, ic) => machine.start(0, ic)) {
   const wrong = (one, n) =>
-    JSON.stringify(runVector(machineFor(one, n), one, steps ?? one.steps)) !==
+    JSON.stringify(runVector(machineFor(one, n), one, steps ?? one.steps, start)) !==
     JSON.stringify({ ...one.final, fault: one.fault });
   return cases.filter(wrong).map(({ name }) => name);
 }

@@ -1,0 +1,95 @@
+/** How a region hands a processor back to the interpreter, in the middle of anything. */
+
+import { goIndirect } from "../../processor/address.js";
+import { refer } from "../../processor/appending.js";
+import { raiseNoted } from "../../processor/fault.js";
+import { useAddress } from "../../processor/operand.js";
+import type { Processor } from "../../processor/processor.js";
+import { advance, decode, finish } from "../../processor/sequence.js";
+import { Indicator, Latch, Phase, Stage } from "../../processor/terms.js";
+
+/** A unit, whose latches a region never stores. */
+export class Place {
+  key = 0;
+  ic = 0;
+  even = 0;
+  odd = 0;
+  prefetched = 0;
+}
+
+/** What the interpreter does first. */
+export const enum Next {
+  /** Only note where the processor is: it is parked at a fetch. */
+  Fetch,
+  /** The interpreter has had it already. */
+  Nothing,
+  Begin,
+  GoIndirect,
+  /** The same, because an indirect word was not of the kind that it had been. */
+  Unforeseen,
+  RaiseIndirect,
+  UseAddress,
+  /** Make the reference for the operand, or for the next pair of a block. */
+  Refer,
+  Finish,
+  /** Go on from a repeat that has ended. */
+  Advance,
+}
+
+/** An exit's code has `Next` in its low bits, and then these latches. Nearly all are constants. */
+const enum Shift {
+  OnOdd = 4,
+  Appended = 5,
+  Tag = 6,
+  Held = 12,
+  Character = 17,
+  Flipped = 14,
+}
+
+export function exitCode(cpu: Processor, next: Next): number {
+  const fixed = next | ((cpu.ic & 1) << Shift.OnOdd) | (+cpu.appended << Shift.Appended);
+  const tags = (cpu.tag << Shift.Tag) | ((cpu.held - Latch.Empty) << Shift.Held);
+  return (
+    fixed |
+    tags |
+    ((cpu.character - Latch.Empty) << Shift.Character) |
+    (cpu.flipped << Shift.Flipped)
+  );
+}
+
+export function nextOf(exit: number): Next {
+  return exit & 0o17;
+}
+
+/** Completes the step that a region gave up on. */
+export function handOver(cpu: Processor, place: Place, exit: number): void {
+  cpu.ic = place.ic | ((exit >> Shift.OnOdd) & 1);
+  cpu.even = place.even;
+  cpu.odd = place.odd;
+  cpu.onOdd = (cpu.ic & 1) !== 0;
+  cpu.prefetched = place.prefetched;
+  cpu.appended = ((exit >> Shift.Appended) & 1) !== 0;
+  cpu.tag = (exit >> Shift.Tag) & 0o77;
+  cpu.held = ((exit >> Shift.Held) & 0o37) + Latch.Empty;
+  cpu.character = ((exit >> Shift.Character) & 0o177) + Latch.Empty;
+  cpu.flipped = (exit >> Shift.Flipped) & Indicator.TallyRunout;
+  const instruction = decode(cpu);
+  switch (nextOf(exit)) {
+    case Next.Begin:
+      cpu.phase = Phase.Begin;
+      return;
+    case Next.GoIndirect:
+    case Next.Unforeseen:
+      return goIndirect(cpu);
+    case Next.RaiseIndirect:
+      return raiseNoted(cpu, Stage.Indirect);
+    case Next.UseAddress:
+      return useAddress(cpu, instruction);
+    case Next.Refer:
+      return refer(cpu, instruction.phase, instruction.need);
+    case Next.Advance:
+      return advance(cpu, true);
+    default:
+      return finish(cpu);
+  }
+}

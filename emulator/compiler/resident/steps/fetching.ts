@@ -1,0 +1,93 @@
+/** Fetches, and the ways from one unit to the next. */
+
+import type { Instruction } from "../../../instructions/instruction.js";
+import type { Processor } from "../../../processor/processor.js";
+import { endPass } from "../../../processor/repeat.js";
+import { jitter } from "../../../processor/sequence.js";
+import { Mode, Need, Phase } from "../../../processor/terms.js";
+import { Time } from "../../../timing.js";
+import { ENTRIES, keyOf } from "../entries.js";
+import { Next } from "../exits.js";
+import { hasRight } from "../rights.js";
+import { RUN } from "../run.js";
+import { Entry } from "../terms.js";
+import { leave, leaveAtFetch } from "./leaving.js";
+import { conclude } from "./operands.js";
+import { cycle, isInCore, translates } from "./references.js";
+
+/** Makes a fetch, if it brings the words that the region was made from. So no store need tell us. */
+export function fetch(cpu: Processor): void {
+  const { ic, even, odd } = RUN.place;
+  const address = ic + RUN.offset;
+  const { words } = cpu;
+  cpu.ca = ic;
+  cpu.address = address;
+  if (
+    RUN.now >= RUN.limit ||
+    !Object.is(words[address & ~1], even) ||
+    !Object.is(words[address | 1], odd) ||
+    (RUN.ahead && !hasRight(address >> 1, false))
+  ) {
+    leaveAtFetch(cpu);
+  }
+  cycle(cpu, Phase.Fetch);
+  RUN.now += Time.Fetch;
+}
+
+/** From an odd instruction to the request for the next pair. */
+export function advance(cpu: Processor): void {
+  cpu.tbr = cpu.pbr;
+  cpu.ca = (cpu.ic + 1) & 0o777777;
+  locateFetch(cpu, true, Next.Finish);
+  sample(cpu);
+  if (cpu.mode !== Mode.Absolute) RUN.now += Time.AssociativeSearch;
+  requestFetch(cpu);
+}
+
+export function isTaken(cpu: Processor, instruction: Instruction): boolean {
+  return (cpu.ir & instruction.tested) === instruction.wanted;
+}
+
+export function transfer(cpu: Processor, instruction: Instruction, fixed: boolean): void {
+  // A region is of one mode and one segment.
+  if (cpu.mode === Mode.Absolute ? cpu.appended : cpu.tbr !== cpu.pbr) leave(cpu, Next.UseAddress);
+  locateFetch(cpu, fixed, Next.UseAddress);
+  if (cpu.mode !== Mode.Absolute) RUN.now += Time.AssociativeSearch;
+  instruction.operate(cpu);
+  conclude(cpu, instruction);
+  sample(cpu);
+  requestFetch(cpu);
+}
+
+/** After a transfer that could have gone anywhere. `entry` is the region's first. */
+export function findLabel(cpu: Processor, entry: number): void {
+  RUN.label = ENTRIES[keyOf(cpu.address)] ^ entry;
+  if (RUN.label >> Entry.LabelBits !== 0) leaveAtFetch(cpu);
+}
+
+/** `fixed` says that the instruction alone decides CA. */
+function locateFetch(cpu: Processor, fixed: boolean, next: Next): void {
+  if (cpu.mode === Mode.Absolute) {
+    cpu.address = cpu.ca;
+    if (!isInCore(cpu)) leave(cpu, next);
+    return;
+  }
+  if (fixed && cpu.ca >> 6 === cpu.ic >> 6) cpu.address = cpu.ca + RUN.offset;
+  else if (translates(cpu, Need.Execute) && isInCore(cpu)) RUN.page = RUN.found;
+  else leave(cpu, next);
+  cpu.associative.touch(RUN.page);
+}
+
+function sample(cpu: Processor): void {
+  if (!cpu.inhibited) RUN.sampledAt = RUN.now;
+}
+
+function requestFetch(cpu: Processor): void {
+  if (cpu.jitter !== 0) RUN.now += jitter(cpu);
+  if (cpu.address - cpu.ca !== RUN.offset) leaveAtFetch(cpu);
+}
+
+export function finishPass(cpu: Processor): void {
+  if (!endPass(cpu, RUN.place.even & 7, cpu.code & 7)) leave(cpu, Next.Advance);
+  sample(cpu);
+}

@@ -1,0 +1,19 @@
+/**
+ * What regions are made of. Each of these is inlined with its operands and the instruction's latches
+ * known, so most of its tests fold away. They only sequence the interpreter's own functions along
+ * the common path: whatever is unusual, at whatever point, leaves the region.
+ */
+
+export { formAddress, repeatAddress } from "./addresses.js";
+export { checkControls, enterAtFetch, enterRepeat } from "./entering.js";
+export { advance, fetch, findLabel, finishPass, isTaken, transfer } from "./fetching.js";
+export { leaveAtBoundary, leaveAtFetch } from "./leaving.js";
+export {
+  conclude,
+  endBlock,
+  moveOperand,
+  nextPair,
+  operate,
+  requestOperand,
+  startBlock,
+} from "./operands.js";

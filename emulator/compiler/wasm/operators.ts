@@ -1,0 +1,151 @@
+/**
+ * JavaScript's operators. Each gives what JavaScript would, on two conditions that the emulator's
+ * code keeps to: a sum of small values is small, and so is a small value times at most 64.
+ */
+
+import { type Code, Op } from "./binary.js";
+import { Type } from "./program.js";
+import {
+  after,
+  bitsOf,
+  computed,
+  constant,
+  displaced,
+  narrowed,
+  negation,
+  selection,
+  statement,
+  type Value,
+  VOID,
+  widened,
+} from "./values.js";
+
+type Operator = (a: Value, b: Value, c: Value) => Value;
+type Binary = (a: Value, b: Value) => Value;
+
+function isSmall({ type }: Value): boolean {
+  return type !== Type.Wide;
+}
+
+/** Works the result out at once if the operands are known. */
+function folding(fold: (a: number, b: number) => number | boolean, emit: Binary): Operator {
+  return (a, b = a) => {
+    if (a.constant === undefined || b.constant === undefined) return emit(a, b);
+    return after(a, after(b === a ? VOID : b, constant(+fold(a.constant, b.constant))));
+  };
+}
+
+function small(op: Code, a: Value, b: Value): Value {
+  return computed(Type.Small, [narrowed(a).code, narrowed(b).code, op], a, b);
+}
+
+function wide(op: Code, a: Value, b: Value, whole = a.whole && b.whole): Value {
+  const value = computed(Type.Wide, [widened(a).code, widened(b).code, op], a, b);
+  value.whole = whole;
+  return value;
+}
+
+function comparison(smallOp: number, wideOp: number): Binary {
+  return (a, b) => {
+    const code = isSmall(a) && isSmall(b) ? small(smallOp, a, b).code : wide(wideOp, a, b).code;
+    const value = computed(Type.Small, code, a, b);
+    value.truth = true;
+    return value;
+  };
+}
+
+/** `neutral` is the right operand that changes nothing. */
+function bitwise(op: number, neutral: number): Binary {
+  return (a, b) => (b.stable && b.constant === neutral ? narrowed(a) : small(op, a, b));
+}
+
+function and(a: Value, b: Value): Value {
+  if (a.constant === 0 || b.constant === 0) return after(a, after(b, constant(0)));
+  return bitwise(0x71, -1)(a, b);
+}
+
+function shiftUnsigned(a: Value, b: Value): Value {
+  const value = small(0x76, a, b);
+  if ((b.constant ?? 0) & 31) return value;
+  return computed(Type.Wide, [value.code, Op.F64ConvertI32U], value);
+}
+
+function add(a: Value, b: Value): Value {
+  if (b.stable && b.constant === 0) return a;
+  if (!isSmall(a) || !isSmall(b)) return wide(Op.F64Add, a, b);
+  return b.stable && b.constant !== undefined ? displaced(a, b.constant) : small(Op.I32Add, a, b);
+}
+
+function subtract(a: Value, b: Value): Value {
+  return isSmall(a) && isSmall(b) ? small(0x6b, a, b) : wide(0xa1, a, b);
+}
+
+function multiply(a: Value, b: Value): Value {
+  const slight = (one: Value): boolean => one.truth || Math.abs(one.constant ?? Infinity) <= 64;
+  const fits = isSmall(a) && isSmall(b) && (slight(a) || slight(b));
+  return fits ? small(0x6c, a, b) : wide(0xa2, a, b);
+}
+
+function divide(a: Value, b: Value): Value {
+  const exact = b.stable && Number.isInteger(Math.log2(b.constant ?? NaN));
+  return exact ? wide(0xa2, a, constant(1 / b.constant!), false) : wide(0xa3, a, b, false);
+}
+
+/** The operands are stable. */
+function remainder(a: Value, b: Value): Value {
+  if (isSmall(a) && isSmall(b)) return small(0x6f, a, b);
+  return subtract(a, multiply(rounding(Op.F64Trunc)(divide(a, b)), b));
+}
+
+function rounding(op: number): (a: Value) => Value {
+  return (a) => (a.whole ? a : computed(Type.Wide, [a.code, op], a));
+}
+
+function magnitude(a: Value): Value {
+  const value = computed(Type.Wide, [widened(a).code, 0x99], a);
+  value.whole = a.whole;
+  return value;
+}
+
+function leadingZeros(a: Value): Value {
+  return computed(Type.Small, [narrowed(a).code, Op.I32Clz], a);
+}
+
+/** Quicker than `===` on doubles, which has to think of NaN. */
+function sameBits(a: Value, b: Value): Value {
+  return computed(Type.Small, [bitsOf(a), bitsOf(b), Op.I64Eq], a, b);
+}
+
+function copyBytes(...operands: Value[]): Value {
+  return statement([operands.map(({ code }) => code), 0xfc, 10, 0, 0]);
+}
+
+// prettier-ignore
+export const OPERATORS: Readonly<Record<string, Operator>> = {
+  "+":   folding((a, b) => a + b,   add),
+  "-":   folding((a, b) => a - b,   subtract),
+  "*":   folding((a, b) => a * b,   multiply),
+  "/":   folding((a, b) => a / b,   divide),
+  "%":   folding((a, b) => a % b,   remainder),
+  "&":   folding((a, b) => a & b,   and),
+  "|":   folding((a, b) => a | b,   bitwise(0x72, 0)),
+  "^":   folding((a, b) => a ^ b,   bitwise(0x73, 0)),
+  "<<":  folding((a, b) => a << b,  bitwise(Op.I32Shl, 0)),
+  ">>":  folding((a, b) => a >> b,  bitwise(0x75, 0)),
+  ">>>": folding((a, b) => a >>> b, shiftUnsigned),
+  "===": folding((a, b) => a === b, comparison(0x46, 0x61)),
+  "!==": folding((a, b) => a !== b, comparison(0x47, Op.F64Ne)),
+  "<":   folding((a, b) => a < b,   comparison(0x48, 0x63)),
+  ">":   folding((a, b) => a > b,   comparison(0x4a, 0x64)),
+  "<=":  folding((a, b) => a <= b,  comparison(0x4c, 0x65)),
+  ">=":  folding((a, b) => a >= b,  comparison(0x4e, 0x66)),
+  ceil:  folding(Math.ceil,         rounding(0x9b)),
+  floor: folding(Math.floor,        rounding(0x9c)),
+  trunc: folding(Math.trunc,        rounding(Op.F64Trunc)),
+  abs:   folding(Math.abs,          magnitude),
+  clz32: folding(Math.clz32,        leadingZeros),
+  is:    folding(Object.is,         sameBits),
+  "!":   negation,
+  select: selection,
+  copyBytes,
+};

@@ -1,0 +1,180 @@
+import { spawnSync } from "node:child_process";
+import fc from "fast-check";
+import { describe, expect, it } from "vitest";
+import { fromHalves } from "../../../emulator/word.js";
+import { install, MAIN } from "../../support.js";
+import { busyMachine } from "../busy-machine.js";
+import { generator } from "../random-program.js";
+import { enter, load, OPEN, paged, SLAVE, stateOf, whole } from "../rig.js";
+
+it("is invisible, whatever goes on and wherever a limit lands", () => {
+  let regions = 0;
+  const invisible = (seed) => {
+    const { below, pick } = generator(seed);
+    const [slow, fast] = [true, false].map((interpret) => busyMachine(seed, { interpret }));
+    fast.compiler.hasten(pick([1, 3, 10, 30]));
+    const start = slow.snapshot();
+    for (let slice = 0; slice < 6; slice++) {
+      // Regions and rights outlive the state that they were made in.
+      if (below(12) === 0) for (const machine of [slow, fast]) machine.restore(start);
+      const limits = pick([
+        { instructions: slow.instructions + below(9000) },
+        { memoryCycles: slow.memoryCycles + below(12_000) },
+        { time: slow.time + below(6e6), instructions: slow.instructions + 2e4 },
+        { moment: slow.moment + below(20_000) },
+      ]);
+      expect(fast.run(limits)).toEqual(slow.run(limits));
+      expect(stateOf(fast)).toEqual(stateOf(slow));
+    }
+    regions += fast.compiler.regions;
+  };
+  const numRuns = Number(process.env.GE645_RUNS ?? 100);
+  fc.assert(fc.property(fc.noShrink(fc.integer()), invisible), { seed: 645, numRuns });
+  expect(regions).toBeGreaterThan(10 * numRuns);
+}, 3_600_000);
+
+it.each([
+  { cpus: 1 },
+  { cpus: 2, associativeRegisters: 3 },
+  { cpus: 4, seed: 1 },
+  { cpus: 7, interleave: 4 },
+])("is invisible to the supervisor with %o", (options) => {
+  const [slow, fast] = [true, false].map(
+    (interpret) => install("bank", { ...options, interpret }).machine,
+  );
+  fast.compiler.hasten(50);
+  for (let instructions = 100_000; instructions <= 600_000; instructions += 100_000) {
+    expect(fast.run({ instructions })).toEqual(slow.run({ instructions }));
+    expect(stateOf(fast)).toEqual(stateOf(slow));
+  }
+  expect(fast.compiler.regions).toBeGreaterThan(10);
+});
+
+/** Runs a bare program with the fast path and without, and returns the machine that had it. */
+function compare(source, options, limits = {}, prepare = () => {}, threshold = 1) {
+  const [slow, fast] = [true, false].map((interpret) => load(source, { ...options, interpret }));
+  fast.machine.compiler.hasten(threshold);
+  for (const { machine } of [slow, fast]) prepare(machine);
+  expect(fast.run(limits)).toEqual(slow.run(limits));
+  expect(stateOf(fast.machine)).toEqual(stateOf(slow.machine));
+  return fast.machine;
+}
+
+describe.each([1, 2])("on %i processors", (cpus) => {
+  it.each([
+    "inhibit on; tra *",
+    "w: lda w,*",
+    "w: lda w,idc",
+    "inhibit on; l: eax0 0; rptx ,0; gtb 0,1; tra l",
+  ])("locks up on time in %s", (source) => {
+    expect(compare(source, { cpus }).processors[0].faults).toBe(1);
+  });
+
+  it.each([2 ** 32, 2 ** 52 - 1e7, 2 ** 53])("keeps times and counts from %d", (large) => {
+    const source = "ldt =o7777000; l: rccl; staq t; stt t; rsw; adla 1,dl; tra l; even; t: dec 0,0";
+    const prepare = (machine) => {
+      machine.setDataSwitches(2 ** 36 - 1);
+      for (const cpu of machine.processors) {
+        cpu.time = cpu.sampledAt = large;
+        cpu.instructions = cpu.memoryCycles = cpu.portWait = cpu.faults = cpu.wakings = 2 ** 33;
+      }
+    };
+    const limits = { instructions: cpus * 2 ** 33 + 20_000 };
+    expect(compare(source, { cpus }, limits, prepare).processors[0].time).toBeGreaterThan(
+      large + 1e7,
+    );
+  });
+});
+
+describe("a processor that runs ahead", () => {
+  const limits = { instructions: 60_000 };
+  const pause = (length) => `eax7 ${length}; sblx7 1,du; tnz *-1`;
+
+  it("stores the timer as it truly is", () => {
+    const source = `start0: ldt =o7777000; l: stt t; adla t; tra l; start1: tra *; even; t: dec 0`;
+    compare(source, { cpus: 4 }, limits);
+  });
+
+  it("sees another's store into its code at the right fetch", () => {
+    const source = `start0: nop; nop; nop; nop; i: adla 1,dl; nop; tra start0
+      start1: ${pause(150)}; ldq =1,du; asq i; ${pause(3)}; lcq =1,du; asq i; tra start1`;
+    compare(source, { cpus: 2 }, limits, undefined, 20);
+  });
+
+  it("sees another's store into the middle of a block", () => {
+    const source = `start0: lreg b; asa sum; tra start0; start1: ${pause(150)}; aos b+4; tra start1
+      eight; b: bss ,8; sum: dec 0`;
+    compare(source, { cpus: 2 }, limits);
+  });
+
+  it.each([40, 50, 60, 70, 80, 90])(
+    "locks up on time in a repeat, after %i turns of a loop",
+    (turns) => {
+      const source = `inhibit on; l: ${pause(turns)}; eax0 0; odd; rpdx ,0; gtb 0,1; gtb 0,2; tra l`;
+      const machine = compare(source, { cpus: 7 });
+      expect(machine.processors.some(({ faults }) => faults > 0)).toBe(true);
+    },
+  );
+});
+
+it("tells apart the places at which one page of code is mapped", () => {
+  // The first page is at 1|4000, 1|5000 and 2|4000. The page after it differs in each.
+  const source = `eaq 0,ic; adlq sum; stq sum; eapbp 0; stpbp pair; adla pair; dup 58; nop; dupend
+    adla 1,dl; tra far,*; even; far: its 1,2560; pair: dec 0,0; sum: dec 0; mod 64
+    adla 2,dl; tra farther,*; even; farther: its 2,2048; mod 64
+    adla 3,dl; tra back,*; even; back: its 1,2048`;
+  const prepare = (machine) => {
+    const segments = {
+      1: paged(machine, 0o2100, OPEN | SLAVE),
+      2: paged(machine, 0o2200, OPEN | SLAVE),
+    };
+    const map = (table, page, frame) =>
+      machine.write(table + page, fromHalves(frame, OPEN | SLAVE));
+    map(0o2100, 0o50, 0o40);
+    map(0o2100, 0o51, 0o42);
+    map(0o2200, 0o41, 0o43);
+    enter(machine, segments, 1, 0o4000);
+  };
+  const machine = compare(source, {}, { instructions: 30_000 }, prepare, 20);
+  expect([machine.instructions, machine.processors[0].faults]).toEqual([30_000, 0]);
+});
+
+it("does not take an its at an odd address for the pair that it has seen", () => {
+  const source = `eax2 200; l: lda p,1*; sblx2 1,du; tnz l; eax1 3; tra l
+    even; p: its 1,0; dec 0; zero 1,35; dec 0`;
+  const prepare = (machine) => enter(machine, { 1: whole(OPEN | SLAVE) }, 1, 0o4000);
+  expect(compare(source, {}, {}, prepare, 20).processors[0].faults).toBe(1);
+});
+
+it("keeps the order of the associative registers when their count of uses grows large", () => {
+  const [slow, fast] = [true, false].map((interpret) => install("bank", { interpret }).machine);
+  fast.compiler.hasten(50);
+  for (let instructions = 20_000; instructions < 60_000; instructions += 1000) {
+    for (const { associative } of fast.processors) associative.uses += 2 ** 31;
+    for (const machine of [slow, fast]) machine.run({ instructions });
+    expect(stateOf(fast)).toEqual(stateOf(slow));
+  }
+});
+
+it("goes on rightly once it has made so many regions that it drops them all", () => {
+  const machine = compare(
+    "l: null; dup 2200; adla 1,dl; adlq *,dl; dupend; tra l",
+    {},
+    { instructions: 10_000 },
+  );
+  expect(machine.compiler.regions).toBeGreaterThan(0);
+  expect(machine.compiler.regions).toBeLessThan(2000);
+});
+
+it.each(["--no-expose-wasm", "--jitless", "--disallow-code-generation-from-strings"])(
+  "gives the same run under node %s",
+  (flag) => {
+    const report = (flags, options) => {
+      const args = [...flags, MAIN, "run", "stac_counter", "--json", ...options];
+      return JSON.parse(spawnSync(process.execPath, args).stdout);
+    };
+    const expected = report([], ["--interpret"]);
+    expect(expected.instructions).toBeGreaterThan(50_000);
+    expect(report([flag], [])).toEqual(expected);
+  },
+);
