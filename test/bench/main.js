@@ -41,11 +41,15 @@ function dps8Seconds(name, passes) {
   return seconds;
 }
 
+/** Each kernel's instructions. */
+const counts = {};
+
 /** A run of one pass stands for its start-up. */
-function dps8Rate(name, instructions) {
+function dps8Rate(name) {
+  counts[name] ??= measure({ name, machine: { cpus: 1 } }).instructions;
   const passes = fullPasses(name);
   const seconds = dps8Seconds(name, passes) - dps8Seconds(name, 1);
-  return rate({ instructions: instructions * (1 - 1 / passes), seconds });
+  return rate({ instructions: counts[name] * (1 - 1 / passes), seconds });
 }
 
 function row(label, ...cells) {
@@ -57,9 +61,6 @@ function table(results) {
   const rounded = (_, value) => (typeof value === "number" ? Number(value.toFixed(1)) : value);
   console.table(JSON.parse(JSON.stringify(results, rounded)));
 }
-
-/** DPS8M's geometric mean on the kernels, once they have been run. */
-let peer;
 
 function verdict(label, figure, target, met) {
   console.log(`${label}: ${figure} (target ${target}: ${met ? "met" : "NOT met"})`);
@@ -73,21 +74,18 @@ function kernels() {
   row("Kernel", "DPS8M", "interpreted", "bare", "ring 32");
   const results = KERNELS.map((name) => {
     // Each round has all four, so that a change in the host's load falls on them alike.
-    const rounds = repeated(() => {
-      const bare = measure({ name, machine: { cpus: 1 } });
-      return [
-        DPS8 && dps8Rate(name, bare.instructions),
-        rate(measure({ name, machine: { cpus: 1, interpret: true } })),
-        rate(bare),
-        rate(measure({ name, asProcess: true, machine: { cpus: 1 } })),
-      ];
-    });
+    const rounds = repeated(() => [
+      DPS8 && dps8Rate(name),
+      rate(measure({ name, machine: { cpus: 1, interpret: true } })),
+      rate(measure({ name, machine: { cpus: 1 } })),
+      rate(measure({ name, asProcess: true, machine: { cpus: 1 } })),
+    ]);
     const medians = [0, 1, 2, 3].map((column) => median(rounds.map((round) => round[column])));
     row(name, ...medians);
     return medians;
   });
   const means = [0, 1, 2, 3].map((column) => geometricMean(results.map((one) => one[column])));
-  peer = means[0] || undefined;
+  const peer = means[0] || undefined;
   row("geometric mean", peer, ...means.slice(1));
   against("Interpreted", means[1] / peer, 1);
   against("Bare", means[2] / peer, 5);
@@ -95,25 +93,42 @@ function kernels() {
   against("Ring 32", means[3] / peer, 2);
 }
 
+/** The host's speed drifts, so each of DPS8M's kernels is run between two of ours. */
 function contention() {
-  row("bank", "rate", "ns a cycle", "megabytes");
-  const bank = (label, cpus, transfers) => {
-    const results = repeated(() => measure({ name: "bank", transfers, machine: { cpus } }));
+  const BANKS = [
+    ["2 processors", 2, 2000],
+    ["7 processors", 7, 2000],
+    ["4 processors", 4, 2000],
+    ["4, ten times", 4, 20_000],
+  ];
+  const rounds = repeated(() => {
+    const banks = [];
+    const peers = KERNELS.map((name, n) => {
+      const [, cpus, transfers] = BANKS[n - 1] ?? [];
+      if (cpus) banks.push(measure({ name: "bank", transfers, machine: { cpus } }));
+      return DPS8 && dps8Rate(name);
+    });
+    return { banks, peer: DPS8 && geometricMean(peers) };
+  });
+  row("bank", "rate", "of DPS8M", "ns a cycle", "megabytes");
+  const [two, seven, four, long] = BANKS.map(([label], n) => {
+    const over = (figure) => median(rounds.map(({ banks, peer }) => figure(banks[n], peer)));
     const result = {
-      rate: median(results.map(rate)),
-      cost: median(results.map(({ seconds, memoryCycles }) => (seconds * 1e9) / memoryCycles)),
-      megabytes: median(results.map(({ megabytes }) => megabytes)),
+      rate: over(rate),
+      share: DPS8 && over((bank, peer) => rate(bank) / peer),
+      cost: over(({ seconds, memoryCycles }) => (seconds * 1e9) / memoryCycles),
+      megabytes: over(({ megabytes }) => megabytes),
     };
-    row(label, ...Object.values(result));
+    row(label, result.rate, result.share?.toFixed(2), result.cost, result.megabytes);
     return result;
-  };
-  const [two, four, seven] = [2, 4, 7].map((cpus) => bank(`${cpus} processors`, cpus, 200));
-  const long = bank("4, ten times", 4, 2000);
-  against("A long bank on four", long.rate / peer, 0.75);
-  const within = (label, ratio) => verdict(label, ratio.toFixed(2), "1.5 or less", ratio <= 1.5);
+  });
+  against("A long bank on four", four.share, 0.75);
+  against("Ten times as long", long.share, 0.75);
+  const within = (label, ratio) =>
+    verdict(label, ratio.toFixed(2), "within 1.5 times", ratio <= 1.5 && 1 / ratio <= 1.5);
   within("Cost of a cycle, seven against two", seven.cost / two.cost);
-  within("Cost of a cycle, long against short", long.cost / four.cost);
-  within("Memory, long against short", long.megabytes / four.megabytes);
+  within("Cost of a cycle, ten times as long", long.cost / four.cost);
+  within("Memory, ten times as long", long.megabytes / four.megabytes);
 }
 
 function startup() {
