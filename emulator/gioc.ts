@@ -80,7 +80,7 @@ export class Gioc {
     this.wake(time);
   }
 
-  /** The channel whose pause ends first, if any is pausing. */
+  /** The channel whose pause ends first. It means nothing if none is pausing. */
   private get pausing(): Channel {
     let first = this.channels[0];
     for (const one of this.channels) if (one.pauseEnd < first.pauseEnd) first = one;

@@ -67,7 +67,7 @@ export class Machine {
     return this.system.core.words.length;
   }
 
-  /** All of core, by physical address, to be read only. */
+  /** All of core, by physical address, to be read only. A run may move it, so do not keep it. */
   get core(): Readonly<Float64Array> {
     return this.system.core.words;
   }

@@ -16,27 +16,34 @@ export interface Allowance {
   readonly timeLimit: number;
 }
 
-/** A run that is over within this many steps is quicker without an engine. */
-const PATIENCE = 25_000;
+/**
+ * Steps to interpret before making an engine. Once V8 has warmed the interpreter up, a further
+ * machine's engine takes longer to repay.
+ */
+const PATIENCE = { first: 25_000, later: 400_000 };
 /** Fetches that make a pair worth compiling. */
 const THRESHOLD = 10_000;
-/** Fewer steps than this do not repay copying the machine's state in and out. */
-const FEWEST = 50;
+/** A sprint of fewer steps does not repay copying the machine's state in and out. */
+const SHORTEST_SPRINT = 500;
+/** After such sprints the interpreter is left alone for ever more steps, up to this many. */
+const LONGEST_PAUSE = 64_000;
 /** The host looks at the counts that must stay within 32 bits at least this often. */
-const MOST = 2 ** 24;
+const LONGEST_SPRINT = 2 ** 24;
 
 export class Compiler {
-  private patience = PATIENCE;
   private threshold = THRESHOLD;
+  private shortest = SHORTEST_SPRINT;
   /** Null where the host forbids WebAssembly, or has no room for it. */
   private engine: Engine | null | undefined;
-  private firstAsked: number | undefined;
+  /** No sprint is tried for `pause` steps from the moment `pausedAt`. */
+  private pause = Engine.hasBeenMade ? PATIENCE.later : PATIENCE.first;
+  private pausedAt: number | undefined;
 
   constructor(private readonly system: System) {}
 
-  /** For tests, before the first run: starts at once, and compiles after this many fetches. */
+  /** For tests, before the first run: never pauses, and compiles after this many fetches. */
   hasten(threshold: number): void {
-    this.patience = 0;
+    this.pause = this.shortest = 0;
     this.threshold = threshold;
   }
 
@@ -47,16 +54,17 @@ export class Compiler {
 
   /** Takes some of the steps that are allowed, and returns whether it took any. */
   sprint({ moments, instructions, cycles, timeLimit }: Allowance): boolean {
-    const { system } = this;
+    const { system, shortest } = this;
     const { moment } = system;
-    if (Math.min(moments, instructions, cycles) < FEWEST || system.soundBelow === 0) return false;
+    if (this.engine === null || system.soundBelow === 0) return false;
+    if (Math.abs(moment - (this.pausedAt ??= moment)) < this.pause) return false;
+    if (Math.min(moments, instructions, cycles) < shortest) return false;
     for (const cpu of system.processors) cpu.associative.renumber();
-    if (this.engine === undefined) {
-      this.firstAsked ??= moment;
-      if (moment < this.firstAsked + this.patience) return false;
-      this.engine = Engine.ifPossible(system, this.threshold);
-    }
-    this.engine?.sprint(Math.min(moments, MOST), instructions, cycles, timeLimit);
-    return system.moment > moment;
+    if (!this.engine) [this.engine, this.pause] = [Engine.ifPossible(system, this.threshold), 0];
+    this.engine?.sprint(Math.min(moments, LONGEST_SPRINT), instructions, cycles, timeLimit);
+    const taken = system.moment - moment;
+    this.pause = taken < shortest ? Math.min(2 * this.pause + shortest, LONGEST_PAUSE) : 0;
+    this.pausedAt = system.moment;
+    return taken > 0;
   }
 }

@@ -18,6 +18,8 @@ const enum Bytes {
 }
 
 let loaded: { image: Image; module: object } | undefined;
+/** The host refused the very first engine. Each refusal is slow, so it is not asked again. */
+let hopeless = false;
 
 function decode(base64: string): Uint8Array {
   const text = atob(base64);
@@ -27,22 +29,23 @@ function decode(base64: string): Uint8Array {
 }
 
 export class Engine {
+  static hasBeenMade = false;
   readonly regions: Regions;
   private readonly mirror: Mirror;
   private readonly run: Exported;
 
   static ifPossible(system: System, threshold: number): Engine | null {
+    if (hopeless) return null;
     let memory;
     try {
-      loaded ??= {
-        module: compile(decode(MODULE)),
-        image: JSON.parse(IMAGE) as Image,
-      };
+      loaded ??= { module: compile(decode(MODULE)), image: JSON.parse(IMAGE) as Image };
       const core = system.core.words.byteLength;
       memory = newMemory(loaded.image.staticEnd + Bytes.State + core + Bytes.Places);
     } catch {
+      hopeless = !Engine.hasBeenMade;
       return null;
     }
+    Engine.hasBeenMade = true;
     return new Engine(system, memory, loaded.image, loaded.module, threshold);
   }
 

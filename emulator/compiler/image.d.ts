@@ -8,6 +8,8 @@ export interface Image extends Program {
   readonly texts: readonly string[];
   /** The routines, the shapes and the addresses of the constants that the host needs, by name. */
   readonly names: Readonly<Record<string, number>>;
+  /** The routine for each mnemonic. */
+  readonly operations: Readonly<Record<string, number>>;
   /** As in `Heap`. */
   readonly tablesEnd: number;
   readonly staticEnd: number;

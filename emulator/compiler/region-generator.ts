@@ -2,9 +2,10 @@
 
 import type { Image } from "./image.js";
 import type { Workshop } from "./regions.js";
-import { block, type Code, type Definition, INVOKED, Op, type Signature } from "./wasm/binary.js";
+import { block, type Code, type Definition, INVOKED, unsigned } from "./wasm/binary.js";
 import { Generator, variableIn } from "./wasm/generator.js";
 import { Locals } from "./wasm/locals.js";
+import { Op } from "./wasm/opcodes.js";
 import { cellOf, Label, type Tree, Type } from "./wasm/program.js";
 import {
   after,
@@ -38,12 +39,11 @@ const KEPT: [Passed, string, string][] = [
   [Passed.Neither, "Run", "page found"],
 ];
 
-/** The one function that a region calls. */
-export const DETOUR: Signature = { ...INVOKED, name: "detour", result: Type.Small };
+/** All that an operation which is called may use, of what is kept. */
+const OPERATED = "a q e ir y y2 raised".split(" ");
 
 interface Kept {
   readonly owner: Value;
-  readonly index: number;
   readonly value: Value;
   changed: boolean;
 }
@@ -65,7 +65,11 @@ export class RegionGenerator extends Generator {
   private readonly loads: Code[] = [];
   private readonly stores: Code[] = [];
 
-  constructor({ system, image, heap }: Workshop) {
+  /** `imports` are the routines that are called and not inlined: the detour, and any operations. */
+  constructor(
+    { system, image, heap }: Workshop,
+    private readonly imports: readonly number[],
+  ) {
     super(image, heap);
     this.image = image;
     this.processors = system.processors.map((cpu) => heap.addressOf(cpu));
@@ -84,10 +88,10 @@ export class RegionGenerator extends Generator {
     const body = block(Label.Leave, this.value(tree).effect ?? []);
     // Only now is it known which fields are kept.
     const { loads, stores } = this;
-    for (const [field, { owner, index, value, changed }] of this.kept) {
+    for (const [field, { changed }] of this.kept) {
       const passed = this.passed[field]!;
-      if (passed & Passed.In) loads.push(setLocal(index, super.readField(owner, field)).code);
-      if (passed & Passed.Out && changed) stores.push(super.writeField(owner, field, value).code);
+      if (passed & Passed.In) loads.push(this.load(field));
+      if (passed & Passed.Out && changed) stores.push(this.store(field));
     }
     const code = block(Label.Refuse, [loads, body, stores]);
     return { ...INVOKED, name, locals: this.locals.declared, code };
@@ -121,12 +125,33 @@ export class RegionGenerator extends Generator {
   }
 
   protected override isInlined(routine: number): boolean {
-    return routine !== this.image.names.detour;
+    return !this.imports.includes(routine);
   }
 
-  /** The detour finds everything in memory. Nothing is kept across it, so V8 need spill nothing. */
-  protected override callCode(): Code {
-    return [this.stores, Op.Call, 0, this.loads];
+  /** The callee finds everything in memory. Nothing is kept across a detour, so V8 spills nothing. */
+  protected override callCode(routine: number): Code {
+    const call = [Op.Call, unsigned(this.imports.indexOf(routine))];
+    if (routine === this.image.names.detour) return [this.stores, call, this.loads];
+    const fields = OPERATED.map((name) => this.image.names[`Processor.${name}`]);
+    for (const field of fields) {
+      this.keep(this.cpu, field).changed = true;
+      this.know(field, undefined);
+    }
+    return [
+      fields.map((field) => this.store(field)),
+      call,
+      fields.map((field) => this.load(field)),
+    ];
+  }
+
+  private load(field: number): Code {
+    const { owner, value } = this.kept.get(field)!;
+    return setLocal(value.local, super.readField(owner, field)).code;
+  }
+
+  private store(field: number): Code {
+    const { owner, value } = this.kept.get(field)!;
+    return super.writeField(owner, field, value).code;
   }
 
   private keep(owner: Value, field: number): Kept {
@@ -134,7 +159,7 @@ export class RegionGenerator extends Generator {
     if (kept) return kept;
     const type = typeOf(cellOf(this.image.fields[field].kind));
     const index = this.locals.reserve(type);
-    this.kept.set(field, (kept = { owner, index, value: local(index, type), changed: false }));
+    this.kept.set(field, (kept = { owner, value: local(index, type), changed: false }));
     return kept;
   }
 
@@ -173,6 +198,6 @@ export class RegionGenerator extends Generator {
     if (this.passed[field] === undefined) return super.writeField(object, field, value);
     const kept = this.keep(object, field);
     kept.changed = true;
-    return setLocal(kept.index, converted(value, kept.value.type));
+    return setLocal(kept.value.local, converted(value, kept.value.type));
   }
 }

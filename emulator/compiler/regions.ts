@@ -12,11 +12,11 @@ import type { System } from "../system.js";
 import { lower } from "../word.js";
 import type { Image } from "./image.js";
 import type { Profile } from "./profile.js";
-import { DETOUR, RegionGenerator } from "./region-generator.js";
+import { RegionGenerator } from "./region-generator.js";
 import { Entry, Key } from "./resident/terms.js";
 import { Translator } from "./translator.js";
-import { type Unit, unitAt } from "./unit.js";
-import { encodeModule } from "./wasm/binary.js";
+import { instructionsOf, type Unit, unitAt } from "./unit.js";
+import { encodeModule, INVOKED } from "./wasm/binary.js";
 import type { Heap } from "./wasm/heap.js";
 import { compile, instantiate, type Memory, type Table } from "./wasm/host.js";
 import type { Tree } from "./wasm/program.js";
@@ -37,6 +37,9 @@ const MOST_REGIONS = 2000;
 const REGION_BYTES = 64 * Entry.Labels;
 /** A region is within an aligned stretch of this many words. V8 makes poor code of a longer one. */
 const WINDOW = Entry.Labels;
+
+/** Floating operations that one region may inline. */
+const MOST_HEAVY = 40;
 
 /** Whether the processor is between two passes, of instructions that use no indirect word. */
 function isBetweenPasses(cpu: Processor): boolean {
@@ -80,7 +83,8 @@ export class Regions {
     const units = repeating ? [cpu] : this.gather(cpu, key);
     this.keys[index] = units.map(({ ic }) => key + 2 * (ic - cpu.ic));
     this.keys[index].forEach((one, label) => (entries[one] = entry + label));
-    this.install(index, cpu, repeating ? translator.repeat() : translator.units(units, entry));
+    const body = repeating ? translator.repeat() : translator.units(units, entry);
+    this.install(index, cpu, body, this.tooManyToInline(units));
   }
 
   /** Has the region that holds a key compiled afresh. */
@@ -122,11 +126,33 @@ export class Regions {
     return units;
   }
 
-  private install(index: number, { pbr, ic }: Processor, body: Tree): void {
+  /** A long run of floating arithmetic takes seconds to compile, and outgrows the host's caches. */
+  private tooManyToInline(units: readonly Unit[]): number[] {
+    const heavy = units
+      .flatMap(instructionsOf)
+      .map(({ word }) => DECODED[lower(word) >> 8])
+      .filter(
+        ({ family, access, time }) => family === "floating" && access !== "write" && time > 2000,
+      );
+    if (heavy.length <= MOST_HEAVY) return [];
+    return [...new Set(heavy)].map(({ mnemonic }) => this.workshop.image.operations[mnemonic]);
+  }
+
+  private install(index: number, { pbr, ic }: Processor, body: Tree, called: number[]): void {
     const { image, table, memory } = this.workshop;
+    const imports = [image.names.detour, ...called];
     const name = `${pbr.toString(8)}|${ic.toString(8)}`;
-    const definition = new RegionGenerator(this.workshop).region(name, body);
-    const module = compile(encodeModule([DETOUR], [definition]));
-    table.set(index, instantiate(module, memory, [table.get(image.names.detour)]).get(1));
+    const definition = new RegionGenerator(this.workshop, imports).region(name, body);
+    const signatures = imports.map((routine) => ({
+      ...INVOKED,
+      result: image.routines[routine].result,
+    }));
+    const module = compile(encodeModule(signatures, [definition]));
+    const functions = instantiate(
+      module,
+      memory,
+      imports.map((routine) => table.get(routine)),
+    );
+    table.set(index, functions.get(imports.length));
   }
 }

@@ -21,7 +21,7 @@ type Assumptions = Record<string, number | boolean>;
 /** The code that goes on to the unit at a word number, or else at CA. */
 type GoTo = (ic: number | undefined) => Tree;
 
-function isCompiled(
+export function isCompiled(
   { privileged, sequence, phase, need, tagFaults }: Instruction,
   word: number,
 ): boolean {
@@ -30,6 +30,10 @@ function isCompiled(
   if (sequence === Sequence.Transfer) return need === Need.Execute;
   if (sequence === Sequence.Memory) return phase < Phase.Return || phase === Phase.Alter;
   return sequence === Sequence.Register || sequence === Sequence.Block;
+}
+
+export function loadsControls({ mnemonic }: Instruction): boolean {
+  return mnemonic === "ldb" || mnemonic.startsWith("lbr");
 }
 
 export class Translator {
@@ -126,7 +130,7 @@ export class Translator {
     const chain = this.workshop.profile.chainAt(this.cpu, ic);
     const address = this.withControls(this.step("formAddress", instruction, upper(word), chain));
     const rest = this.afterAddress(instruction, fixedTarget(word, ic), goTo);
-    if (!/^(ldb|lbr)/.test(instruction.mnemonic)) return ["do", address, this.withControls(rest)];
+    if (!loadsControls(instruction)) return ["do", address, this.withControls(rest)];
     return ["do", address, rest, this.step("checkControls")];
   }
 

@@ -4,6 +4,7 @@ import { writeFileSync } from "node:fs";
 import type { Image } from "../../emulator/compiler/image.js";
 import { Heap } from "../../emulator/compiler/wasm/heap.js";
 import { compile } from "../../emulator/compiler/wasm/host.js";
+import { INSTRUCTIONS } from "../../emulator/instructions/table.js";
 import { lowerEmulator, NAMED_STATICS, TABLES } from "./contents.js";
 import { copiers } from "./copiers.js";
 import { moduleOf } from "./module.js";
@@ -35,6 +36,9 @@ export function buildImage(): void {
     ...program,
     texts,
     names,
+    operations: Object.fromEntries(
+      INSTRUCTIONS.map((one) => [one.mnemonic, tokenFor(one.operate)]),
+    ),
     tablesEnd: heap.tablesEnd,
     staticEnd: heap.next,
   };

@@ -49,7 +49,7 @@ function follow(cpu: Processor, entry: number): boolean {
     const before = RUN.now;
     RUN.label = entry & (Entry.Labels - 1);
     invoke(entry >> Entry.LabelBits, cpu);
-    if (RUN.exit !== 0 || RUN.now === before) break;
+    if (nextOf(RUN.exit) !== Next.Fetch || RUN.now === before) break;
     entry = ENTRIES[keyOf(cpu.address)];
   }
   const next = nextOf(RUN.exit);

@@ -43,6 +43,7 @@ const enum Shift {
   Tag = 6,
   Held = 12,
   Character = 17,
+  /** From the place of tally runout, to bit 24. */
   Flipped = 14,
 }
 

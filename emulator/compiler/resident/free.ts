@@ -12,7 +12,7 @@ import { observe } from "./profile.js";
 import { claim } from "./rights.js";
 import { RUN } from "./run.js";
 
-/** Whether the operand cycle at a word stores the timer, and so must know the true time. */
+/** Whether the operand cycle at a word stores the timer, and so must know the true time and count of cycles. */
 export function readsTimer(instruction: Instruction, word: number): boolean {
   const { mnemonic } = instruction;
   return mnemonic === "stt" || (mnemonic === "sreg" && (word & 7) === 6);

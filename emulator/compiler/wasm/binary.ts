@@ -1,37 +1,7 @@
 /** WebAssembly's binary format, as far as we use it. */
 
+import { Op } from "./opcodes.js";
 import { Type } from "./program.js";
-
-export const enum Op {
-  Block = 0x02,
-  Loop = 0x03,
-  End = 0x0b,
-  Br = 0x0c,
-  BrIf = 0x0d,
-  BrTable = 0x0e,
-  Call = 0x10,
-  CallIndirect = 0x11,
-  Drop = 0x1a,
-  Select = 0x1b,
-  LocalGet = 0x20,
-  LocalSet = 0x21,
-  I64Load = 0x29,
-  I32Const = 0x41,
-  I64Const = 0x42,
-  F64Const = 0x44,
-  I32Eqz = 0x45,
-  I64Eq = 0x51,
-  F64Ne = 0x62,
-  I32Clz = 0x67,
-  I32Add = 0x6a,
-  I32Shl = 0x74,
-  F64Trunc = 0x9d,
-  F64Add = 0xa0,
-  I32WrapI64 = 0xa7,
-  F64ConvertI32S = 0xb7,
-  F64ConvertI32U = 0xb8,
-  I64ReinterpretF64 = 0xbd,
-}
 
 /** Bytes, nested as is convenient, with jumps by label. What may never be wanted is a function. */
 export type Code = number | Uint8Array | readonly Code[] | Construct | Jump | (() => Code);

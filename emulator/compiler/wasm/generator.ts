@@ -1,8 +1,9 @@
 /** Turns lowered functions into WebAssembly code, inlining calls and folding constants as it goes. */
 
-import { block, type Code, type Definition, jump, loop, Op, unsigned } from "./binary.js";
+import { block, type Code, type Definition, jump, loop, unsigned } from "./binary.js";
 import type { Heap } from "./heap.js";
 import { Locals } from "./locals.js";
+import { Op } from "./opcodes.js";
 import { OPERATORS } from "./operators.js";
 import { type Cell, cellOf, type Place, type Program, type Tree, Type } from "./program.js";
 import {

@@ -3,7 +3,8 @@
  * code keeps to: a sum of small values is small, and so is a small value times at most 64.
  */
 
-import { type Code, Op } from "./binary.js";
+import type { Code } from "./binary.js";
+import { MEMORY_COPY, Op } from "./opcodes.js";
 import { Type } from "./program.js";
 import {
   after,
@@ -45,7 +46,7 @@ function wide(op: Code, a: Value, b: Value, whole = a.whole && b.whole): Value {
   return value;
 }
 
-function comparison(smallOp: number, wideOp: number): Binary {
+function comparison(smallOp: Op, wideOp: Op): Binary {
   return (a, b) => {
     const code = isSmall(a) && isSmall(b) ? small(smallOp, a, b).code : wide(wideOp, a, b).code;
     const value = computed(Type.Small, code, a, b);
@@ -55,17 +56,17 @@ function comparison(smallOp: number, wideOp: number): Binary {
 }
 
 /** `neutral` is the right operand that changes nothing. */
-function bitwise(op: number, neutral: number): Binary {
+function bitwise(op: Op, neutral: number): Binary {
   return (a, b) => (b.stable && b.constant === neutral ? narrowed(a) : small(op, a, b));
 }
 
 function and(a: Value, b: Value): Value {
   if (a.constant === 0 || b.constant === 0) return after(a, after(b, constant(0)));
-  return bitwise(0x71, -1)(a, b);
+  return bitwise(Op.I32And, -1)(a, b);
 }
 
 function shiftUnsigned(a: Value, b: Value): Value {
-  const value = small(0x76, a, b);
+  const value = small(Op.I32ShrU, a, b);
   if ((b.constant ?? 0) & 31) return value;
   return computed(Type.Wide, [value.code, Op.F64ConvertI32U], value);
 }
@@ -77,32 +78,34 @@ function add(a: Value, b: Value): Value {
 }
 
 function subtract(a: Value, b: Value): Value {
-  return isSmall(a) && isSmall(b) ? small(0x6b, a, b) : wide(0xa1, a, b);
+  return isSmall(a) && isSmall(b) ? small(Op.I32Sub, a, b) : wide(Op.F64Sub, a, b);
 }
 
 function multiply(a: Value, b: Value): Value {
   const slight = (one: Value): boolean => one.truth || Math.abs(one.constant ?? Infinity) <= 64;
   const fits = isSmall(a) && isSmall(b) && (slight(a) || slight(b));
-  return fits ? small(0x6c, a, b) : wide(0xa2, a, b);
+  return fits ? small(Op.I32Mul, a, b) : wide(Op.F64Mul, a, b);
 }
 
 function divide(a: Value, b: Value): Value {
   const exact = b.stable && Number.isInteger(Math.log2(b.constant ?? NaN));
-  return exact ? wide(0xa2, a, constant(1 / b.constant!), false) : wide(0xa3, a, b, false);
+  return exact
+    ? wide(Op.F64Mul, a, constant(1 / b.constant!), false)
+    : wide(Op.F64Div, a, b, false);
 }
 
 /** The operands are stable. */
 function remainder(a: Value, b: Value): Value {
-  if (isSmall(a) && isSmall(b)) return small(0x6f, a, b);
+  if (isSmall(a) && isSmall(b)) return small(Op.I32RemS, a, b);
   return subtract(a, multiply(rounding(Op.F64Trunc)(divide(a, b)), b));
 }
 
-function rounding(op: number): (a: Value) => Value {
+function rounding(op: Op): (a: Value) => Value {
   return (a) => (a.whole ? a : computed(Type.Wide, [a.code, op], a));
 }
 
 function magnitude(a: Value): Value {
-  const value = computed(Type.Wide, [widened(a).code, 0x99], a);
+  const value = computed(Type.Wide, [widened(a).code, Op.F64Abs], a);
   value.whole = a.whole;
   return value;
 }
@@ -117,7 +120,7 @@ function sameBits(a: Value, b: Value): Value {
 }
 
 function copyBytes(...operands: Value[]): Value {
-  return statement([operands.map(({ code }) => code), 0xfc, 10, 0, 0]);
+  return statement([operands.map(({ code }) => code), MEMORY_COPY]);
 }
 
 // prettier-ignore
@@ -128,19 +131,19 @@ export const OPERATORS: Readonly<Record<string, Operator>> = {
   "/":   folding((a, b) => a / b,   divide),
   "%":   folding((a, b) => a % b,   remainder),
   "&":   folding((a, b) => a & b,   and),
-  "|":   folding((a, b) => a | b,   bitwise(0x72, 0)),
-  "^":   folding((a, b) => a ^ b,   bitwise(0x73, 0)),
+  "|":   folding((a, b) => a | b,   bitwise(Op.I32Or, 0)),
+  "^":   folding((a, b) => a ^ b,   bitwise(Op.I32Xor, 0)),
   "<<":  folding((a, b) => a << b,  bitwise(Op.I32Shl, 0)),
-  ">>":  folding((a, b) => a >> b,  bitwise(0x75, 0)),
+  ">>":  folding((a, b) => a >> b,  bitwise(Op.I32ShrS, 0)),
   ">>>": folding((a, b) => a >>> b, shiftUnsigned),
-  "===": folding((a, b) => a === b, comparison(0x46, 0x61)),
-  "!==": folding((a, b) => a !== b, comparison(0x47, Op.F64Ne)),
-  "<":   folding((a, b) => a < b,   comparison(0x48, 0x63)),
-  ">":   folding((a, b) => a > b,   comparison(0x4a, 0x64)),
-  "<=":  folding((a, b) => a <= b,  comparison(0x4c, 0x65)),
-  ">=":  folding((a, b) => a >= b,  comparison(0x4e, 0x66)),
-  ceil:  folding(Math.ceil,         rounding(0x9b)),
-  floor: folding(Math.floor,        rounding(0x9c)),
+  "===": folding((a, b) => a === b, comparison(Op.I32Eq, Op.F64Eq)),
+  "!==": folding((a, b) => a !== b, comparison(Op.I32Ne, Op.F64Ne)),
+  "<":   folding((a, b) => a < b,   comparison(Op.I32LtS, Op.F64Lt)),
+  ">":   folding((a, b) => a > b,   comparison(Op.I32GtS, Op.F64Gt)),
+  "<=":  folding((a, b) => a <= b,  comparison(Op.I32LeS, Op.F64Le)),
+  ">=":  folding((a, b) => a >= b,  comparison(Op.I32GeS, Op.F64Ge)),
+  ceil:  folding(Math.ceil,         rounding(Op.F64Ceil)),
+  floor: folding(Math.floor,        rounding(Op.F64Floor)),
   trunc: folding(Math.trunc,        rounding(Op.F64Trunc)),
   abs:   folding(Math.abs,          magnitude),
   clz32: folding(Math.clz32,        leadingZeros),

@@ -1,6 +1,7 @@
 /** Pieces of generated code, with what is known about each, and the ways to join them. */
 
-import { bits, block, type Code, double, jump, newLabel, Op, signed, unsigned } from "./binary.js";
+import { bits, block, type Code, double, jump, newLabel, signed, unsigned } from "./binary.js";
+import { Op } from "./opcodes.js";
 import { type Cell, CELL_SHIFT, Type } from "./program.js";
 
 export class Value {

@@ -70,6 +70,24 @@ describe.each([1, 2])("on %i processors", (cpus) => {
     expect(compare(source, { cpus }).processors[0].faults).toBe(1);
   });
 
+  it.each(["stt t", "sreg b"])("gives %s the true count of cycles after a runout", (store) => {
+    const source = `ldt =o10000; l: ${store}; adla t; tra l; eight; b: bss ,7; t: dec 0`;
+    expect(
+      compare(source, { cpus, timer: "cycles" }, { instructions: 3000 }).compiler.regions,
+    ).toBeGreaterThan(0);
+  });
+
+  it("calls floating operations where there are too many to inline", () => {
+    const names = "dfad fmp dfsb fdi dufm fcmp dfdv fneg ufs dfcmg fno dfmp".split(" ");
+    const body = [...names, ...names, ...names, ...names]
+      .map((name) => `${name} x; dfst y`)
+      .join("; ");
+    // Without the overflow mask, the last pass ends in a fault.
+    const source = `ldi =o4000,dl; eax1 200; l: fld x; ${body}; sblx1 1,du; tnz l; ldi 0,dl; tra l
+      even; x: dec 1.3d30; y: dec 0,0`;
+    expect(compare(source, { cpus }, {}, undefined, 20).instructions).toBeGreaterThan(14_000);
+  });
+
   it.each([2 ** 32, 2 ** 52 - 1e7, 2 ** 53])("keeps times and counts from %d", (large) => {
     const source = "ldt =o7777000; l: rccl; staq t; stt t; rsw; adla 1,dl; tra l; even; t: dec 0,0";
     const prepare = (machine) => {

@@ -9,7 +9,7 @@ import { Phase } from "../../../processor/terms.js";
 import { Time } from "../../../timing.js";
 import { Next } from "../exits.js";
 import { readsTimer } from "../free.js";
-import { RUN } from "../run.js";
+import { account, RUN } from "../run.js";
 import { leave } from "./leaving.js";
 import { isAdmitted, locate, searchAndCycle } from "./references.js";
 
@@ -31,7 +31,7 @@ export function requestOperand(cpu: Processor, instruction: Instruction, word: n
   const timed = readsTimer(instruction, word);
   if (timed && RUN.ahead) leave(cpu, Next.Refer);
   searchAndCycle(cpu, instruction.phase);
-  if (timed) cpu.time = RUN.origin + RUN.now;
+  if (timed) account(cpu);
 }
 
 export function moveOperand(cpu: Processor, instruction: Instruction): void {
