@@ -10,6 +10,8 @@ import { bareSoftware, supervisedSoftware } from "../supervisor/setup.js";
 import { assemblePackageFile } from "../supervisor/sources.js";
 
 export const ROOT = fileURLToPath(new URL("..", import.meta.url));
+/** Whether this is `npm run searches`, which adds the long tests. */
+export const LONG = import.meta.env.MODE === "long";
 export const MAIN = join(ROOT, "dist/cli/main.js");
 
 /** Runs the command as a user would. */

@@ -3,8 +3,7 @@ import { parseToken } from "../../explorer/token.js";
 import { bareSoftware, supervisedSoftware } from "../../supervisor/setup.js";
 import { programOf } from "../support.js";
 
-/** Whether this is `npm run searches`, which adds the long searches. */
-export const LONG = import.meta.env.MODE === "long";
+export { LONG } from "../support.js";
 
 /** A bundled program or a source, bare if it says so. */
 export function setupOf(nameOrSource, { locker, ...machine } = {}) {

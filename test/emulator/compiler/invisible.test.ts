@@ -77,6 +77,13 @@ describe.each([1, 2])("on %i processors", (cpus) => {
     ).toBeGreaterThan(0);
   });
 
+  it("stands aside while a port is disabled, and comes back", () => {
+    const source = `start0: eax1 300; l: aos n; sblx1 1,du; tnz l; lda 8,dl; ersa m; ldaq m; smcm 0; tra start0
+      start1: adla 1,dl; sta o; tra start1; even; m: oct 17,17; n: dec 0,0; o: dec 0`;
+    // The first processor closes the GIOC's port, and then opens it again.
+    expect(compare(source, { cpus }, { instructions: 20_000 }).instructions).toBe(20_000);
+  });
+
   it("calls floating operations where there are too many to inline", () => {
     const names = "dfad fmp dfsb fdi dufm fcmp dfdv fneg ufs dfcmg fno dfmp".split(" ");
     const body = [...names, ...names, ...names, ...names]

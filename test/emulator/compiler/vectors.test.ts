@@ -1,5 +1,6 @@
 import { expect, it } from "vitest";
 import { Machine } from "../../../emulator/machine.js";
+import { LONG } from "../../support.js";
 import { instruction } from "../rig.js";
 import { failures, FAMILIES, vectors } from "../vectors.js";
 
@@ -16,10 +17,11 @@ const BYSTANDER = [
   instruction("dis"),
 ];
 
+// In regions each case is a compilation, so only the long run has time for them all.
 it.each([
   { way: "the resident interpreter", cpus: 1, threshold: NEVER, share: 1 },
-  { way: "regions", cpus: 1, threshold: 1, share: 1 },
-  { way: "regions that run ahead", cpus: 2, threshold: 1, share: 4 },
+  { way: "regions", cpus: 1, threshold: 1, share: LONG ? 1 : 3 },
+  { way: "regions that run ahead", cpus: 2, threshold: 1, share: LONG ? 3 : 10 },
 ])("passes the vectors through $way", ({ cpus, threshold, share }) => {
   // A region knows an instruction's indirect words only the second time.
   const indirect = new Set(vectors("modifier").map(({ name }) => name));
