@@ -41,7 +41,7 @@ export class Compiler {
 
   constructor(private readonly system: System) {}
 
-  /** For tests, before the first run: never pauses, and compiles after this many fetches. */
+  /** For tests, before there is an engine: never pauses, and compiles after this many fetches. */
   hasten(threshold: number): void {
     this.pause = this.shortest = 0;
     this.threshold = threshold;

@@ -80,8 +80,10 @@ export class Engine {
     const table = instantiate(module, memory, [requestRegion, (key) => this.regions.retract(key)]);
     const profile = new Profile(buffer, image, threshold);
     this.regions = new Regions({ system, image, heap, profile, memory, table });
-    const processorBytes = heap.extentOf(system.processors[0]);
-    if (processorBytes > CHECKPOINT_BYTES) throw new Error("a processor outgrows its checkpoint");
+    const [processorBytes, ...others] = new Set(system.processors.map((cpu) => heap.extentOf(cpu)));
+    if (processorBytes > CHECKPOINT_BYTES || others.length > 0) {
+      throw new Error("the processors do not fit one checkpoint");
+    }
     table.get(names.configure)(threshold, processorBytes);
     const sprint = table.get(names.sprint);
     this.run = (...limits) => sprint(root, ...limits);

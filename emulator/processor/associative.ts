@@ -102,8 +102,8 @@ export class AssociativeMemory {
 
   constructor(size: number) {
     this.registers = Array.from({ length: size }, () => new AssociativeRegister());
-    const nothing = new AssociativeRegister();
-    this.hints = Array.from({ length: Hints.Count }, () => nothing);
+    const guess = this.registers.at(0) ?? new AssociativeRegister();
+    this.hints = Array.from({ length: Hints.Count }, () => guess);
     this.filled = size;
     this.clear();
   }

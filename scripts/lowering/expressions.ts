@@ -2,7 +2,12 @@
 
 import type * as Syntax from "acorn";
 import { OPERATORS } from "../../emulator/compiler/wasm/operators.js";
-import { cellOf, LENGTH, type Place, type Tree } from "../../emulator/compiler/wasm/program.js";
+import {
+  cellOf,
+  LENGTH,
+  type Assignable,
+  type Tree,
+} from "../../emulator/compiler/wasm/program.js";
 import { constant, VOID } from "../../emulator/compiler/wasm/values.js";
 import { type Closure, scopesOf } from "./closures.js";
 import type { Lowered, Lowering } from "./lowering.js";
@@ -54,7 +59,7 @@ export class Expressions {
       case "Identifier":
         return this.name(node.name);
       case "MemberExpression":
-        if (node.optional) return this.optional(node, 0);
+        if (node.optional) return this.optional(node);
         return this.member(this.lower(node.object), node);
       case "ChainExpression":
         return this.lower(node.expression);
@@ -146,10 +151,10 @@ export class Expressions {
 
   private assignment(
     node: Syntax.AssignmentExpression | Syntax.UpdateExpression,
-  ): [Place, Lowered] {
+  ): [Assignable, Lowered] {
     const update = node.type === "UpdateExpression";
     const target = update ? node.argument : node.left;
-    const place = this.lower(target).tree as Place;
+    const place = this.lower(target).tree as Assignable;
     const value: Lowered = update ? { tree: 1 } : this.lower(node.right);
     if (place[0] === "field") this.lowering.layouts.fields[place[2]].written = true;
     else if (place[0] === "variable" && target.type === "Identifier") {
@@ -167,16 +172,10 @@ export class Expressions {
     return this.property(object, (node.property as Syntax.Identifier).name);
   }
 
-  private optional(node: Syntax.MemberExpression, otherwise: Tree): Lowered {
+  private optional(node: Syntax.MemberExpression): Lowered {
     const { tree, example } = this.lower(node.object);
-    return {
-      tree: this.once([tree], (it) => [
-        "if",
-        it,
-        this.member({ tree: it, example }, node).tree,
-        otherwise,
-      ]),
-    };
+    const member = (object: Tree): Tree => this.member({ tree: object, example }, node).tree;
+    return { tree: this.once([tree], (object) => ["if", object, member(object), 0]) };
   }
 
   element({ tree, example }: Lowered, index: Tree): Lowered {

@@ -18,8 +18,9 @@ const QUICKEST_STEP = 500;
 const LOCKUP_MARGIN = 2 * Ahead.Reach;
 /** A round of fewer nanoseconds is not worth setting up. */
 const SHORTEST_ROUND = 10_000;
-/** Processors that make fewer cycles than this for each turn are quicker in step for a while. */
-const CROWDED = 5;
+
+/** Processors that make so few cycles for each turn, over so many turns, are quicker in step. */
+const CROWDED = { cycles: 5, turns: 500 };
 
 export function configure(threshold: number, processorBytes: number): void {
   RUN.threshold = threshold;
@@ -66,7 +67,7 @@ function advance(system: System, steps: number, horizon: number): void {
 
 /** Returns whether there was room for one. */
 function round(system: System, steps: number, horizon: number): boolean {
-  const { processors, quietFrom, memoryCycles } = system;
+  const { processors, quietFrom } = system;
   const first = oldest(system);
   const origin = first.time;
   let running = 0;
@@ -85,13 +86,17 @@ function round(system: System, steps: number, horizon: number): boolean {
   if (end > 2 ** 52 || quietFrom > origin + Time.Lockup) return false;
   RUN.origin = origin;
   if (running === 1) alone(first, quietFrom, end, horizon);
-  else {
-    reviewRights(first.words.length >> 1);
-    const turns = together(system, (end - origin) | 0);
-    if (turns > MOST_BEGINNINGS && system.memoryCycles - memoryCycles < turns * CROWDED)
-      RUN.resting = 16 * RUN.threshold;
-  }
+  else several(system, end);
   return true;
+}
+
+function several(system: System, end: number): void {
+  const { memoryCycles } = system;
+  reviewRights(system.core.words.length >> 1);
+  const turns = together(system, (end - RUN.origin) | 0);
+  const cycles = system.memoryCycles - memoryCycles;
+  // The rest is scaled to the threshold, so that tests see both ways.
+  if (turns > CROWDED.turns && cycles < turns * CROWDED.cycles) RUN.resting = 16 * RUN.threshold;
 }
 
 function alone(cpu: Processor, quietFrom: number, end: number, horizon: number): void {

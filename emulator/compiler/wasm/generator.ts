@@ -5,7 +5,7 @@ import type { Heap } from "./heap.js";
 import { Locals } from "./locals.js";
 import { Op } from "./opcodes.js";
 import { OPERATORS } from "./operators.js";
-import { type Cell, cellOf, type Place, type Program, type Tree, Type } from "./program.js";
+import { type Cell, cellOf, type Assignable, type Program, type Tree, Type } from "./program.js";
 import {
   after,
   choice,
@@ -157,7 +157,7 @@ export class Generator {
     return effects;
   }
 
-  private set(place: Place, tree: Tree): Value {
+  private set(place: Assignable, tree: Tree): Value {
     if (place[0] === "element") {
       const address = elementAddress(this.value(place[1]), this.value(place[2]), place[3]);
       return store(address, place[3], this.value(tree));

@@ -40,17 +40,17 @@ export interface Shape {
 /** An array's length is the first field, and lies just before its elements. */
 export const LENGTH = 0;
 
-export type Place =
+export type Assignable =
   | ["variable", variable: number]
   | ["field", of: Tree, field: number]
   | ["element", of: Tree, index: Tree, cell: Cell];
 
 export type Tree =
   | number
-  | Place
+  | Assignable
   | ["static", object: number]
   | ["let", variable: number, value: Tree]
-  | ["set", place: Place, value: Tree]
+  | ["set", place: Assignable, value: Tree]
   | ["operator", name: string, operands: Tree[]]
   | ["call", routine: number, operands: Tree[]]
   /** Calls an operation or a region by its place in the table. */
@@ -83,7 +83,7 @@ export interface Routine {
   /** Null for a function that the host supplies. */
   body: Tree | null;
   result: Type;
-  /** Whether the interpreter has its body for each call of it. A region has every body. */
+  /** Whether the interpreter has its body for each call of it. A region decides for itself. */
   inlined: boolean;
 }
 

@@ -171,6 +171,20 @@ it("does not take an its at an odd address for the pair that it has seen", () =>
   expect(compare(source, {}, {}, prepare, 20).processors[0].faults).toBe(1);
 });
 
+it("takes up processors whose associative memories have had different lives", () => {
+  const [slow, fast] = [true, false].map((interpret) => install("bank", { interpret }).machine);
+  for (const machine of [slow, fast]) {
+    machine.run({ instructions: 5000 });
+    const { associative } = machine.processors[0];
+    const saved = machine.snapshot();
+    for (let segment = 0; segment < 512; segment++) associative.enter(segment, false, 0, 0o261);
+    machine.restore(saved);
+  }
+  fast.compiler.hasten(50);
+  for (const machine of [slow, fast]) machine.run({ instructions: 100_000 });
+  expect(stateOf(fast)).toEqual(stateOf(slow));
+});
+
 it("keeps the order of the associative registers when their count of uses grows large", () => {
   const [slow, fast] = [true, false].map((interpret) => install("bank", { interpret }).machine);
   fast.compiler.hasten(50);
