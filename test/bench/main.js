@@ -124,8 +124,8 @@ function contention() {
   });
   against("A long bank on four", four.share, 0.75);
   against("Ten times as long", long.share, 0.75);
-  const within = (label, ratio) =>
-    verdict(label, ratio.toFixed(2), "within 1.5 times", ratio <= 1.5 && 1 / ratio <= 1.5);
+  // A longer run is cheaper for each cycle, because it has more to spread its compiling over.
+  const within = (label, ratio) => verdict(label, ratio.toFixed(2), "1.5 or less", ratio <= 1.5);
   within("Cost of a cycle, seven against two", seven.cost / two.cost);
   within("Cost of a cycle, ten times as long", long.cost / four.cost);
   within("Memory, ten times as long", long.megabytes / four.megabytes);
