@@ -205,15 +205,16 @@ it("goes on rightly once it has made so many regions that it drops them all", ()
   expect(machine.compiler.regions).toBeLessThan(2000);
 });
 
-it.each(["--no-expose-wasm", "--jitless", "--disallow-code-generation-from-strings"])(
-  "gives the same run under node %s",
-  (flag) => {
-    const report = (flags, options) => {
-      const args = [...flags, MAIN, "run", "stac_counter", "--json", ...options];
-      return JSON.parse(spawnSync(process.execPath, args).stdout);
-    };
-    const expected = report([], ["--interpret"]);
-    expect(expected.instructions).toBeGreaterThan(50_000);
-    expect(report([flag], [])).toEqual(expected);
-  },
-);
+it.each([
+  "--import=data:text/javascript,delete globalThis.WebAssembly",
+  "--jitless",
+  "--disallow-code-generation-from-strings",
+])("gives the same run under node %s", (flag) => {
+  const report = (flags, options) => {
+    const args = [...flags, MAIN, "run", "stac_counter", "--json", ...options];
+    return JSON.parse(spawnSync(process.execPath, args).stdout);
+  };
+  const expected = report([], ["--interpret"]);
+  expect(expected.instructions).toBeGreaterThan(50_000);
+  expect(report([flag], [])).toEqual(expected);
+});
