@@ -15,7 +15,7 @@ import type { Profile } from "./profile.js";
 import { RegionGenerator } from "./region-generator.js";
 import { Entry, Key } from "./resident/terms.js";
 import { Translator } from "./translator.js";
-import { instructionsOf, type Unit, unitAt } from "./unit.js";
+import { instructionsOf, isPatchOf, type Unit, unitAt } from "./unit.js";
 import { encodeModule, INVOKED } from "./wasm/binary.js";
 import type { Heap } from "./wasm/heap.js";
 import { compile, instantiate, type Memory, type Table } from "./wasm/host.js";
@@ -56,7 +56,9 @@ export class Regions {
   private readonly entries: Int32Array;
   /** How often each key has been found hot; and by its complement, guessing wrong. */
   private readonly strikes = new Map<number, number>();
-  /** Those of each region, by its place in the table. */
+  /** By key, as each was last compiled. */
+  private readonly units = new Map<number, Unit>();
+  /** The keys of each region, by its place in the table. */
   private readonly keys: number[][] = [];
   /** Where the first region goes in the table, and its places in the heap. */
   private readonly firstIndex: number;
@@ -75,6 +77,11 @@ export class Regions {
     const repeating = key >= 2 * Key.Repeats;
     this.workshop.profile.cool(key);
     if (!this.strike(key) || (repeating && !isBetweenPasses(cpu))) return;
+    const earlier = repeating ? undefined : this.units.get(key);
+    if (earlier && !earlier.patched && isPatchOf(unitAt(cpu.words, cpu.address, cpu.ic), earlier)) {
+      this.units.set(key, { ...earlier, patched: true });
+      this.drop(key);
+    }
     if (this.count === MOST_REGIONS || workshop.heap.next + REGION_BYTES > workshop.heap.end)
       this.forget();
     const index = this.firstIndex + this.count++;
@@ -89,10 +96,13 @@ export class Regions {
 
   /** Has the region that holds a key compiled afresh. */
   retract(key: number): void {
-    const index = this.entries[key] >> Entry.LabelBits;
     this.workshop.profile.cool(key);
-    if (index === 0 || !this.strike(~key)) return;
-    for (const one of this.keys[index]) {
+    if (this.strike(~key)) this.drop(key);
+  }
+
+  private drop(key: number): void {
+    const index = this.entries[key] >> Entry.LabelBits;
+    for (const one of this.keys[index] ?? []) {
       if (this.entries[one] >> Entry.LabelBits === index) this.entries[one] = 0;
       this.strikes.delete(one);
     }
@@ -109,6 +119,7 @@ export class Regions {
     this.entries.fill(0);
     this.workshop.profile.forget();
     this.strikes.clear();
+    this.units.clear();
     this.count = 0;
     this.workshop.heap.next = this.firstPlace;
   }
@@ -120,8 +131,10 @@ export class Regions {
       const itsKey = key + 2 * (other - ic);
       const at = address + other - ic;
       const free = at < words.length && this.entries[itsKey] === 0;
-      if (other === ic || (free && this.workshop.profile.isWarm(itsKey, key)))
-        units.push(unitAt(words, at, other));
+      if (other !== ic && !(free && this.workshop.profile.isWarm(itsKey, key))) continue;
+      const unit = { ...unitAt(words, at, other), patched: this.units.get(itsKey)?.patched };
+      this.units.set(itsKey, unit);
+      units.push(unit);
     }
     return units;
   }

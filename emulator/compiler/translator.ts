@@ -6,7 +6,7 @@ import { DECODED } from "../instructions/table.js";
 import { tagOf } from "../modifiers.js";
 import type { Processor } from "../processor/processor.js";
 import { InstructionBit, Latch, Mode, Need, Phase, Repeat } from "../processor/terms.js";
-import { lower, upper } from "../word.js";
+import { lower } from "../word.js";
 import type { Workshop } from "./regions.js";
 import type { Place } from "./resident/exits.js";
 import type * as steps from "./resident/steps/index.js";
@@ -76,7 +76,7 @@ export class Translator {
     const { mode, pbr, repeat } = this.cpu;
     const all = instructionsOf(this.cpu).slice(0, repeat === Repeat.Double ? 2 : 1);
     const pass = all.map(({ ic, word }, n) => {
-      const address = this.step("repeatAddress", upper(word));
+      const address = this.step("repeatAddress");
       const operate = this.step("operate", DECODED[lower(word) >> 8]);
       const once = this.assuming(
         { "Processor.repeat": repeat },
@@ -117,7 +117,8 @@ export class Translator {
       }
       const ends = instruction.sequence === Sequence.Transfer && instruction.tested === 0;
       const onwards = ic & 1 && !ends ? [this.step("advance"), goTo((ic + 1) & 0o777777)] : [];
-      parts.push(this.at(ic, word, this.instruction(instruction, word, ic, goTo), ...onwards));
+      const target = unit.patched ? undefined : fixedTarget(word, ic);
+      parts.push(this.at(ic, word, this.instruction(instruction, ic, target, goTo), ...onwards));
       if (ends) break;
     }
     return this.assuming(
@@ -126,10 +127,15 @@ export class Translator {
     );
   }
 
-  private instruction(instruction: Instruction, word: number, ic: number, goTo: GoTo): Tree {
+  private instruction(
+    instruction: Instruction,
+    ic: number,
+    target: number | undefined,
+    goTo: GoTo,
+  ): Tree {
     const chain = this.workshop.profile.chainAt(this.cpu, ic);
-    const address = this.withControls(this.step("formAddress", instruction, upper(word), chain));
-    const rest = this.afterAddress(instruction, fixedTarget(word, ic), goTo);
+    const address = this.withControls(this.step("formAddress", instruction, chain));
+    const rest = this.afterAddress(instruction, target, goTo);
     if (!loadsControls(instruction)) return ["do", address, this.withControls(rest)];
     return ["do", address, rest, this.step("checkControls")];
   }
@@ -171,8 +177,15 @@ export class Translator {
     return this.assuming({ ...latches, "Run.walks": walks }, ...body);
   }
 
-  private place({ ic, even, odd, prefetched }: Unit): number {
-    const place: Place = { key: this.key + 2 * (ic - this.cpu.ic), ic, even, odd, prefetched };
+  private place({ ic, even, odd, prefetched, patched = false }: Unit): number {
+    const place: Place = {
+      key: this.key + 2 * (ic - this.cpu.ic),
+      ic,
+      even,
+      odd,
+      prefetched,
+      patched,
+    };
     return this.workshop.heap.freeze(place, { shape: this.names.Place });
   }
 

@@ -1,6 +1,6 @@
 import { Tag, tagOf } from "../modifiers.js";
 import { InstructionBit, Latch } from "../processor/terms.js";
-import { upper } from "../word.js";
+import { lower, upper } from "../word.js";
 
 /** What one fetch brings: an even instruction and the odd one, or the odd one alone. */
 export interface Unit {
@@ -9,6 +9,16 @@ export interface Unit {
   readonly odd: number;
   /** As in the processor while the unit runs. */
   readonly prefetched: number;
+  /** The program changes the address fields, so they are read at each fetch. */
+  readonly patched?: boolean;
+}
+
+/** Whether two units differ, but only in their address fields. */
+export function isPatchOf(unit: Unit, earlier: Unit): boolean {
+  const same = unit.even === earlier.even && unit.odd === earlier.odd;
+  return (
+    !same && lower(unit.even) === lower(earlier.even) && lower(unit.odd) === lower(earlier.odd)
+  );
 }
 
 export function unitAt(words: Float64Array, address: number, ic: number): Unit {

@@ -15,6 +15,8 @@ export class Place {
   even = 0;
   odd = 0;
   prefetched = 0;
+  /** If so, it does store the two words, since they may not be these. */
+  patched = false;
 }
 
 /** What the interpreter does first. */
@@ -65,8 +67,10 @@ export function nextOf(exit: number): Next {
 /** Completes the step that a region gave up on. */
 export function handOver(cpu: Processor, place: Place, exit: number): void {
   cpu.ic = place.ic | ((exit >> Shift.OnOdd) & 1);
-  cpu.even = place.even;
-  cpu.odd = place.odd;
+  if (!place.patched) {
+    cpu.even = place.even;
+    cpu.odd = place.odd;
+  }
   cpu.onOdd = (cpu.ic & 1) !== 0;
   cpu.prefetched = place.prefetched;
   cpu.appended = ((exit >> Shift.Appended) & 1) !== 0;

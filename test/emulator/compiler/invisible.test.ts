@@ -84,6 +84,15 @@ describe.each([1, 2])("on %i processors", (cpus) => {
     expect(compare(source, { cpus }, { instructions: 20_000 }).instructions).toBe(20_000);
   });
 
+  it("follows a program that patches its own addresses, into a fault", () => {
+    const source = `ldi =o4000,dl; eax1 a; o: stx1 i; tsx7 s; tsx7 s; adlx1 1,du; cmpx1 a+900,du; tnz o
+      ldi 0,dl; ldq =o377777777777; tsx7 s; dis
+      s: stx7 r; even; nop; i: adq 0; r: tra 0; a: dup 900; dec 3; dupend`;
+    const machine = compare(source, { cpus }, {}, undefined, 20);
+    expect(machine.processors.some(({ faults }) => faults > 0)).toBe(true);
+    expect(machine.compiler.regions).toBeLessThan(8);
+  });
+
   it("calls floating operations where there are too many to inline", () => {
     const names = "dfad fmp dfsb fdi dufm fcmp dfdv fneg ufs dfcmg fno dfmp".split(" ");
     const body = [...names, ...names, ...names, ...names]

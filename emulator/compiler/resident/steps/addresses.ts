@@ -13,26 +13,24 @@ import {
   takeIndirect,
 } from "../../../processor/address.js";
 import type { Processor } from "../../../processor/processor.js";
+import { upper } from "../../../word.js";
 import { Next } from "../exits.js";
 import { Link } from "../profile.js";
 import { Count, RUN } from "../run.js";
 import { leave, leaveAtBoundary } from "./leaving.js";
 import { locate, searchAndCycle } from "./references.js";
 
-function start(cpu: Processor, y: number): void {
+function start(cpu: Processor): void {
   RUN.counts += Count.Instruction;
   cpu.raised = Fault.None;
-  startAddress(cpu, y);
+  const { even, odd, patched } = RUN.place;
+  if (patched) startAddress(cpu, upper(cpu.ic & 1 ? cpu.odd : cpu.even));
+  else startAddress(cpu, upper(cpu.ic & 1 ? odd : even));
 }
 
 /** `chain` is what the instruction's indirect words were when it was last interpreted. */
-export function formAddress(
-  cpu: Processor,
-  instruction: Instruction,
-  y: number,
-  chain: number,
-): void {
-  start(cpu, y);
+export function formAddress(cpu: Processor, instruction: Instruction, chain: number): void {
+  start(cpu);
   const more =
     applyTag(cpu, instruction.tagIsData ? Tag.n : tagOf(cpu.code)) &&
     followWord(cpu, instruction, chain) &&
@@ -41,9 +39,9 @@ export function formAddress(
   if (more) leave(cpu, Next.GoIndirect);
 }
 
-export function repeatAddress(cpu: Processor, y: number): void {
+export function repeatAddress(cpu: Processor): void {
   if (RUN.now >= RUN.limit) leaveAtBoundary(cpu);
-  start(cpu, y);
+  start(cpu);
   cpu.tag = tagOf(cpu.code);
   cpu.ca = cpu.x[cpu.code & 7];
 }

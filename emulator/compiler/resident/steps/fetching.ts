@@ -6,6 +6,7 @@ import { endPass } from "../../../processor/repeat.js";
 import { jitter } from "../../../processor/sequence.js";
 import { Mode, Need, Phase } from "../../../processor/terms.js";
 import { Time } from "../../../timing.js";
+import { lower } from "../../../word.js";
 import { ENTRIES, keyOf } from "../entries.js";
 import { Next } from "../exits.js";
 import { hasRight } from "../rights.js";
@@ -17,21 +18,26 @@ import { cycle, isInCore, translates } from "./references.js";
 
 /** Makes a fetch, if it brings the words that the region was made from. So no store need tell us. */
 export function fetch(cpu: Processor): void {
-  const { ic, even, odd } = RUN.place;
-  const address = ic + RUN.offset;
-  const { words } = cpu;
-  cpu.ca = ic;
-  cpu.address = address;
+  cpu.ca = RUN.place.ic;
+  cpu.address = cpu.ca + RUN.offset;
   if (
     RUN.now >= RUN.limit ||
-    !Object.is(words[address & ~1], even) ||
-    !Object.is(words[address | 1], odd) ||
-    (RUN.ahead && !hasRight(address >> 1, false))
+    !bringsUnit(cpu) ||
+    (RUN.ahead && !hasRight(cpu.address >> 1, false))
   ) {
     leaveAtFetch(cpu);
   }
   cycle(cpu, Phase.Fetch);
   RUN.now += Time.Fetch;
+}
+
+function bringsUnit(cpu: Processor): boolean {
+  const { even, odd, patched } = RUN.place;
+  const { words, address } = cpu;
+  if (!patched) return Object.is(words[address & ~1], even) && Object.is(words[address | 1], odd);
+  cpu.even = words[address & ~1];
+  cpu.odd = words[address | 1];
+  return lower(cpu.even) === lower(even) && lower(cpu.odd) === lower(odd);
 }
 
 /** From an odd instruction to the request for the next pair. */
