@@ -19,16 +19,14 @@ import { Executing, Indicator, Mode, Need, Phase, Repeat } from "./terms.js";
 export function useAddress(cpu: Processor, instruction: Instruction): void {
   switch (instruction.sequence) {
     case Sequence.Memory:
-      if (cpu.tag === Tag.du) cpu.y = cpu.ca * 2 ** 18;
-      else if (cpu.tag === Tag.dl) cpu.y = cpu.ca;
-      else return refer(cpu, instruction.phase, instruction.need);
+      if (!takeDirect(cpu)) return refer(cpu, instruction.phase, instruction.need);
       break;
     case Sequence.Block:
     case Sequence.Restore:
       cpu.ca &= instruction.words > 8 ? ~31 : ~7;
       return refer(cpu, instruction.phase, instruction.need);
     case Sequence.Transfer:
-      if ((cpu.ir & instruction.tested) !== instruction.wanted) return conclude(cpu, instruction);
+      if (!isTaken(cpu, instruction)) return conclude(cpu, instruction);
       if (instruction.need & Need.AsSlave) cpu.appended = true;
       return refer(cpu, Phase.Target, instruction.need);
     case Sequence.Repeat:
@@ -42,6 +40,17 @@ export function useAddress(cpu: Processor, instruction: Instruction): void {
   }
   instruction.operate(cpu);
   conclude(cpu, instruction);
+}
+
+/** After `du` or `dl` the address is itself the operand. Returns whether it is. */
+export function takeDirect(cpu: Processor): boolean {
+  if (cpu.tag === Tag.du) cpu.y = cpu.ca * 2 ** 18;
+  else if (cpu.tag === Tag.dl) cpu.y = cpu.ca;
+  return cpu.tag === Tag.du || cpu.tag === Tag.dl;
+}
+
+export function isTaken(cpu: Processor, instruction: Instruction): boolean {
+  return (cpu.ir & instruction.tested) === instruction.wanted;
 }
 
 function conclude(cpu: Processor, instruction: Instruction): void {

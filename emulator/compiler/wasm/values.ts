@@ -133,7 +133,7 @@ export function tested(value: Value): Value {
   return computed(Type.Small, [value.code, wideConstant(0).code, Op.F64Ne], value);
 }
 
-export function jumpUnless(value: Value, label: number): Code {
+function jumpUnless(value: Value, label: number): Code {
   if (value.constant !== undefined) {
     return [value.effect ?? [], value.constant ? [] : jump(Op.Br, label)];
   }

@@ -50,10 +50,6 @@ export function advance(cpu: Processor): void {
   requestFetch(cpu);
 }
 
-export function isTaken(cpu: Processor, instruction: Instruction): boolean {
-  return (cpu.ir & instruction.tested) === instruction.wanted;
-}
-
 export function transfer(cpu: Processor, instruction: Instruction, fixed: boolean): void {
   // A region is of one mode and one segment.
   if (cpu.mode === Mode.Absolute ? cpu.appended : cpu.tbr !== cpu.pbr) leave(cpu, Next.UseAddress);

@@ -4,9 +4,10 @@
  * the common path: whatever is unusual, at whatever point, leaves the region.
  */
 
+export { isTaken } from "../../../processor/operand.js";
 export { formAddress, repeatAddress } from "./addresses.js";
 export { checkControls, enterAtFetch, enterRepeat } from "./entering.js";
-export { advance, fetch, findLabel, finishPass, isTaken, transfer } from "./fetching.js";
+export { advance, fetch, findLabel, finishPass, transfer } from "./fetching.js";
 export { leaveAtBoundary, leaveAtFetch } from "./leaving.js";
 export {
   conclude,

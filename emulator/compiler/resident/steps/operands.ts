@@ -2,8 +2,13 @@
 
 import { Fault } from "../../../faults.js";
 import { type Instruction, Sequence } from "../../../instructions/instruction.js";
-import { Tag } from "../../../modifiers.js";
-import { changePair, changeWord, usePair, useWord } from "../../../processor/operand.js";
+import {
+  changePair,
+  changeWord,
+  takeDirect,
+  usePair,
+  useWord,
+} from "../../../processor/operand.js";
 import type { Processor } from "../../../processor/processor.js";
 import { Phase } from "../../../processor/terms.js";
 import { Time } from "../../../timing.js";
@@ -14,11 +19,8 @@ import { leave } from "./leaving.js";
 import { isAdmitted, locate, searchAndCycle } from "./references.js";
 
 export function operate(cpu: Processor, instruction: Instruction): void {
-  if (instruction.sequence === Sequence.Register) instruction.operate(cpu);
-  else if (cpu.tag === Tag.du || cpu.tag === Tag.dl) {
-    cpu.y = cpu.tag === Tag.du ? cpu.ca * 2 ** 18 : cpu.ca;
-    instruction.operate(cpu);
-  } else {
+  if (instruction.sequence === Sequence.Register || takeDirect(cpu)) instruction.operate(cpu);
+  else {
     locate(cpu, instruction.need, Next.Refer);
     requestOperand(cpu, instruction, 0);
     moveOperand(cpu, instruction);

@@ -49,12 +49,14 @@ function walk(cpu: Processor, next: Next): void {
   if (!detour(cpu)) refuseRegion();
   RUN.now -= Time.AssociativeSearch;
   // The walk may have taken the register of the running pair.
-  if (!hasCodePage(cpu, cpu.pbr, cpu.ic)) leave(cpu, next);
+  if (!hasCodePage(cpu)) leave(cpu, next);
 }
 
-function hasCodePage(cpu: Processor, pbr: number, ic: number): boolean {
+function hasCodePage(cpu: Processor): boolean {
   const { page } = RUN;
-  return page.permits(pbr, ic, rightsFor(Need.Execute, cpu.mode)) && page.offset === RUN.offset;
+  return (
+    page.permits(cpu.pbr, cpu.ic, rightsFor(Need.Execute, cpu.mode)) && page.offset === RUN.offset
+  );
 }
 
 export function cycle(cpu: Processor, phase: Phase): void {
