@@ -2,4 +2,4 @@ export { assemble, type Assembled, type AssembleOptions } from "./api/assemble.j
 export { explore, type Exploration, type ExploreOptions } from "./api/explore.js";
 export { Machine, type Registers, type RunResult } from "./api/machine.js";
 export type { Failure, MachineOptions, Program } from "./api/types.js";
-export { InputError } from "./asm/diagnostic.js";
+export { InputError } from "./text/diagnostic.js";

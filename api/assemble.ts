@@ -1,7 +1,7 @@
 import { assemble as assembleSource } from "../asm/assemble.js";
-import { formatDiagnostic, InputError } from "../asm/diagnostic.js";
-import { serializeObject } from "../asm/object-file.js";
-import { systemInclude } from "../supervisor/package.js";
+import { formatDiagnostic, InputError } from "../text/diagnostic.js";
+import { serializeObject } from "../asm/formats/object-file.js";
+import { systemInclude } from "../host/link/package.js";
 
 export interface AssembleOptions {
   /** The file name for messages, and the segment's name if the source gives none. */

@@ -1,9 +1,9 @@
-import { InputError } from "../asm/diagnostic.js";
-import { restoreMachine, saveMachine } from "../debugger/saved-machine.js";
+import { InputError } from "../text/diagnostic.js";
+import { restoreMachine, saveMachine } from "../host/saved-machine.js";
 import { checkRange } from "../emulator/options.js";
 import type { Processor } from "../emulator/processor/processor.js";
-import { Installation } from "../supervisor/installation.js";
-import { softwareToBoot } from "../supervisor/software.js";
+import { Installation } from "../host/installation.js";
+import { softwareToBoot } from "../host/link/software.js";
 import { asInputError, setupOf } from "./program.js";
 import type { Failure, MachineOptions, Program } from "./types.js";
 

@@ -1,11 +1,11 @@
-import { InputError } from "../asm/diagnostic.js";
-import { parseImage } from "../asm/image.js";
-import { parseObject } from "../asm/object-file.js";
+import { InputError } from "../text/diagnostic.js";
+import { parseImage } from "../asm/formats/image.js";
+import { parseObject } from "../asm/formats/object-file.js";
 import { MachineError } from "../emulator/options.js";
-import { assembleBundled, requireBundled } from "../supervisor/bundled.js";
-import { LOCKER_VERSIONS } from "../supervisor/package.js";
-import type { Setup, Software } from "../supervisor/setup.js";
-import { softwareToRun, type Unit } from "../supervisor/software.js";
+import { assembleBundled, requireBundled } from "../host/link/bundled.js";
+import { LOCKER_VERSIONS } from "../host/link/package.js";
+import type { Setup, Software } from "../host/setup.js";
+import { softwareToRun, type Unit } from "../host/link/software.js";
 import type { MachineOptions, Part, Program } from "./types.js";
 
 export function setupOf(

@@ -1,9 +1,9 @@
 import { Assembly } from "./assembly.js";
 import { buildObject } from "./build-object.js";
-import type { Diagnostic } from "./diagnostic.js";
+import type { Diagnostic } from "../text/diagnostic.js";
 import { LimitError } from "./limits.js";
 import { Listing } from "./listing.js";
-import type { ObjectSegment } from "./object.js";
+import type { ObjectSegment } from "./formats/object.js";
 import { GIVE_UP } from "./reporter.js";
 import type { Source } from "./source/reader.js";
 import { runPass } from "./statements.js";

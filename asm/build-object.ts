@@ -1,11 +1,11 @@
 import { toWord } from "../emulator/word.js";
 import type { Assembly } from "./assembly.js";
 import type { Cell } from "./layout.js";
-import { LINK_SECTION, TEXT_SECTION } from "./object.js";
-import type { ObjectSegment, Section, SourcePosition, SymbolEntry } from "./object.js";
+import { LINK_SECTION, TEXT_SECTION } from "./formats/object.js";
+import type { ObjectSegment, Section, SourcePosition, SymbolEntry } from "./formats/object.js";
 import type { Name } from "./symbols.js";
 import { resolve, sectionOf } from "./value.js";
-import { fileName } from "./wording.js";
+import { fileName } from "../text/wording.js";
 
 /** Gathers what the second pass made. */
 export function buildObject(assembly: Assembly): ObjectSegment {

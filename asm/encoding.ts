@@ -3,7 +3,7 @@ import {
   instructionByOpcode,
   type Instruction,
 } from "../emulator/instructions/table.js";
-import { Kind, Tag } from "../emulator/modifiers.js";
+import { Kind, Tag } from "../emulator/processor/modifiers.js";
 import { InstructionBit } from "../emulator/processor/terms.js";
 import { field, fromHalves } from "../emulator/word.js";
 

@@ -1,5 +1,10 @@
 import { LIMITS, LimitError } from "./limits.js";
-import { LINK_SECTION, TEXT_SECTION, type RingBrackets, type SourcePosition } from "./object.js";
+import {
+  LINK_SECTION,
+  TEXT_SECTION,
+  type RingBrackets,
+  type SourcePosition,
+} from "./formats/object.js";
 
 /** A location counter: a stretch of one section, whose place is settled between the passes. */
 export class Counter {

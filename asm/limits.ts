@@ -1,5 +1,5 @@
 import { HALF } from "../emulator/word.js";
-import { grouped } from "./wording.js";
+import { grouped } from "../text/wording.js";
 
 /** Far above real use. They bound the time and memory that any input can take. */
 export const LIMITS = {

@@ -1,9 +1,9 @@
-import { Kind, Tag } from "../emulator/modifiers.js";
+import { Kind, Tag } from "../emulator/processor/modifiers.js";
 import { fromHalves, HALF } from "../emulator/word.js";
 import type { Assembly } from "./assembly.js";
 import { encodeInstruction, opcodeOf } from "./encoding.js";
 import type { Counter } from "./layout.js";
-import { TEXT_SECTION, type Definition, type Link } from "./object.js";
+import { TEXT_SECTION, type Definition, type Link } from "./formats/object.js";
 import type { LinkTarget } from "./operands/address.js";
 import { locationOf, type Value } from "./value.js";
 

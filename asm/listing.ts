@@ -1,10 +1,15 @@
 import { field, HALF_MASK, lower, octal, toWord, upper } from "../emulator/word.js";
 import type { Assembly } from "./assembly.js";
-import { linkText } from "./disassemble.js";
+import { linkText } from "./disassembler/disassemble.js";
 import { BASE_BIT } from "./encoding.js";
 import type { Cell, Counter } from "./layout.js";
-import { LINK_SECTION, TEXT_SECTION, type ObjectSegment, type SourcePosition } from "./object.js";
-import { printable } from "./printable.js";
+import {
+  LINK_SECTION,
+  TEXT_SECTION,
+  type ObjectSegment,
+  type SourcePosition,
+} from "./formats/object.js";
+import { printable } from "../text/printable.js";
 import { resolve, sectionOf, type Value } from "./value.js";
 
 type Detail = "on" | "off" | "object";

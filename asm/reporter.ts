@@ -1,4 +1,4 @@
-import { suggestion, type Diagnostic, type Place } from "./diagnostic.js";
+import { suggestion, type Diagnostic, type Place } from "../text/diagnostic.js";
 import { COST, LIMITS } from "./limits.js";
 import type { Reader } from "./source/reader.js";
 

@@ -11,7 +11,7 @@ import { whyMissing } from "./operations/later-machines.js";
 import { LOCATION_OPERATIONS } from "./operations/location.js";
 import { callMacro, MACRO_OPERATIONS } from "./operations/macros.js";
 import { NAMING_OPERATIONS } from "./operations/names.js";
-import { quote } from "./printable.js";
+import { quote } from "../text/printable.js";
 import { ABANDON } from "./reporter.js";
 
 const PSEUDO_OPERATIONS: Record<string, Operation> = {

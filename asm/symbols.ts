@@ -1,7 +1,7 @@
 import type { Assembly } from "./assembly.js";
 import { COST, LIMITS, LimitError } from "./limits.js";
-import type { SourcePosition } from "./object.js";
-import { quote } from "./printable.js";
+import type { SourcePosition } from "./formats/object.js";
+import { quote } from "../text/printable.js";
 import { UNKNOWN, UNKNOWN_VALUE, type Value } from "./value.js";
 
 export interface Name {

@@ -1,5 +1,5 @@
 import type { Counter } from "./layout.js";
-import type { Link } from "./object.js";
+import type { Link } from "./formats/object.js";
 
 /** A place that is reached through a link. */
 export interface External {

@@ -1,10 +1,10 @@
 import { once } from "node:events";
 import { setImmediate as breathe } from "node:timers/promises";
 import type { ChalkInstance } from "chalk";
-import { printable } from "../asm/printable.js";
+import { printable } from "../text/printable.js";
 import type { Host, Span, Style } from "../debugger/host.js";
 import type { Observer } from "../emulator/observer.js";
-import type { Installation } from "../supervisor/installation.js";
+import type { Installation } from "../host/installation.js";
 import { readBytes, readText, writeOutput } from "./files.js";
 import { coloursFor } from "./messages.js";
 import { openPictures, type PictureFlags, type Pictures } from "./pictures.js";

@@ -1,10 +1,10 @@
 /** Where the monitor's commands come from, when they come from standard input. */
 
 import { createInterface, type Completer, type Key } from "node:readline";
-import { InputError } from "../asm/diagnostic.js";
+import { InputError } from "../text/diagnostic.js";
 import { LIMITS } from "../asm/limits.js";
-import { printable } from "../asm/printable.js";
-import { decodeText } from "../asm/text.js";
+import { printable } from "../text/printable.js";
+import { decodeText } from "../text/decode.js";
 
 export const STANDARD_INPUT = "standard input";
 

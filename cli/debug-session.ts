@@ -1,10 +1,10 @@
 import { statSync } from "node:fs";
-import { InputError, isBadInput } from "../asm/diagnostic.js";
+import { InputError, isBadInput } from "../text/diagnostic.js";
 import { AssertionFailure } from "../debugger/commands/command.js";
 import { Monitor, type StartOptions } from "../debugger/monitor.js";
-import { isSavedMachine, restoreMachine } from "../debugger/saved-machine.js";
+import { isSavedMachine, restoreMachine } from "../host/saved-machine.js";
 import { Interrupted } from "../debugger/session.js";
-import { Installation } from "../supervisor/installation.js";
+import { Installation } from "../host/installation.js";
 import { ProcessHost } from "./debug-host.js";
 import { pipedLines, STANDARD_INPUT, typedLines } from "./debug-input.js";
 import { Exit } from "./exit.js";

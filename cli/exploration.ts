@@ -1,10 +1,10 @@
 /** How an exploration is shown: its progress, its story and its verdict. */
 
-import { printable } from "../asm/printable.js";
-import { asciiJson, counted, grouped } from "../asm/wording.js";
+import { printable } from "../text/printable.js";
+import { asciiJson, counted, grouped } from "../text/wording.js";
 import type { Progress, Result } from "../explorer/explore.js";
-import { storyOf, type Story, type StoryLine } from "../explorer/story.js";
-import type { Setup } from "../supervisor/setup.js";
+import { storyOf, type Story, type StoryLine } from "../explorer/report/story.js";
+import type { Setup } from "../host/setup.js";
 import { Exit } from "./exit.js";
 import { colours, coloursFor, tell } from "./messages.js";
 

@@ -1,9 +1,9 @@
 import * as fs from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { getSystemErrorMap } from "node:util";
-import { InputError } from "../asm/diagnostic.js";
+import { InputError } from "../text/diagnostic.js";
 import { LIMITS } from "../asm/limits.js";
-import { decodeText } from "../asm/text.js";
+import { decodeText } from "../text/decode.js";
 
 /** Every file that has been read, so that no output can replace one. */
 const inputs = new Set<string>();

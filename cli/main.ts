@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { CommanderError } from "commander";
-import { InputError, isBadInput } from "../asm/diagnostic.js";
+import { InputError, isBadInput } from "../text/diagnostic.js";
 import { Exit } from "./exit.js";
 import { complain } from "./messages.js";
 import { makeProgram } from "./program.js";

@@ -1,6 +1,6 @@
 import { Chalk, chalkStderr, type ChalkInstance } from "chalk";
-import { formatDiagnostic, InputError, type Diagnostic } from "../asm/diagnostic.js";
-import { printable } from "../asm/printable.js";
+import { formatDiagnostic, InputError, type Diagnostic } from "../text/diagnostic.js";
+import { printable } from "../text/printable.js";
 
 /** Colours for a stream: none unless it is a terminal, and none under NO_COLOR. */
 export function coloursFor(stream: NodeJS.WriteStream): ChalkInstance {

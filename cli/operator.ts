@@ -1,8 +1,8 @@
 import { setImmediate as breathe } from "node:timers/promises";
-import { printable } from "../asm/printable.js";
+import { printable } from "../text/printable.js";
 import type { RunLimits, Stop } from "../emulator/scheduler.js";
-import type { Failure } from "../supervisor/failures.js";
-import type { Driver, Ending, Installation } from "../supervisor/installation.js";
+import type { Failure } from "../host/inspect/failures.js";
+import type { Driver, Ending, Installation } from "../host/installation.js";
 import { Keyboard } from "./keyboard.js";
 import { tell } from "./messages.js";
 

@@ -1,6 +1,6 @@
 import { InvalidArgumentError, Option, type Command } from "commander";
 import type { MachineOptions } from "../emulator/options.js";
-import { LOCKER_VERSIONS, type LockerVersion } from "../supervisor/package.js";
+import { LOCKER_VERSIONS, type LockerVersion } from "../host/link/package.js";
 
 /** The flags of every command that builds a machine. */
 export interface MachineFlags {

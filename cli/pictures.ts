@@ -1,12 +1,12 @@
 import { InvalidArgumentError, type Command } from "commander";
-import { InputError } from "../asm/diagnostic.js";
-import { printable } from "../asm/printable.js";
-import { both } from "../debugger/history/observers.js";
-import type { Range, TraceOptions } from "../debugger/pictures/trace-filter.js";
-import type { When } from "../debugger/pictures/window.js";
+import { InputError } from "../text/diagnostic.js";
+import { printable } from "../text/printable.js";
+import { both } from "../host/observers.js";
+import type { Range, TraceOptions } from "../pictures/trace/filter.js";
+import type { When } from "../pictures/window.js";
 import type { Observer } from "../emulator/observer.js";
-import type { Failure } from "../supervisor/failures.js";
-import type { Driver, Installation } from "../supervisor/installation.js";
+import type { Failure } from "../host/inspect/failures.js";
+import type { Driver, Installation } from "../host/installation.js";
 import { Exit } from "./exit.js";
 import { checkOutput, writeOutput } from "./files.js";
 import { complain, tell } from "./messages.js";
@@ -171,8 +171,8 @@ async function openTrace(
   options: TraceOptions,
   { json }: PictureFlags,
 ): Promise<Pictures> {
-  const { Trace } = await import("../debugger/pictures/trace.js");
-  const { TraceOutput } = await import("../debugger/pictures/trace-output.js");
+  const { Trace } = await import("../pictures/trace/trace.js");
+  const { TraceOutput } = await import("./trace-output.js");
   const { machine } = installation;
   const stream = json ? process.stderr : process.stdout;
   const output = new TraceOutput(stream);
@@ -226,10 +226,10 @@ async function openTimeline(
     throw new InputError(`cannot write ${path}: a timeline's name must end in .html or .json`);
   }
   checkOutput(path);
-  const { Recorder } = await import("../debugger/pictures/recorder.js");
-  const { LIMITS } = await import("../debugger/pictures/sheet.js");
-  const { CHROME_CYCLES, chromeTrace } = await import("../debugger/pictures/chrome-trace.js");
-  const { timelinePage } = await import("../debugger/pictures/html.js");
+  const { Recorder } = await import("../pictures/timeline/recorder.js");
+  const { LIMITS } = await import("../pictures/timeline/sheet.js");
+  const { CHROME_CYCLES, chromeTrace } = await import("../pictures/timeline/chrome-trace.js");
+  const { timelinePage } = await import("../pictures/timeline/html.js");
   const limits = forChrome ? { ...LIMITS, cycles: CHROME_CYCLES } : LIMITS;
   const recorder = new Recorder(installation, { from, to }, limits);
   let written = false;

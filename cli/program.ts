@@ -1,6 +1,6 @@
 import { Command } from "commander";
-import { printable } from "../asm/printable.js";
-import { packageFile } from "../supervisor/package.js";
+import { printable } from "../text/printable.js";
+import { packageFile } from "../host/link/package.js";
 import { asmCommand } from "./commands/asm.js";
 import { bootCommand } from "./commands/boot.js";
 import { debugCommand } from "./commands/debug.js";

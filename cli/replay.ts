@@ -1,10 +1,10 @@
 import { Option } from "commander";
-import { InputError } from "../asm/diagnostic.js";
-import type { Token } from "../explorer/token.js";
-import type { Driver, Installation } from "../supervisor/installation.js";
-import { LOCKER_VERSIONS } from "../supervisor/package.js";
-import { builtSupervisor } from "../supervisor/prebuilt.js";
-import { bareSoftware, type Setup } from "../supervisor/setup.js";
+import { InputError } from "../text/diagnostic.js";
+import type { Token } from "../explorer/replay/token.js";
+import type { Driver, Installation } from "../host/installation.js";
+import { LOCKER_VERSIONS } from "../host/link/package.js";
+import { builtSupervisor } from "../host/link/prebuilt.js";
+import { bareSoftware, type Setup } from "../host/setup.js";
 import { readSetup } from "./inputs.js";
 import { machineOptions, type MachineFlags } from "./options.js";
 
@@ -29,9 +29,9 @@ export async function readReplay(
   text: string,
 ): Promise<Replaying> {
   const [{ parseToken }, { objectsIdentity }, { Replay }] = await Promise.all([
-    import("../explorer/token.js"),
-    import("../explorer/identity.js"),
-    import("../explorer/replay.js"),
+    import("../explorer/replay/token.js"),
+    import("../explorer/replay/identity.js"),
+    import("../explorer/replay/replay.js"),
   ]);
   const token = parseToken(text);
   const locker = LOCKER_VERSIONS.find(

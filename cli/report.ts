@@ -1,4 +1,4 @@
-import { asciiJson, grouped, microseconds } from "../asm/wording.js";
+import { asciiJson, grouped, microseconds } from "../text/wording.js";
 import type { Machine } from "../emulator/machine.js";
 import { octal } from "../emulator/word.js";
 import { Exit } from "./exit.js";

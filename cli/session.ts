@@ -1,5 +1,5 @@
 import { Option, type Command } from "commander";
-import type { Driver, Installation } from "../supervisor/installation.js";
+import type { Driver, Installation } from "../host/installation.js";
 import { Operator, type Outcome } from "./operator.js";
 import { dumpOption, limitOption, withMachineOptions, type MachineFlags } from "./options.js";
 import { openPictures, watched, withPictureOptions, type PictureFlags } from "./pictures.js";

@@ -5,12 +5,12 @@ import type { Processor } from "../emulator/processor/processor.js";
 import { decodeSnapshot } from "../emulator/processor/scu.js";
 import { Mode } from "../emulator/processor/terms.js";
 import { upper } from "../emulator/word.js";
-import type { Pointer } from "../supervisor/segments.js";
-import type { Supervisor } from "../supervisor/supervisor.js";
-import type { Address } from "../supervisor/symbols.js";
-import type { ProcessInfo } from "../supervisor/tables.js";
+import type { Pointer } from "../host/link/segments.js";
+import type { Supervisor } from "../host/inspect/supervisor.js";
+import type { Address } from "../host/inspect/symbols.js";
+import type { ProcessInfo } from "../host/inspect/tables.js";
 import { frameOf, isPassage, mnemonicOf } from "./calls.js";
-import { offsetFrom, placeOfFault, type Target } from "./target.js";
+import { offsetFrom, placeOfFault, type Target } from "../host/inspect/target.js";
 
 export interface Frame {
   /** The current instruction of the innermost procedure; the call, in the others. */

@@ -1,10 +1,10 @@
-import { InputError } from "../asm/diagnostic.js";
+import { InputError } from "../text/diagnostic.js";
 import type { FaultTaken, MemoryCycle } from "../emulator/observer.js";
 import type { Processor } from "../emulator/processor/processor.js";
 import type { Mover } from "../emulator/request.js";
-import type { Expression } from "./expression.js";
+import type { Expression } from "../host/inspect/expression.js";
 import type { Found, Search } from "./history/search.js";
-import type { Target } from "./target.js";
+import type { Target } from "../host/inspect/target.js";
 import type { Trigger } from "./triggers.js";
 
 /** A breakpoint, watchpoint or catchpoint. One that a command sets for itself has no number. */

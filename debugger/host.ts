@@ -1,5 +1,5 @@
 import type { Observer } from "../emulator/observer.js";
-import type { Installation } from "../supervisor/installation.js";
+import type { Installation } from "../host/installation.js";
 
 export type Style = "title" | "faint" | "place" | "notice" | "failure";
 

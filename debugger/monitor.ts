@@ -1,8 +1,8 @@
-import { InputError, isBadInput } from "../asm/diagnostic.js";
-import { fileName } from "../asm/wording.js";
+import { InputError, isBadInput } from "../text/diagnostic.js";
+import { fileName } from "../text/wording.js";
 import type { Observer } from "../emulator/observer.js";
-import type { Failure } from "../supervisor/failures.js";
-import type { Driver, Ending, Installation } from "../supervisor/installation.js";
+import type { Failure } from "../host/inspect/failures.js";
+import type { Driver, Ending, Installation } from "../host/installation.js";
 import { CHANGING } from "./commands/changing.js";
 import { AssertionFailure, pathIn, unquoted, type Command } from "./commands/command.js";
 import { findCommand, showHelp, TOPICS, type Groups } from "./commands/help.js";

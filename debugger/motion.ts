@@ -5,11 +5,11 @@ import type { RunLimits, Stop } from "../emulator/scheduler.js";
 import { searchFor, type Breakpoint, type Hit } from "./breakpoints.js";
 import type { Counters } from "./history/checkpoints.js";
 import type { Mover } from "./history/history.js";
-import { both } from "./history/observers.js";
+import { both } from "../host/observers.js";
 import { lastMomentWith, searchBack } from "./history/search.js";
 import type { HandStep, Session } from "./session.js";
 import { spinOf } from "./spin.js";
-import { isInMidInstruction } from "./target.js";
+import { isInMidInstruction } from "../host/inspect/target.js";
 
 /** Why a motion ended. "start" is as far back as it goes; "limit" is `--max-instructions`. */
 export type Reason =

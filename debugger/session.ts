@@ -1,13 +1,13 @@
-import { printable } from "../asm/printable.js";
-import { counted } from "../asm/wording.js";
+import { printable } from "../text/printable.js";
+import { counted } from "../text/wording.js";
 import type { Machine } from "../emulator/machine.js";
 import type { Processor } from "../emulator/processor/processor.js";
-import type { Driver, Installation } from "../supervisor/installation.js";
-import type { Scope } from "./addresses.js";
+import type { Driver, Installation } from "../host/installation.js";
+import type { Scope } from "../host/inspect/addresses.js";
 import { Breakpoints } from "./breakpoints.js";
 import { History, type Mover } from "./history/history.js";
 import { styled, type Host, type Span } from "./host.js";
-import { Target } from "./target.js";
+import { Target } from "../host/inspect/target.js";
 
 /** Thrown out of a long command by Ctrl-C. */
 export class Interrupted extends Error {}

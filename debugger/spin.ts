@@ -1,8 +1,8 @@
 import type { Processor } from "../emulator/processor/processor.js";
-import type { Address } from "../supervisor/symbols.js";
-import { lookAhead } from "./history/observers.js";
-import { workingRegisters } from "./registers.js";
-import type { Target } from "./target.js";
+import type { Address } from "../host/inspect/symbols.js";
+import { lookAhead } from "../host/observers.js";
+import { workingRegisters } from "../host/inspect/registers.js";
+import type { Target } from "../host/inspect/target.js";
 
 /** A loop that changes nothing, so that only another module or an interrupt can end it. */
 export interface Spin {

@@ -1,8 +1,8 @@
 import type { FaultTaken, Observer } from "../emulator/observer.js";
 import type { Processor } from "../emulator/processor/processor.js";
 import { Executing, Mode, Repeat } from "../emulator/processor/terms.js";
-import type { Pointer } from "../supervisor/segments.js";
-import type { Address } from "../supervisor/symbols.js";
+import type { Pointer } from "../host/link/segments.js";
+import type { Address } from "../host/inspect/symbols.js";
 import {
   callReturnedFrom,
   frameOf,
@@ -17,7 +17,7 @@ import {
   placeOfFault,
   sameAddress,
   type Target,
-} from "./target.js";
+} from "../host/inspect/target.js";
 
 /** What `nexti`, `next` and `finish` run to the end of. */
 export type Extent = "instruction" | "line" | "procedure";

@@ -3,14 +3,14 @@
  * the past finds what a forward run found.
  */
 
-import { InputError } from "../asm/diagnostic.js";
-import { Fault, FAULT_NAMES } from "../emulator/faults.js";
+import { InputError } from "../text/diagnostic.js";
+import { Fault, FAULT_NAMES } from "../emulator/processor/faults.js";
 import type { FaultTaken, MemoryCycle } from "../emulator/observer.js";
 import type { Processor } from "../emulator/processor/processor.js";
 import { Executing } from "../emulator/processor/terms.js";
 import { octal } from "../emulator/word.js";
-import type { Address } from "../supervisor/symbols.js";
-import { offsetFrom, sameAddress, type Target } from "./target.js";
+import type { Address } from "../host/inspect/symbols.js";
+import { offsetFrom, sameAddress, type Target } from "../host/inspect/target.js";
 
 /** Each hook gives a description of what it has seen, if that is a reason to stop. */
 export interface Trigger {

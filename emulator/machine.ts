@@ -1,6 +1,6 @@
-import { Compiler } from "./compiler/compiler.js";
-import { Cell, cellBit, type SystemController } from "./controller.js";
-import { Fault } from "./faults.js";
+import { Compiler } from "./fast/compiler.js";
+import { Cell, cellBit, type SystemController } from "./memory/controller.js";
+import { Fault } from "./processor/faults.js";
 import type { Observer } from "./observer.js";
 import {
   checkRange,
@@ -24,7 +24,7 @@ import {
   type Snapshot,
   takeSnapshot,
 } from "./snapshot.js";
-import { Sprinter } from "./sprint.js";
+import { Sprinter } from "./fast/sprint.js";
 import { System, type TimedEvent } from "./system.js";
 import { type Walk, walk } from "./walk.js";
 

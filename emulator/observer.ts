@@ -1,8 +1,8 @@
-import { GIOC_PORT } from "./controller.js";
+import { GIOC_PORT } from "./memory/controller.js";
 import { isAnswered, step } from "./processor/cycle.js";
 import type { Processor } from "./processor/processor.js";
 import { type DecodedSnapshot, decodeSnapshot } from "./processor/scu.js";
-import { Fault, faultName } from "./faults.js";
+import { Fault, faultName } from "./processor/faults.js";
 import { type MemoryRequest, type Mover, requestOf } from "./request.js";
 import type { System } from "./system.js";
 

@@ -1,5 +1,5 @@
 import { DECODED } from "./instructions/table.js";
-import { tagOf } from "./modifiers.js";
+import { tagOf } from "./processor/modifiers.js";
 import { isPointer } from "./processor/address.js";
 import type { Processor } from "./processor/processor.js";
 import { Phase } from "./processor/terms.js";

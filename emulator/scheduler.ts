@@ -5,7 +5,7 @@ import { step } from "./processor/cycle.js";
 import type { Processor } from "./processor/processor.js";
 import { Phase } from "./processor/terms.js";
 import type { Mover } from "./request.js";
-import type { Sprinter } from "./sprint.js";
+import type { Sprinter } from "./fast/sprint.js";
 import type { System } from "./system.js";
 
 /** Limits are totals since power-on. A run stops just before the step that would pass one. */

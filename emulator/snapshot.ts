@@ -1,6 +1,6 @@
 /** The whole machine as plain data, and its parts as runs of numbers. */
 
-import { type CorePages, Page } from "./core.js";
+import { type CorePages, Page } from "./memory/core.js";
 import { copyAccounts, copyState } from "./processor/copy.js";
 import { damaged, StateCopier } from "./state.js";
 import type { System } from "./system.js";

@@ -1,7 +1,7 @@
-import { Clock } from "./clock.js";
-import { Cell, cellBit, GIOC_PORT, SystemController } from "./controller.js";
-import { Core } from "./core.js";
-import { Gioc } from "./gioc.js";
+import { Clock } from "./memory/clock.js";
+import { Cell, cellBit, GIOC_PORT, SystemController } from "./memory/controller.js";
+import { Core } from "./memory/core.js";
+import { Gioc } from "./io/gioc.js";
 import { coreSize, type MachineOptions } from "./options.js";
 import { Processor } from "./processor/processor.js";
 import { Signal } from "./processor/terms.js";

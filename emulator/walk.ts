@@ -1,6 +1,6 @@
 /** Address translation for display. It reads the tables in core, and changes nothing. */
 
-import { Fault, faultCause, faultName } from "./faults.js";
+import { Fault, faultCause, faultName } from "./processor/faults.js";
 import {
   boundOf,
   CLASS_NAMES,

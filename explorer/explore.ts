@@ -1,17 +1,23 @@
 /** The explorer's one entry: which passes to make, in what order, and the verdict. */
 
 import { availableParallelism } from "node:os";
-import { Installation } from "../supervisor/installation.js";
-import type { Setup } from "../supervisor/setup.js";
-import { mergeFindings, noFindings, totalCounts, type Counts, type Findings } from "./findings.js";
-import type { Job } from "./job.js";
-import { runJobs } from "./jobs.js";
+import { Installation } from "../host/installation.js";
+import type { Setup } from "../host/setup.js";
+import {
+  mergeFindings,
+  noFindings,
+  totalCounts,
+  type Counts,
+  type Findings,
+} from "./search/findings.js";
+import type { Job } from "./workers/job.js";
+import { runJobs } from "./workers/jobs.js";
 import { checkOptions, DEFAULTS, LIMITS, type ExploreOptions } from "./options.js";
-import { present, type Result, type StopReason } from "./result.js";
-import { World } from "./world.js";
+import { present, type Result, type StopReason } from "./report/result.js";
+import { World } from "./state/world.js";
 
 export type { ExploreOptions, Progress } from "./options.js";
-export type { Result } from "./result.js";
+export type { Result } from "./report/result.js";
 
 /** With no bound, these are tried first, so that a simple failure is found however big the rest is. */
 const FIRST_BOUNDS = [0, 1, 2];

@@ -1,6 +1,6 @@
 import { checkRange } from "../emulator/options.js";
-import { InputError } from "../asm/diagnostic.js";
-import type { Counts } from "./findings.js";
+import { InputError } from "../text/diagnostic.js";
+import type { Counts } from "./search/findings.js";
 
 export interface ExploreOptions {
   /** The most pre-emptions in a schedule. 3 by default. */

@@ -22,12 +22,12 @@ if (!existsSync(tsc)) {
 node(tsc);
 bindImports(fileURLToPath(new URL("../dist/emulator", import.meta.url)));
 // The timeline's script is for a browser, and is checked against the DOM instead of Node.
-node(tsc, "--project", "debugger/pictures/page");
+node(tsc, "--project", "pictures/page");
 
 try {
-  const { buildImage } = await import("../dist/scripts/lowering/image.js");
+  const { buildImage } = await import("../dist/emulator/fast/lowering/image.js");
   buildImage();
-  const { buildSupervisor } = await import("../dist/supervisor/prebuilt.js");
+  const { buildSupervisor } = await import("../dist/host/link/prebuilt.js");
   buildSupervisor();
 } catch (error) {
   console.error(error.message);

@@ -4,10 +4,10 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { afterAll } from "vitest";
-import { assembleBundled, bundledProgram } from "../supervisor/bundled.js";
-import { Installation } from "../supervisor/installation.js";
-import { bareSoftware, supervisedSoftware } from "../supervisor/setup.js";
-import { assemblePackageFile } from "../supervisor/sources.js";
+import { assembleBundled, bundledProgram } from "../host/link/bundled.js";
+import { Installation } from "../host/installation.js";
+import { bareSoftware, supervisedSoftware } from "../host/setup.js";
+import { assemblePackageFile } from "../host/link/sources.js";
 
 export const ROOT = fileURLToPath(new URL("..", import.meta.url));
 /** Whether this is `npm run searches`, which adds the long tests. */

@@ -1,8 +1,8 @@
-import { Kind } from "../../emulator/modifiers.js";
+import { Kind } from "../../emulator/processor/modifiers.js";
 import { lower, upper } from "../../emulator/word.js";
 import type { Assembly } from "../assembly.js";
 import { isDirect, isSelfRelative, LP, OFFSET_LIMIT, SP } from "../encoding.js";
-import { LINK_SECTION, TEXT_SECTION, type Link } from "../object.js";
+import { LINK_SECTION, TEXT_SECTION, type Link } from "../formats/object.js";
 import { FRAME, resolve, sectionOf, type External, type Value } from "../value.js";
 import { dataExpression, expression } from "./expression.js";
 import { literal } from "./literal.js";

@@ -1,5 +1,5 @@
 import type { Assembly } from "../assembly.js";
-import { nameCharacter } from "../printable.js";
+import { nameCharacter } from "../../text/printable.js";
 
 export interface CharacterSet {
   name: string;

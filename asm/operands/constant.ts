@@ -1,6 +1,6 @@
 import type { Assembly } from "../assembly.js";
 import { COST } from "../limits.js";
-import { quote } from "../printable.js";
+import { quote } from "../../text/printable.js";
 import { checkOctal } from "./expression.js";
 import { expected } from "./syntax.js";
 

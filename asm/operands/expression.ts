@@ -1,7 +1,7 @@
 import { and, not, or, signed, toWord, WORD, xor } from "../../emulator/word.js";
 import type { Assembly } from "../assembly.js";
 import { COST, LIMITS, LimitError } from "../limits.js";
-import { quote } from "../printable.js";
+import { quote } from "../../text/printable.js";
 import { isDigit } from "../source/scanner.js";
 import { locationOf, UNKNOWN, UNKNOWN_VALUE, ZERO, type Value } from "../value.js";
 import { expect, expected } from "./syntax.js";

@@ -1,4 +1,4 @@
-import { Tag } from "../../emulator/modifiers.js";
+import { Tag } from "../../emulator/processor/modifiers.js";
 import { fromHalves, HALF, toWord } from "../../emulator/word.js";
 import type { Assembly } from "../assembly.js";
 import type { Cell } from "../layout.js";

@@ -1,7 +1,13 @@
 import { BASE_NAMES } from "../../emulator/instructions/instruction.js";
-import { Kind, KIND_MASK, MODIFIER_NAMES, modifierTag, Tag } from "../../emulator/modifiers.js";
+import {
+  Kind,
+  KIND_MASK,
+  MODIFIER_NAMES,
+  modifierTag,
+  Tag,
+} from "../../emulator/processor/modifiers.js";
 import type { Assembly } from "../assembly.js";
-import { quote } from "../printable.js";
+import { quote } from "../../text/printable.js";
 import { UNKNOWN } from "../value.js";
 import { checkOctal, numberIn } from "./expression.js";
 import { expected } from "./syntax.js";

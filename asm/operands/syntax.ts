@@ -1,5 +1,5 @@
 import type { Assembly } from "../assembly.js";
-import { nameCharacter } from "../printable.js";
+import { nameCharacter } from "../../text/printable.js";
 import { isBlank } from "../source/scanner.js";
 
 const BLANK_TRAP = "a blank ends the operand here, and the rest is read as comment";

@@ -1,8 +1,8 @@
-import { Kind, Tag } from "../../emulator/modifiers.js";
+import { Kind, Tag } from "../../emulator/processor/modifiers.js";
 import type { Assembly, Operation } from "../assembly.js";
 import { BP, encodeInstruction, LP, opcodeOf, SP } from "../encoding.js";
 import { REFUSAL } from "../linkage.js";
-import { LINK_SECTION, TEXT_SECTION } from "../object.js";
+import { LINK_SECTION, TEXT_SECTION } from "../formats/object.js";
 import { address, addressOf, type Address } from "../operands/address.js";
 import { numberIn } from "../operands/expression.js";
 import { endOperand, expect, expected } from "../operands/syntax.js";

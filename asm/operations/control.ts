@@ -1,5 +1,5 @@
 import type { Assembly, Operation } from "../assembly.js";
-import { InputError } from "../diagnostic.js";
+import { InputError } from "../../text/diagnostic.js";
 import { LIMITS, LimitError } from "../limits.js";
 import { EARLY, numberIn } from "../operands/expression.js";
 import { endOperand, expected } from "../operands/syntax.js";

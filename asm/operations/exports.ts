@@ -1,7 +1,7 @@
 import { HALF_MASK } from "../../emulator/word.js";
 import type { Assembly, Operation } from "../assembly.js";
-import { GATE_LIMITS, LINK_SECTION, TEXT_SECTION } from "../object.js";
-import type { Definition, Gate, GateParameter, ObjectSegment } from "../object.js";
+import { GATE_LIMITS, LINK_SECTION, TEXT_SECTION } from "../formats/object.js";
+import type { Definition, Gate, GateParameter, ObjectSegment } from "../formats/object.js";
 import { numberIn } from "../operands/expression.js";
 import {
   eachName,
@@ -11,7 +11,7 @@ import {
   expectName,
   takeComma,
 } from "../operands/syntax.js";
-import { quote } from "../printable.js";
+import { quote } from "../../text/printable.js";
 import { locationOf, resolve, sectionOf, UNKNOWN } from "../value.js";
 import { savingPrologue } from "./calls.js";
 

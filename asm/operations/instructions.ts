@@ -3,7 +3,7 @@ import {
   isIllegalTag,
   type Instruction,
 } from "../../emulator/instructions/table.js";
-import { MODIFIER_NAMES } from "../../emulator/modifiers.js";
+import { MODIFIER_NAMES } from "../../emulator/processor/modifiers.js";
 import { fromHalves, octal } from "../../emulator/word.js";
 import type { Assembly, Operation } from "../assembly.js";
 import {
@@ -17,7 +17,7 @@ import { address, type Address } from "../operands/address.js";
 import { numberIn } from "../operands/expression.js";
 import { anyRegister } from "../operands/registers.js";
 import { endOperand, expectName, takeComma } from "../operands/syntax.js";
-import { quote } from "../printable.js";
+import { quote } from "../../text/printable.js";
 import { laterSpelling } from "./later-machines.js";
 
 /** The operation that assembles the machine instruction with this lower-case name, if any. */

@@ -1,12 +1,12 @@
-import { Tag } from "../../emulator/modifiers.js";
+import { Tag } from "../../emulator/processor/modifiers.js";
 import type { Assembly, Operation } from "../assembly.js";
 import { encodeInstruction, opcodeOf } from "../encoding.js";
 import type { Counter } from "../layout.js";
 import { LIMITS } from "../limits.js";
-import { LINK_SECTION, TEXT_SECTION } from "../object.js";
+import { LINK_SECTION, TEXT_SECTION } from "../formats/object.js";
 import { EARLY, expression, numberIn } from "../operands/expression.js";
 import { eachName, endOperand, expect, expectName, takeComma } from "../operands/syntax.js";
-import { quote } from "../printable.js";
+import { quote } from "../../text/printable.js";
 import { locationOf, UNKNOWN } from "../value.js";
 import { defineLabel, ringNumbers } from "./exports.js";
 

@@ -1,7 +1,7 @@
 import type { Assembly, Operation } from "../assembly.js";
 import { COST, LIMITS, LimitError } from "../limits.js";
 import { expected, expectName } from "../operands/syntax.js";
-import { quote } from "../printable.js";
+import { quote } from "../../text/printable.js";
 import { expand, MacroError, parseBody, splitList, type Macro } from "../source/macro.js";
 
 export const MACRO_OPERATIONS: Record<string, Operation> = {

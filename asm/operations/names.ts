@@ -1,6 +1,6 @@
 import type { Assembly, Operation } from "../assembly.js";
 import { OFFSET_LIMIT } from "../encoding.js";
-import type { Link } from "../object.js";
+import type { Link } from "../formats/object.js";
 import { linkTarget } from "../operands/address.js";
 import { EARLY, expression, numberIn } from "../operands/expression.js";
 import { baseRegister, registerNumber } from "../operands/registers.js";

@@ -1,7 +1,7 @@
-import type { ChainLink, Place } from "../diagnostic.js";
+import type { ChainLink, Place } from "../../text/diagnostic.js";
 import { LIMITS, LimitError } from "../limits.js";
-import type { SourceFile, SourcePosition } from "../object.js";
-import { splitLines } from "../text.js";
+import type { SourceFile, SourcePosition } from "../formats/object.js";
+import { splitLines } from "../../text/decode.js";
 import { Scanner } from "./scanner.js";
 
 export interface Source {

@@ -1,9 +1,9 @@
 import { Command } from "commander";
-import { textImage } from "../../asm/bare.js";
-import { InputError } from "../../asm/diagnostic.js";
-import { formatImage } from "../../asm/image.js";
-import { serializeObject } from "../../asm/object-file.js";
-import { printable } from "../../asm/printable.js";
+import { textImage } from "../../asm/formats/bare.js";
+import { InputError } from "../../text/diagnostic.js";
+import { formatImage } from "../../asm/formats/image.js";
+import { serializeObject } from "../../asm/formats/object-file.js";
+import { printable } from "../../text/printable.js";
 import { writeOutput } from "../files.js";
 import { readInput } from "../inputs.js";
 import { includeOption, repeated, withExamples } from "../options.js";

@@ -1,6 +1,6 @@
 import { Command } from "commander";
-import { Installation } from "../../supervisor/installation.js";
-import { softwareToBoot } from "../../supervisor/software.js";
+import { Installation } from "../../host/installation.js";
+import { softwareToBoot } from "../../host/link/software.js";
 import { Exit } from "../exit.js";
 import { readInputs } from "../inputs.js";
 import { machineOptions, withExamples } from "../options.js";

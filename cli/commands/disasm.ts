@@ -1,5 +1,5 @@
 import { Command } from "commander";
-import { printable } from "../../asm/printable.js";
+import { printable } from "../../text/printable.js";
 import { readInput } from "../inputs.js";
 import { includeOption, withExamples } from "../options.js";
 
@@ -14,7 +14,8 @@ export function disasmCommand(): Command {
 }
 
 async function disasm(path: string, flags: { include?: string[] }): Promise<void> {
-  const { disassembleImage, disassembleObject } = await import("../../asm/disassemble-program.js");
+  const { disassembleImage, disassembleObject } =
+    await import("../../asm/disassembler/disassemble-program.js");
   const input = readInput(path, flags);
   const texts =
     input.kind === "image"

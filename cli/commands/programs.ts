@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { basename, join } from "node:path";
 import { Command } from "commander";
-import { InputError } from "../../asm/diagnostic.js";
-import { bundledFiles, bundledPrograms, requireBundled } from "../../supervisor/bundled.js";
+import { InputError } from "../../text/diagnostic.js";
+import { bundledFiles, bundledPrograms, requireBundled } from "../../host/link/bundled.js";
 import { checkOutput, writeOutput } from "../files.js";
 import { tell } from "../messages.js";
 import { withExamples } from "../options.js";

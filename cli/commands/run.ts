@@ -1,5 +1,5 @@
 import { Command } from "commander";
-import { Installation } from "../../supervisor/installation.js";
+import { Installation } from "../../host/installation.js";
 import { readSetup } from "../inputs.js";
 import { bareOption, withExamples } from "../options.js";
 import { readReplay, replayOption, type ReplayFlags } from "../replay.js";

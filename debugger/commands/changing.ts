@@ -1,16 +1,16 @@
 /** The commands that change the machine from outside. The history keeps each change. */
 
 import { isDeepStrictEqual } from "node:util";
-import { InputError } from "../../asm/diagnostic.js";
+import { InputError } from "../../text/diagnostic.js";
 import type { Machine } from "../../emulator/machine.js";
 import { Executing, Mode } from "../../emulator/processor/terms.js";
 import { octal, signed } from "../../emulator/word.js";
-import { parseAddress, registerIn } from "../addresses.js";
-import { parseExpression } from "../expression.js";
-import { formatRegister, type Register } from "../registers.js";
-import { restoreMachine, saveMachine } from "../saved-machine.js";
+import { parseAddress, registerIn } from "../../host/inspect/addresses.js";
+import { parseExpression } from "../../host/inspect/expression.js";
+import { formatRegister, type Register } from "../../host/inspect/registers.js";
+import { restoreMachine, saveMachine } from "../../host/saved-machine.js";
 import type { Session } from "../session.js";
-import { offsetFrom, type Target } from "../target.js";
+import { offsetFrom, type Target } from "../../host/inspect/target.js";
 import { selectActive } from "../views/halt.js";
 import { showPosition } from "../views/position.js";
 import { choose, pathIn, unquoted, type Arguments, type Command } from "./command.js";

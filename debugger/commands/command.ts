@@ -1,6 +1,6 @@
-import { InputError } from "../../asm/diagnostic.js";
-import { quote } from "../../asm/printable.js";
-import { parseCount } from "../addresses.js";
+import { InputError } from "../../text/diagnostic.js";
+import { quote } from "../../text/printable.js";
+import { parseCount } from "../../host/inspect/addresses.js";
 import type { Session } from "../session.js";
 
 /** What follows a command's name. */

@@ -1,5 +1,5 @@
-import { suggestion } from "../../asm/diagnostic.js";
-import { quote } from "../../asm/printable.js";
+import { suggestion } from "../../text/diagnostic.js";
+import { quote } from "../../text/printable.js";
 import { styled } from "../host.js";
 import type { Session } from "../session.js";
 import { wrap } from "../views/text.js";

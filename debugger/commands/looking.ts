@@ -1,15 +1,15 @@
 /** The commands that show the machine. None of them changes it. */
 
-import { InputError, suggestion } from "../../asm/diagnostic.js";
-import { quote } from "../../asm/printable.js";
-import { counted, fileName, microseconds } from "../../asm/wording.js";
+import { InputError, suggestion } from "../../text/diagnostic.js";
+import { quote } from "../../text/printable.js";
+import { counted, fileName, microseconds } from "../../text/wording.js";
 import { HALF, octal, signed } from "../../emulator/word.js";
-import { formatAddress, type Address } from "../../supervisor/symbols.js";
-import { parseAddress, parseCount, parseRange, registerIn } from "../addresses.js";
+import { formatAddress, type Address } from "../../host/inspect/symbols.js";
+import { parseAddress, parseCount, parseRange, registerIn } from "../../host/inspect/addresses.js";
 import { backtraceOf, backtraceOfProcess } from "../backtrace.js";
-import { parseExpression, type Expression } from "../expression.js";
+import { parseExpression, type Expression } from "../../host/inspect/expression.js";
 import type { Session } from "../session.js";
-import { offsetFrom } from "../target.js";
+import { offsetFrom } from "../../host/inspect/target.js";
 import * as hardware from "../views/hardware.js";
 import * as tables from "../views/supervisor.js";
 import {

@@ -1,8 +1,8 @@
 /** The commands that go backwards, or look there. */
 
-import { counted } from "../../asm/wording.js";
+import { counted } from "../../text/wording.js";
 import { octal } from "../../emulator/word.js";
-import { parseAddress, parseCount } from "../addresses.js";
+import { parseAddress, parseCount } from "../../host/inspect/addresses.js";
 import { searchFor } from "../breakpoints.js";
 import { searchBack } from "../history/search.js";
 import { backward, forward, stepBack, type Halt } from "../motion.js";

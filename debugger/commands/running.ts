@@ -1,7 +1,7 @@
 /** The commands that run the machine forwards. */
 
-import { InputError } from "../../asm/diagnostic.js";
-import { parseAddress, parseCount } from "../addresses.js";
+import { InputError } from "../../text/diagnostic.js";
+import { parseAddress, parseCount } from "../../host/inspect/addresses.js";
 import type { Mover } from "../history/history.js";
 import { forward, step, type Halt, type Plan, type Unit } from "../motion.js";
 import type { Session } from "../session.js";

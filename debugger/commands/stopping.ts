@@ -1,11 +1,11 @@
 /** The commands that set and manage breakpoints, watchpoints and catchpoints. */
 
-import { InputError } from "../../asm/diagnostic.js";
-import { quote } from "../../asm/printable.js";
-import type { Address } from "../../supervisor/symbols.js";
-import { parseAddress, parseCount, parseRange, type Scope } from "../addresses.js";
+import { InputError } from "../../text/diagnostic.js";
+import { quote } from "../../text/printable.js";
+import type { Address } from "../../host/inspect/symbols.js";
+import { parseAddress, parseCount, parseRange, type Scope } from "../../host/inspect/addresses.js";
 import type { Breakpoint } from "../breakpoints.js";
-import { parseExpression } from "../expression.js";
+import { parseExpression } from "../../host/inspect/expression.js";
 import type { Session } from "../session.js";
 import { accessTo, arrivalAt, EVENTS, occurrenceOf, WATCH_KINDS } from "../triggers.js";
 import type { Trigger, WatchKind } from "../triggers.js";

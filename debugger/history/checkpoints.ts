@@ -1,4 +1,4 @@
-import { Page } from "../../emulator/core.js";
+import { Page } from "../../emulator/memory/core.js";
 import type { Machine } from "../../emulator/machine.js";
 import type { Snapshot } from "../../emulator/snapshot.js";
 

@@ -6,9 +6,9 @@
 import type { Machine } from "../../emulator/machine.js";
 import type { Observer } from "../../emulator/observer.js";
 import type { RunLimits, Stop } from "../../emulator/scheduler.js";
-import type { Driver, Ending, Installation } from "../../supervisor/installation.js";
+import type { Driver, Ending, Installation } from "../../host/installation.js";
 import { Checkpoints, type Checkpoint, type Transcript } from "./checkpoints.js";
-import { both, lookAhead } from "./observers.js";
+import { both, lookAhead } from "../../host/observers.js";
 
 /** One processor alone, or the whole machine. */
 export type Mover = number | "all";

@@ -1,12 +1,12 @@
 /** What the monitor says when the machine has moved. */
 
-import { counted } from "../../asm/wording.js";
+import { counted } from "../../text/wording.js";
 import type { MemoryCycle } from "../../emulator/observer.js";
-import type { Ending } from "../../supervisor/installation.js";
+import type { Ending } from "../../host/installation.js";
 import type { Hit } from "../breakpoints.js";
 import { styled } from "../host.js";
 import type { Halt } from "../motion.js";
-import { workingRegisters } from "../registers.js";
+import { workingRegisters } from "../../host/inspect/registers.js";
 import { Interrupted, type Session } from "../session.js";
 import { showCycle, showPosition } from "./position.js";
 

@@ -1,15 +1,20 @@
 /** The state of the modules. All of it is read from plain fields, so looking changes nothing. */
 
-import { microseconds } from "../../asm/wording.js";
-import { GIOC_PORT } from "../../emulator/controller.js";
+import { microseconds } from "../../text/wording.js";
+import { GIOC_PORT } from "../../emulator/memory/controller.js";
 import { BASE_NAMES } from "../../emulator/instructions/instruction.js";
 import { Stored } from "../../emulator/processor/associative.js";
 import type { Processor } from "../../emulator/processor/processor.js";
 import { BaseControl, Signal } from "../../emulator/processor/terms.js";
 import { decodeDescriptor, type WalkStep } from "../../emulator/walk.js";
 import { fromHalves, octal } from "../../emulator/word.js";
-import { formatAddress, type Address } from "../../supervisor/symbols.js";
-import { formatBase, formatRegister, indicatorNames, registerNamed } from "../registers.js";
+import { formatAddress, type Address } from "../../host/inspect/symbols.js";
+import {
+  formatBase,
+  formatRegister,
+  indicatorNames,
+  registerNamed,
+} from "../../host/inspect/registers.js";
 import type { Session } from "../session.js";
 import { describeStuck, nextCycleOf } from "./position.js";
 import { showTable } from "./text.js";

@@ -1,19 +1,19 @@
 /** Where a processor stands, and the memory cycles around it. */
 
-import { counted, expandTabs, microseconds } from "../../asm/wording.js";
+import { counted, expandTabs, microseconds } from "../../text/wording.js";
 import type { MemoryCycle } from "../../emulator/observer.js";
 import type { Processor } from "../../emulator/processor/processor.js";
 import { decodeSnapshot } from "../../emulator/processor/scu.js";
 import { Mode } from "../../emulator/processor/terms.js";
 import type { MemoryRequest } from "../../emulator/request.js";
 import { octal } from "../../emulator/word.js";
-import { formatAddress, type Address } from "../../supervisor/symbols.js";
-import { lookAhead } from "../history/observers.js";
+import { formatAddress, type Address } from "../../host/inspect/symbols.js";
+import { lookAhead } from "../../host/observers.js";
 import { styled } from "../host.js";
-import { workingRegisters } from "../registers.js";
+import { workingRegisters } from "../../host/inspect/registers.js";
 import type { Session } from "../session.js";
 import { spinOf } from "../spin.js";
-import { isInMidInstruction, type Target } from "../target.js";
+import { isInMidInstruction, type Target } from "../../host/inspect/target.js";
 import { wrap } from "./text.js";
 import { instructionText, sourceName } from "./words.js";
 

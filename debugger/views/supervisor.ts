@@ -1,11 +1,11 @@
 /** The supervisor's tables, read out of core. */
 
 import { octal } from "../../emulator/word.js";
-import type { Pointer } from "../../supervisor/segments.js";
-import { formatChannel, type ChannelInfo } from "../../supervisor/tables.js";
+import type { Pointer } from "../../host/link/segments.js";
+import { formatChannel, type ChannelInfo } from "../../host/inspect/tables.js";
 import { MOST_FRAMES, type Frame } from "../backtrace.js";
 import type { Session } from "../session.js";
-import { sameAddress } from "../target.js";
+import { sameAddress } from "../../host/inspect/target.js";
 import { tidy } from "./position.js";
 import { showTable } from "./text.js";
 import { sourceName } from "./words.js";

@@ -1,16 +1,16 @@
 /** Words of core, as numbers, characters, instructions, pointers and source. */
 
-import { disassemble, hasAddress, linkText } from "../../asm/disassemble.js";
+import { disassemble, hasAddress, linkText } from "../../asm/disassembler/disassemble.js";
 import { BASE_BIT, LP } from "../../asm/encoding.js";
-import { expandTabs, fileName } from "../../asm/wording.js";
-import { MODIFIER_NAMES, Tag, tagOf } from "../../emulator/modifiers.js";
+import { expandTabs, fileName } from "../../text/wording.js";
+import { MODIFIER_NAMES, Tag, tagOf } from "../../emulator/processor/modifiers.js";
 import { BASE_NAMES } from "../../emulator/instructions/instruction.js";
 import type { Processor } from "../../emulator/processor/processor.js";
 import { field, octal, signed, upper } from "../../emulator/word.js";
-import { formatAddress, type Address } from "../../supervisor/symbols.js";
+import { formatAddress, type Address } from "../../host/inspect/symbols.js";
 import { styled } from "../host.js";
 import type { Session } from "../session.js";
-import { offsetFrom, sameAddress, type Target } from "../target.js";
+import { offsetFrom, sameAddress, type Target } from "../../host/inspect/target.js";
 
 export const FORMATS = ["o", "d", "c", "i", "p"] as const;
 export type Format = (typeof FORMATS)[number];

@@ -1,6 +1,6 @@
 /** Results and the indicators that they set. `+(test) * bit` spares the host a branch. */
 
-import { Fault } from "../faults.js";
+import { Fault } from "../processor/faults.js";
 import type { Processor } from "../processor/processor.js";
 import { Indicator, Mode, Repeat, RepeatControl } from "../processor/terms.js";
 

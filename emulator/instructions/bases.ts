@@ -1,8 +1,8 @@
 /** The base registers, the DBR and the associative memory: what the 645 added to the 635. */
 
-import { Character, characterOf } from "../characters.js";
-import { Fault } from "../faults.js";
-import { Tag } from "../modifiers.js";
+import { Character, characterOf } from "../processor/characters.js";
+import { Fault } from "../processor/faults.js";
+import { Tag } from "../processor/modifiers.js";
 import type { AssociativeRegister } from "../processor/associative.js";
 import { Descriptor } from "../processor/descriptors.js";
 import type { Processor } from "../processor/processor.js";

@@ -1,7 +1,7 @@
 /** Instructions that work on the control unit, and those that command a system controller. */
 
-import type { SystemController } from "../controller.js";
-import { Fault } from "../faults.js";
+import type { SystemController } from "../memory/controller.js";
+import { Fault } from "../processor/faults.js";
 import type { Processor } from "../processor/processor.js";
 import { Phase, Repeat, RepeatControl } from "../processor/terms.js";
 import { Time } from "../timing.js";

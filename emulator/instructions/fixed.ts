@@ -1,6 +1,6 @@
 /** Fixed-point arithmetic. Subtraction adds the complement, so that carry means no borrow. */
 
-import { Fault } from "../faults.js";
+import { Fault } from "../processor/faults.js";
 import type { Processor } from "../processor/processor.js";
 import { Indicator } from "../processor/terms.js";
 import { fromHalves, lower, not, signed, toWord, upper } from "../word.js";

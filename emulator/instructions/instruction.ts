@@ -1,7 +1,7 @@
 /** What the instruction table says about an opcode, and the helpers that its rows are written with. */
 
-import { Fault } from "../faults.js";
-import { Kind, Tag } from "../modifiers.js";
+import { Fault } from "../processor/faults.js";
+import { Kind, Tag } from "../processor/modifiers.js";
 import type { Processor } from "../processor/processor.js";
 import { Need, Phase, Repeat } from "../processor/terms.js";
 import { Time } from "../timing.js";

@@ -1,6 +1,6 @@
 /** The one instruction table. Processor, assembler, disassembler and manual all come from it. */
 
-import { Fault } from "../faults.js";
+import { Fault } from "../processor/faults.js";
 import { APPENDING, BASES } from "./bases.js";
 import { BOOLEAN, COMPARISONS } from "./boolean.js";
 import { CONTROL, CONTROLLER } from "./control.js";

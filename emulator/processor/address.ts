@@ -1,10 +1,10 @@
 /** Address formation: registers, indirect words, ITS and ITB pairs, and tally words. */
 
-import { Character, charactersPerWord } from "../characters.js";
-import { Fault } from "../faults.js";
+import { Character, charactersPerWord } from "./characters.js";
+import { Fault } from "./faults.js";
 import type { Instruction } from "../instructions/instruction.js";
 import { DECODED } from "../instructions/table.js";
-import { designatorOf, Kind, kindOf, Tag, tagOf } from "../modifiers.js";
+import { designatorOf, Kind, kindOf, Tag, tagOf } from "./modifiers.js";
 import { Time } from "../timing.js";
 import { lower, upper } from "../word.js";
 import { refer } from "./appending.js";

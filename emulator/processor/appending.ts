@@ -1,6 +1,6 @@
 /** The appending unit: from TBR and CA to a physical address, a table word at a time. */
 
-import { Fault } from "../faults.js";
+import { Fault } from "./faults.js";
 import { Time } from "../timing.js";
 import { lower, or, upper } from "../word.js";
 import { type AssociativeRegister, Stored } from "./associative.js";

@@ -1,4 +1,4 @@
-import { Tag } from "../modifiers.js";
+import { Tag } from "./modifiers.js";
 import type { StateCopier } from "../state.js";
 import { HALF, WORD } from "../word.js";
 import type { Processor } from "./processor.js";

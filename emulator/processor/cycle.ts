@@ -1,7 +1,7 @@
 /** One step of a processor: the memory cycle that it is parked at, and what follows from it. */
 
-import { Page } from "../core.js";
-import { Fault } from "../faults.js";
+import { Page } from "../memory/core.js";
+import { Fault } from "./faults.js";
 import { requestOf } from "../request.js";
 import { Time } from "../timing.js";
 import { readIndirect } from "./address.js";

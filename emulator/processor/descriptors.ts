@@ -1,4 +1,4 @@
-import { Fault } from "../faults.js";
+import { Fault } from "./faults.js";
 import { Mode, Need } from "./terms.js";
 
 /**

@@ -1,7 +1,7 @@
 /** Faults and interrupts: sampling, entering the vector, and waiting in `dis`. */
 
-import { cellBit } from "../controller.js";
-import { Fault } from "../faults.js";
+import { cellBit } from "../memory/controller.js";
+import { Fault } from "./faults.js";
 import { Time } from "../timing.js";
 import { forgetAddress, forgetInstructions, purposeOf } from "./copy.js";
 import type { Processor } from "./processor.js";

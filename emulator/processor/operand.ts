@@ -1,9 +1,9 @@
 /** The operand's memory cycles. Operations see only `y` and `y2`; this file moves them. */
 
-import { characterOf, withCharacter } from "../characters.js";
+import { characterOf, withCharacter } from "./characters.js";
 import { type Instruction, Sequence } from "../instructions/instruction.js";
 import { DECODED } from "../instructions/table.js";
-import { Tag } from "../modifiers.js";
+import { Tag } from "./modifiers.js";
 import { Time } from "../timing.js";
 import { lower, upper } from "../word.js";
 import { refer } from "./appending.js";

@@ -1,5 +1,5 @@
-import { Fault } from "../faults.js";
-import { Tag } from "../modifiers.js";
+import { Fault } from "./faults.js";
+import { Tag } from "./modifiers.js";
 import type { System } from "../system.js";
 import { fromHalves } from "../word.js";
 import { AssociativeMemory } from "./associative.js";

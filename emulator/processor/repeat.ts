@@ -1,8 +1,8 @@
 /** `rpt`, `rpd` and `rpl`. X0 controls the loop. */
 
-import { Fault } from "../faults.js";
+import { Fault } from "./faults.js";
 import type { Instruction } from "../instructions/instruction.js";
-import { designatorOf, Kind, kindOf, Tag, tagOf } from "../modifiers.js";
+import { designatorOf, Kind, kindOf, Tag, tagOf } from "./modifiers.js";
 import { goIndirect } from "./address.js";
 import { raise, sample } from "./fault.js";
 import { isFirstOfPair, useAddress } from "./operand.js";

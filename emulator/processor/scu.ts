@@ -1,8 +1,8 @@
 /** The six words of `scu` and `rcu`. */
 
-import { Character } from "../characters.js";
-import { Fault, faultCause, faultName } from "../faults.js";
-import { Tag, tagOf } from "../modifiers.js";
+import { Character } from "./characters.js";
+import { Fault, faultCause, faultName } from "./faults.js";
+import { Tag, tagOf } from "./modifiers.js";
 import { goIndirect } from "./address.js";
 import { refer } from "./appending.js";
 import { forgetAddress, forgetInstructions } from "./copy.js";

@@ -1,9 +1,9 @@
 /** From one instruction to the next: fetching, beginning, finishing and transferring. */
 
-import { Fault } from "../faults.js";
+import { Fault } from "./faults.js";
 import type { Instruction } from "../instructions/instruction.js";
 import { DECODED } from "../instructions/table.js";
-import { Tag } from "../modifiers.js";
+import { Tag } from "./modifiers.js";
 import { Time } from "../timing.js";
 import { lower, upper } from "../word.js";
 import { modify, startAddress } from "./address.js";

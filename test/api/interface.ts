@@ -1,6 +1,6 @@
 import { makeProgram } from "../../cli/program.js";
 import * as library from "../../index.js";
-import { builtSupervisor } from "../../supervisor/prebuilt.js";
+import { builtSupervisor } from "../../host/link/prebuilt.js";
 
 const LETTERS = { read: "r", write: "w", pointer: "p" };
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { diagnosticAt, didYouMean, formatDiagnostic, InputError } from "../../asm/diagnostic.js";
+import { diagnosticAt, didYouMean, formatDiagnostic, InputError } from "../../text/diagnostic.js";
 import { attempt, messages, objectOf } from "./helpers.js";
 
 describe("errors", () => {

@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { bareImage } from "../../asm/bare.js";
-import { disassemble } from "../../asm/disassemble.js";
-import { disassembleImage, disassembleObject } from "../../asm/disassemble-program.js";
-import type { CoreImage } from "../../asm/image.js";
+import { bareImage } from "../../asm/formats/bare.js";
+import { disassemble } from "../../asm/disassembler/disassemble.js";
+import { disassembleImage, disassembleObject } from "../../asm/disassembler/disassemble-program.js";
+import type { CoreImage } from "../../asm/formats/image.js";
 import { objectOf, SAMPLE } from "./helpers.js";
 
 function roundTrip(image: CoreImage) {

@@ -1,9 +1,9 @@
 import { describe, expect, it } from "vitest";
-import { bareImage, textImage } from "../../asm/bare.js";
-import { formatImage, parseImage } from "../../asm/image.js";
-import { checkObject } from "../../asm/object-check.js";
-import { isObjectFile, parseObject, serializeObject } from "../../asm/object-file.js";
-import { decodeText } from "../../asm/text.js";
+import { bareImage, textImage } from "../../asm/formats/bare.js";
+import { formatImage, parseImage } from "../../asm/formats/image.js";
+import { checkObject } from "../../asm/formats/object-check.js";
+import { isObjectFile, parseObject, serializeObject } from "../../asm/formats/object-file.js";
+import { decodeText } from "../../text/decode.js";
 import { attempt, objectOf, SAMPLE } from "./helpers.js";
 
 const SAVED_AS: [string, (text: string) => Buffer][] = [

@@ -1,8 +1,8 @@
 import { expect } from "vitest";
 import { assemble, type AssembleOptions } from "../../asm/assemble.js";
-import { formatDiagnostic } from "../../asm/diagnostic.js";
-import { disassemble } from "../../asm/disassemble.js";
-import type { Run } from "../../asm/object.js";
+import { formatDiagnostic } from "../../text/diagnostic.js";
+import { disassemble } from "../../asm/disassembler/disassemble.js";
+import type { Run } from "../../asm/formats/object.js";
 import { octal } from "../../emulator/word.js";
 
 type Options = AssembleOptions & { files?: Record<string, string> };

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { linkText } from "../../asm/disassemble.js";
+import { linkText } from "../../asm/disassembler/disassemble.js";
 import { instructions, objectOf, SAMPLE, words } from "./helpers.js";
 
 function links(source: string) {

@@ -1,11 +1,11 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { bareImage } from "../../asm/bare.js";
-import { formatDiagnostic, InputError } from "../../asm/diagnostic.js";
-import { disassembleImage, disassembleObject } from "../../asm/disassemble-program.js";
-import { parseImage } from "../../asm/image.js";
-import { parseObject, serializeObject } from "../../asm/object-file.js";
-import { decodeText } from "../../asm/text.js";
+import { bareImage } from "../../asm/formats/bare.js";
+import { formatDiagnostic, InputError } from "../../text/diagnostic.js";
+import { disassembleImage, disassembleObject } from "../../asm/disassembler/disassemble-program.js";
+import { parseImage } from "../../asm/formats/image.js";
+import { parseObject, serializeObject } from "../../asm/formats/object-file.js";
+import { decodeText } from "../../text/decode.js";
 import { attempt, objectOf, SAMPLE } from "./helpers.js";
 
 const PIECES = [

@@ -1,8 +1,8 @@
 // What the supervisor's services cost the guest. These are emulated figures, the same on any host.
 import { pathToFileURL } from "node:url";
-import { Installation } from "../../dist/supervisor/installation.js";
-import { supervisedSoftware } from "../../dist/supervisor/setup.js";
-import { assemblePackageFile } from "../../dist/supervisor/sources.js";
+import { Installation } from "../../dist/host/installation.js";
+import { supervisedSoftware } from "../../dist/host/setup.js";
+import { assemblePackageFile } from "../../dist/host/link/sources.js";
 
 const INNER = `
         name    inner

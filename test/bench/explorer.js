@@ -1,7 +1,7 @@
 // The explorer's rate on one thread: with short steps, bare, and with long ones, under the supervisor.
 import { explore } from "../../dist/explorer/explore.js";
-import { assembleBundled, bundledProgram } from "../../dist/supervisor/bundled.js";
-import { bareSoftware, supervisedSoftware } from "../../dist/supervisor/setup.js";
+import { assembleBundled, bundledProgram } from "../../dist/host/link/bundled.js";
+import { bareSoftware, supervisedSoftware } from "../../dist/host/setup.js";
 
 async function measure(name, options) {
   const program = assembleBundled(bundledProgram(name));

@@ -2,10 +2,10 @@
 import { execFileSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { Monitor } from "../../dist/debugger/monitor.js";
-import { Installation } from "../../dist/supervisor/installation.js";
-import { packageFile } from "../../dist/supervisor/package.js";
-import { bareSoftware, supervisedSoftware } from "../../dist/supervisor/setup.js";
-import { assemblePackageFile } from "../../dist/supervisor/sources.js";
+import { Installation } from "../../dist/host/installation.js";
+import { packageFile } from "../../dist/host/link/package.js";
+import { bareSoftware, supervisedSoftware } from "../../dist/host/setup.js";
+import { assemblePackageFile } from "../../dist/host/link/sources.js";
 
 const INSTRUCTIONS = 100_000_000;
 

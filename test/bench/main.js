@@ -5,7 +5,7 @@ import { cpus } from "node:os";
 import { setTimeout } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
-import { Installation } from "../../dist/supervisor/installation.js";
+import { Installation } from "../../dist/host/installation.js";
 import { measureAssembler } from "./assembler.js";
 import { runOnDps8 } from "./dps8.js";
 import { measureExplorer } from "./explorer.js";

@@ -1,5 +1,5 @@
 // Runs one workload in a fresh process, so that V8 starts cold, and prints what it took.
-import { Installation } from "../../dist/supervisor/installation.js";
+import { Installation } from "../../dist/host/installation.js";
 import { bank, checksum, CHECKSUMS, fullPasses, kernel } from "./workloads.js";
 
 const { name, asProcess, transfers, machine: options } = JSON.parse(process.argv[2]);

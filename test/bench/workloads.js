@@ -1,8 +1,8 @@
 // The programs that the benchmark runs, each as a setup for an Installation.
 import { readFileSync } from "node:fs";
 import { octal } from "../../dist/emulator/word.js";
-import { bareSoftware, supervisedSoftware } from "../../dist/supervisor/setup.js";
-import { assemblePackageFile } from "../../dist/supervisor/sources.js";
+import { bareSoftware, supervisedSoftware } from "../../dist/host/setup.js";
+import { assemblePackageFile } from "../../dist/host/link/sources.js";
 
 const read = (path) => readFileSync(new URL(path, import.meta.url), "utf8");
 

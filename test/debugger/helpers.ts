@@ -1,7 +1,7 @@
-import { parseImage } from "../../asm/image.js";
+import { parseImage } from "../../asm/formats/image.js";
 import { Monitor } from "../../debugger/monitor.js";
-import { Installation } from "../../supervisor/installation.js";
-import { bareSoftware } from "../../supervisor/setup.js";
+import { Installation } from "../../host/installation.js";
+import { bareSoftware } from "../../host/setup.js";
 import { install } from "../support.js";
 
 /** Two processors each add 1 to `count` three times, with no lock. */

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { InputError } from "../../asm/diagnostic.js";
+import { InputError } from "../../text/diagnostic.js";
 import { imageOf, open, RACE } from "./helpers.js";
 
 describe("words", () => {

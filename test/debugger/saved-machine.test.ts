@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { gunzipSync, gzipSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
-import { restoreMachine, saveMachine } from "../../debugger/saved-machine.js";
+import { restoreMachine, saveMachine } from "../../host/saved-machine.js";
 import { install } from "../support.js";
 import { open, RACE, stateOf } from "./helpers.js";
 

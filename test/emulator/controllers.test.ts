@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { CLOCK_START } from "../../emulator/clock.js";
+import { CLOCK_START } from "../../emulator/memory/clock.js";
 import { Machine } from "../../emulator/machine.js";
 import { enter, instruction, load, MASTER, OPEN, record, run, SLAVE, whole } from "./rig.js";
 

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { assemble } from "../../asm/assemble.js";
-import { bareImage } from "../../asm/bare.js";
+import { bareImage } from "../../asm/formats/bare.js";
 import { instructionByMnemonic } from "../../emulator/instructions/table.js";
 import { Machine } from "../../emulator/machine.js";
 import { fromHalves } from "../../emulator/word.js";

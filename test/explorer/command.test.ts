@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { join } from "node:path";
 import { expect, it } from "vitest";
-import { packageFile } from "../../supervisor/package.js";
+import { packageFile } from "../../host/link/package.js";
 import { ge645, MAIN, scratchFolder } from "../support.js";
 import { source } from "./helpers.js";
 

@@ -1,6 +1,6 @@
-import { Replay } from "../../explorer/replay.js";
-import { parseToken } from "../../explorer/token.js";
-import { bareSoftware, supervisedSoftware } from "../../supervisor/setup.js";
+import { Replay } from "../../explorer/replay/replay.js";
+import { parseToken } from "../../explorer/replay/token.js";
+import { bareSoftware, supervisedSoftware } from "../../host/setup.js";
 import { programOf } from "../support.js";
 
 export { LONG } from "../support.js";

@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
-import { Search } from "../../explorer/search.js";
-import { World } from "../../explorer/world.js";
+import { Search } from "../../explorer/search/search.js";
+import { World } from "../../explorer/state/world.js";
 import { LONG, setupOf } from "./helpers.js";
 
 const whole = { index: 0, count: 1 };

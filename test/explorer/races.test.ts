@@ -1,8 +1,8 @@
 import { describe, expect, it } from "vitest";
 import { explore } from "../../explorer/explore.js";
-import { storyOf } from "../../explorer/story.js";
-import { packageFile } from "../../supervisor/package.js";
-import { assembleSupervisorFile } from "../../supervisor/sources.js";
+import { storyOf } from "../../explorer/report/story.js";
+import { packageFile } from "../../host/link/package.js";
+import { assembleSupervisorFile } from "../../host/link/sources.js";
 import { install } from "../support.js";
 import { LONG, replayed, setupOf, supervised } from "./helpers.js";
 

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { explore } from "../../explorer/explore.js";
-import { Installation } from "../../supervisor/installation.js";
+import { Installation } from "../../host/installation.js";
 import { bruteForce } from "./brute-force.js";
 import { bare, LONG, outcomesOf, replayed } from "./helpers.js";
 import { FAMILIES, randomProgram, WATCHED } from "./random-programs.js";

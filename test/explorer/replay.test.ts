@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { InputError } from "../../asm/diagnostic.js";
+import { InputError } from "../../text/diagnostic.js";
 import { explore } from "../../explorer/explore.js";
-import { Replay } from "../../explorer/replay.js";
-import { formatToken, parseToken } from "../../explorer/token.js";
+import { Replay } from "../../explorer/replay/replay.js";
+import { formatToken, parseToken } from "../../explorer/replay/token.js";
 import { replayed, setupOf, supervised } from "./helpers.js";
 
 /** Stored as a user would store it. Every release must replay it. */

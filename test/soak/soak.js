@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
-import { Installation } from "../../dist/supervisor/installation.js";
-import { supervisedSoftware } from "../../dist/supervisor/setup.js";
-import { assemblePackageFile } from "../../dist/supervisor/sources.js";
+import { Installation } from "../../dist/host/installation.js";
+import { supervisedSoftware } from "../../dist/host/setup.js";
+import { assemblePackageFile } from "../../dist/host/link/sources.js";
 
 const COUNTERS = ["acquired", "quits", "destroys", "broken", "told_quit", "told_destroyed"];
 

@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
-import { builtSupervisor } from "../../supervisor/prebuilt.js";
-import { assembleSupervisorFile } from "../../supervisor/sources.js";
+import { builtSupervisor } from "../../host/link/prebuilt.js";
+import { assembleSupervisorFile } from "../../host/link/sources.js";
 import { soak } from "./soak.js";
 
 it("survives a short soak, in which every kind of torment happens", () => {

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
-import { CLOCK_START } from "../../emulator/clock.js";
-import { Installation } from "../../supervisor/installation.js";
-import { supervisedSoftware } from "../../supervisor/setup.js";
+import { CLOCK_START } from "../../emulator/memory/clock.js";
+import { Installation } from "../../host/installation.js";
+import { supervisedSoftware } from "../../host/setup.js";
 import { programOf } from "../support.js";
 import { program } from "./guest.js";
 

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
-import { assembleBundled, bundledProgram } from "../../supervisor/bundled.js";
-import { Installation } from "../../supervisor/installation.js";
-import { supervisedSoftware } from "../../supervisor/setup.js";
+import { assembleBundled, bundledProgram } from "../../host/link/bundled.js";
+import { Installation } from "../../host/installation.js";
+import { supervisedSoftware } from "../../host/setup.js";
 import { expectNoLeaks, pass, run } from "./guest.js";
 
 describe("bank", () => {

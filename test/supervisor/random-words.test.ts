@@ -2,8 +2,8 @@ import fc from "fast-check";
 import { expect, it } from "vitest";
 import { INSTRUCTIONS } from "../../emulator/instructions/table.js";
 import { fromHalves, octal } from "../../emulator/word.js";
-import { Installation } from "../../supervisor/installation.js";
-import { bareSoftware } from "../../supervisor/setup.js";
+import { Installation } from "../../host/installation.js";
+import { bareSoftware } from "../../host/setup.js";
 import { expectNoLeaks, program, run } from "./guest.js";
 
 const anyWord = fc.noBias(fc.integer({ min: 0, max: 2 ** 36 - 1 }));

@@ -1,0 +1,124 @@
+import { octal, WORD } from "../../emulator/word.js";
+import { InputError, type Diagnostic } from "../../text/diagnostic.js";
+import { LIMITS, LimitError } from "../limits.js";
+import type { Run } from "./object.js";
+import { quote } from "../../text/printable.js";
+import { splitLines } from "../../text/decode.js";
+
+/** The contents of core, and where the processors start. */
+export interface CoreImage {
+  /** Each run's offset is a physical address. Where runs overlap, the later one counts. */
+  runs: Run[];
+  /** One address for each processor; never empty. */
+  starts: number[];
+}
+
+const PHYSICAL_ADDRESSES = 2 ** 24;
+const MOST_PROCESSORS = 7;
+const MOST_ERRORS = 20;
+
+/** Reads a `.oct` file. With no `start` line, the image starts at its first word. */
+export function parseImage(text: string, path: string): CoreImage {
+  const parser = new ImageParser(path);
+  try {
+    splitLines(text).forEach((line, index) => parser.line(line, index + 1));
+  } catch (error) {
+    if (error instanceof LimitError) throw new InputError(`${path}: ${error.message}`);
+    throw error;
+  }
+  const { runs, starts, diagnostics } = parser;
+  if (diagnostics.length > 0) throw InputError.from(diagnostics);
+  if (runs.length === 0)
+    throw new InputError(`${path}: the core image is empty: it holds no words`);
+  if (starts.length > 0) return { runs, starts };
+  if (runs[0].offset < LIMITS.segmentWords) return { runs, starts: [runs[0].offset] };
+  throw new InputError(
+    `${path}: the core image has no start line, and its first word is out of a processor's reach`,
+  );
+}
+
+/** One word to a line, so that each can be found by its address. */
+export function formatImage({ runs, starts }: CoreImage): string {
+  const lines = runs.flatMap(({ offset, words }) =>
+    words.map((word, i) => `${octal(offset + i, 6)} ${octal(word, 12)}\n`),
+  );
+  return `${lines.join("")}start ${starts.map((start) => octal(start, 6)).join(" ")}\n`;
+}
+
+class ImageParser {
+  readonly runs: Run[] = [];
+  readonly starts: number[] = [];
+  readonly diagnostics: Diagnostic[] = [];
+  private wordCount = 0;
+  private place = { line: 0, source: "" };
+
+  constructor(private readonly path: string) {}
+
+  line(source: string, line: number): void {
+    this.place = { line, source };
+    const comment = source.indexOf("#");
+    const tokens = (comment < 0 ? source : source.slice(0, comment)).matchAll(/\S+/g);
+    const { value: first, done } = tokens.next();
+    if (done) return;
+    if (first[0].toLowerCase() === "start") this.startLine(first, tokens);
+    else this.wordLine(first, tokens);
+  }
+
+  private startLine(first: RegExpExecArray, tokens: Iterable<RegExpExecArray>): void {
+    if (this.starts.length > 0)
+      return this.error("an image has one start line, with an address for each processor", first);
+    for (const token of tokens) {
+      if (this.starts.length === MOST_PROCESSORS) {
+        return this.error(`a machine has at most ${MOST_PROCESSORS} processors to start`, token);
+      }
+      this.starts.push(this.number(token, "a start address", LIMITS.segmentWords) ?? 0);
+    }
+    if (this.starts.length === 0) this.error("start needs an address", first);
+  }
+
+  private wordLine(first: RegExpExecArray, tokens: Iterable<RegExpExecArray>): void {
+    const offset = this.number(first, "an address", PHYSICAL_ADDRESSES);
+    if (offset === undefined) return;
+    let run = this.runs.at(-1);
+    if (!run || run.offset + run.words.length !== offset)
+      this.runs.push((run = { offset, words: [] }));
+    for (const token of tokens) {
+      if (++this.wordCount > LIMITS.imageWords) throw new LimitError("words", LIMITS.imageWords);
+      if (run.offset + run.words.length === PHYSICAL_ADDRESSES) {
+        return this.error("this word is past the last address, 77777777", token);
+      }
+      run.words.push(this.number(token, "a word", WORD) ?? 0);
+    }
+    if (run.offset + run.words.length === offset)
+      this.error("this address has no word after it", first);
+  }
+
+  private number(token: RegExpExecArray, what: string, limit: number): number | undefined {
+    const [text] = token;
+    const bad = /[^0-7]/.exec(text);
+    const value = parseInt(text, 8);
+    if (bad) {
+      const why = /[89]/.test(bad[0]) ? `: ${bad[0]} is not an octal digit` : "";
+      this.error(`expected ${what} in octal, not ${quote(text)}${why}`, token, bad.index);
+    } else if (value >= limit) {
+      this.error(
+        `${quote(text)} is too large for ${what}: the largest is ${octal(limit - 1)}`,
+        token,
+      );
+    } else return value;
+    return undefined;
+  }
+
+  private error(message: string, token: RegExpExecArray, within = 0): void {
+    const { path, place, diagnostics } = this;
+    diagnostics.push({
+      severity: "error",
+      message,
+      path,
+      ...place,
+      column: token.index + within + 1,
+      chain: [],
+    });
+    if (diagnostics.length === MOST_ERRORS) throw InputError.from(diagnostics);
+  }
+}

@@ -1,0 +1,91 @@
+/** What goes in the image, and what the host may ask for by name. */
+
+import { detour } from "../resident/detour.js";
+import { ENTRIES } from "../resident/entries.js";
+import * as intrinsics from "../resident/intrinsics.js";
+import { CHAINS, CONTEXTS, HEAT, WALKS } from "../resident/profile.js";
+import { RUN } from "../resident/run.js";
+import { configure, sprint } from "../resident/sprint.js";
+import * as steps from "../resident/steps/index.js";
+import { Label, Type } from "../wasm/program.js";
+import { FRACTIONS, POWERS } from "../../instructions/arithmetic.js";
+import { DECODED } from "../../instructions/table.js";
+import { resolveOptions } from "../../options.js";
+import { System } from "../../system.js";
+import type { Closure } from "./closures.js";
+import { chooseInlining } from "./inlining.js";
+import { Layouts } from "./layouts.js";
+import { Lowering } from "./lowering.js";
+
+/** By class, the fields that can pass 32 bits. Storing a wide value in any other stops the build. */
+const WIDE = {
+  Processor:
+    "a q y y2 even odd displaced time sampledAt instructions memoryCycles portWait faults wakings",
+  Timer: "zeroAt",
+  Clock: "now alarm",
+  System: "dataSwitches eventsFired",
+  Gioc: "time memoryCycles",
+  Channel: "due",
+  Run: "origin amnesty",
+  Place: "even odd",
+  Recording: "instruction",
+  // A field of the `scu` words.
+  Object: "weight",
+};
+
+/** These never change, so an element at a known index is a constant. */
+export const TABLES = [DECODED, POWERS, FRACTIONS];
+export const NAMED_STATICS = { ENTRIES, HEAT, CONTEXTS, CHAINS, WALKS, RUN, DECODED };
+
+export interface Contents {
+  readonly lowering: Lowering;
+  /** Of routines and shapes. */
+  readonly names: Record<string, number>;
+  /** The routine for each operation. */
+  readonly operations: ReadonlyMap<unknown, number>;
+  /** The routines that are called from outside the module, or through its table. */
+  readonly entries: readonly number[];
+}
+
+function newLowering(): Lowering {
+  const lowering = new Lowering(new Layouts(WIDE));
+  // The host supplies these two, in this order.
+  lowering.declare(intrinsics.requestRegion, "requestRegion", 2);
+  lowering.declare(intrinsics.retractRegion, "retractRegion", 1);
+  lowering.intrinsics
+    .set(intrinsics.invoke, (index, operand) => ["invoke", index, operand])
+    .set(intrinsics.leaveRegion, () => ["jump", Label.Leave])
+    .set(intrinsics.refuseRegion, () => ["jump", Label.Refuse])
+    .set(intrinsics.int32At, (bytes, index) => ["element", bytes, index, "i32"])
+    .set(intrinsics.copyBytes, (...operands) => ["operator", "copyBytes", operands]);
+  return lowering;
+}
+
+export function lowerEmulator(): Contents {
+  const lowering = newLowering();
+  const { routines, variables, layouts, wrapped } = lowering;
+  const system = new System(resolveOptions());
+  const [cpu] = system.processors;
+  const operations = new Map<unknown, number>();
+  for (const { mnemonic, operate } of DECODED) {
+    if (!operations.has(operate))
+      operations.set(operate, lowering.operation(mnemonic, operate, cpu));
+  }
+
+  const names: Record<string, number> = {};
+  const lower = (closure: Closure, ...examples: object[]): number =>
+    (names[closure.name] = lowering.callee(closure, examples).number);
+  const entries = [
+    lower(configure),
+    lower(sprint, system),
+    lower(detour, cpu),
+    ...operations.values(),
+  ];
+  for (const limit of routines[names.sprint].parameters.slice(1)) variables[limit].type = Type.Wide;
+  // A step's second operand is an instruction, if it is an object at all.
+  for (const step of Object.values(steps)) lower(step, cpu, DECODED[0]);
+  for (const one of [system, cpu, RUN.place]) names[one.constructor.name] = layouts.shapeOf(one);
+
+  chooseInlining(routines, (routine) => wrapped.has(routine));
+  return { lowering, names, operations, entries };
+}

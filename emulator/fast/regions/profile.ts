@@ -1,0 +1,57 @@
+/** The host's view of what `resident/profile.ts` has noticed. */
+
+import type { Processor } from "../../processor/processor.js";
+import { Mode, Repeat } from "../../processor/terms.js";
+import type { Image } from "../image.js";
+import { Key, Site, siteOf } from "../resident/terms.js";
+
+/** A unit is compiled along with a hot one if it has this share of the heat. */
+const WARM = 1 / 256;
+/** An instruction gets a detour if it has walked the tables on this share of its visits. */
+const OFTEN = 1 / 16;
+
+export class Profile {
+  private readonly heat: Uint16Array;
+  private readonly contexts: Uint16Array;
+  private readonly chains: Int32Array;
+  private readonly walks: Int32Array;
+
+  /** `threshold` visits make a key hot. */
+  constructor(
+    buffer: ArrayBuffer,
+    { names }: Image,
+    private readonly threshold: number,
+  ) {
+    this.heat = new Uint16Array(buffer, names.HEAT, Key.Count);
+    this.contexts = new Uint16Array(buffer, names.CONTEXTS, Key.Count);
+    this.chains = new Int32Array(buffer, names.CHAINS, Site.Count);
+    this.walks = new Int32Array(buffer, names.WALKS, Site.Count);
+  }
+
+  /** Whether a key is worth compiling along with a hot one, and seems to be run in the same way. */
+  isWarm(key: number, hot: number): boolean {
+    return this.heat[key] > this.threshold * WARM && this.contexts[key] === this.contexts[hot];
+  }
+
+  /** The host has heard that a key is hot, and need not be told again for a while. */
+  cool(key: number): void {
+    this.heat[key] = Math.ceil(this.threshold / 2);
+  }
+
+  forget(): void {
+    this.heat.fill(0);
+    this.walks.fill(0);
+  }
+
+  chainAt(cpu: Processor, ic: number): number {
+    return this.chains[siteOf(cpu, ic)];
+  }
+
+  /** Of the instruction at `ic`, near the key that the processor is at. */
+  oftenWalks(cpu: Processor, key: number, ic: number): boolean {
+    if (cpu.mode === Mode.Absolute || cpu.repeat !== Repeat.None) return false;
+    const even = key + 2 * ((ic & ~1) - cpu.ic);
+    const visits = this.heat[even] + (ic & 1 ? this.heat[even + 2] : 0);
+    return this.walks[siteOf(cpu, ic)] > visits * OFTEN;
+  }
+}

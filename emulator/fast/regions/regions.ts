@@ -1,0 +1,171 @@
+/**
+ * Decides what to compile, and installs it. A *region* is the hot units in a short stretch of code,
+ * or the later passes of a repeat, as one function that does not stop between cycles.
+ */
+
+import { DECODED } from "../../instructions/table.js";
+import { Kind, kindOf, tagOf } from "../../processor/modifiers.js";
+import type { Processor } from "../../processor/processor.js";
+import { isRepeatable } from "../../processor/repeat.js";
+import { Repeat } from "../../processor/terms.js";
+import type { System } from "../../system.js";
+import { lower } from "../../word.js";
+import type { Image } from "../image.js";
+import type { Profile } from "./profile.js";
+import { RegionGenerator } from "./region-generator.js";
+import { Entry, Key } from "../resident/terms.js";
+import { Translator } from "./translator.js";
+import { instructionsOf, isPatchOf, type Unit, unitAt } from "./unit.js";
+import { encodeModule, INVOKED } from "../wasm/binary.js";
+import type { Heap } from "../wasm/heap.js";
+import { compile, instantiate, type Memory, type Table } from "../wasm/host.js";
+import type { Tree } from "../wasm/program.js";
+
+/** What making a region takes. */
+export interface Workshop {
+  readonly system: System;
+  readonly image: Image;
+  readonly heap: Heap;
+  readonly profile: Profile;
+  readonly memory: Memory;
+  readonly table: Table;
+}
+
+/** Code that has been replaced is never freed piecemeal: at this many regions, it all goes. */
+const MOST_REGIONS = 2000;
+/** More than the places of one region take. */
+const REGION_BYTES = 64 * Entry.Labels;
+/** A region is within an aligned stretch of this many words. V8 makes poor code of a longer one. */
+const WINDOW = Entry.Labels;
+
+/** Floating operations that one region may inline. */
+const MOST_HEAVY = 40;
+
+/** Whether the processor is between two passes, of instructions that use no indirect word. */
+function isBetweenPasses(cpu: Processor): boolean {
+  const suits = (word: number): boolean =>
+    kindOf(tagOf(word)) === Kind.R && isRepeatable(cpu, DECODED[lower(word) >> 8], tagOf(word));
+  // An edited snapshot can put a processor in states that no program reaches.
+  if (cpu.onOdd !== ((cpu.ic & 1) === 1)) return false;
+  if (cpu.repeat !== Repeat.Double) return suits(cpu.instructionWord);
+  return !cpu.onOdd && suits(cpu.even) && suits(cpu.odd);
+}
+
+export class Regions {
+  count = 0;
+  private readonly entries: Int32Array;
+  /** How often each key has been found hot; and by its complement, guessing wrong. */
+  private readonly strikes = new Map<number, number>();
+  /** By key, as each was last compiled. */
+  private readonly units = new Map<number, Unit>();
+  /** The keys of each region, by its place in the table. */
+  private readonly keys: number[][] = [];
+  /** Where the first region goes in the table, and its places in the heap. */
+  private readonly firstIndex: number;
+  private readonly firstPlace: number;
+
+  constructor(private readonly workshop: Workshop) {
+    const { image, heap, table } = workshop;
+    this.entries = new Int32Array(heap.buffer, image.names.ENTRIES, Key.Count);
+    this.firstIndex = table.grow(MOST_REGIONS);
+    this.firstPlace = heap.frozenFrom = heap.next;
+  }
+
+  /** The processor is at the key, which has become hot. */
+  compile(cpu: Processor, key: number): void {
+    const { workshop, entries } = this;
+    const repeating = key >= 2 * Key.Repeats;
+    this.workshop.profile.cool(key);
+    if (!this.strike(key) || (repeating && !isBetweenPasses(cpu))) return;
+    const earlier = repeating ? undefined : this.units.get(key);
+    if (earlier && !earlier.patched && isPatchOf(unitAt(cpu.words, cpu.address, cpu.ic), earlier)) {
+      this.units.set(key, { ...earlier, patched: true });
+      this.drop(key);
+    }
+    if (this.count === MOST_REGIONS || workshop.heap.next + REGION_BYTES > workshop.heap.end)
+      this.forget();
+    const index = this.firstIndex + this.count++;
+    const entry = index << Entry.LabelBits;
+    const translator = new Translator(workshop, cpu, key);
+    const units = repeating ? [cpu] : this.gather(cpu, key);
+    this.keys[index] = units.map(({ ic }) => key + 2 * (ic - cpu.ic));
+    this.keys[index].forEach((one, label) => (entries[one] = entry + label));
+    const body = repeating ? translator.repeat() : translator.units(units, entry);
+    this.install(index, cpu, body, this.tooManyToInline(units));
+  }
+
+  /** Has the region that holds a key compiled afresh. */
+  retract(key: number): void {
+    this.workshop.profile.cool(key);
+    if (this.strike(~key)) this.drop(key);
+  }
+
+  private drop(key: number): void {
+    const index = this.entries[key] >> Entry.LabelBits;
+    for (const one of this.keys[index] ?? []) {
+      if (this.entries[one] >> Entry.LabelBits === index) this.entries[one] = 0;
+      this.strikes.delete(one);
+    }
+  }
+
+  /** Code that keeps changing is compiled ever more rarely. */
+  private strike(key: number): boolean {
+    const strikes = (this.strikes.get(key) ?? 0) + 1;
+    this.strikes.set(key, strikes);
+    return (strikes & (strikes - 1)) === 0;
+  }
+
+  private forget(): void {
+    this.entries.fill(0);
+    this.workshop.profile.forget();
+    this.strikes.clear();
+    this.units.clear();
+    this.count = 0;
+    this.workshop.heap.next = this.firstPlace;
+  }
+
+  /** The unit about to be fetched, and the warm ones round it that have no region. */
+  private gather({ words, address, ic }: Processor, key: number): Unit[] {
+    const units = [];
+    for (let other = ic & -WINDOW; other <= (ic | (WINDOW - 1)); other++) {
+      const itsKey = key + 2 * (other - ic);
+      const at = address + other - ic;
+      const free = at < words.length && this.entries[itsKey] === 0;
+      if (other !== ic && !(free && this.workshop.profile.isWarm(itsKey, key))) continue;
+      const unit = { ...unitAt(words, at, other), patched: this.units.get(itsKey)?.patched };
+      this.units.set(itsKey, unit);
+      units.push(unit);
+    }
+    return units;
+  }
+
+  /** A long run of floating arithmetic takes seconds to compile, and outgrows the host's caches. */
+  private tooManyToInline(units: readonly Unit[]): number[] {
+    const heavy = units
+      .flatMap(instructionsOf)
+      .map(({ word }) => DECODED[lower(word) >> 8])
+      .filter(
+        ({ family, access, time }) => family === "floating" && access !== "write" && time > 2000,
+      );
+    if (heavy.length <= MOST_HEAVY) return [];
+    return [...new Set(heavy)].map(({ mnemonic }) => this.workshop.image.operations[mnemonic]);
+  }
+
+  private install(index: number, { pbr, ic }: Processor, body: Tree, called: number[]): void {
+    const { image, table, memory } = this.workshop;
+    const imports = [image.names.detour, ...called];
+    const name = `${pbr.toString(8)}|${ic.toString(8)}`;
+    const definition = new RegionGenerator(this.workshop, imports).region(name, body);
+    const signatures = imports.map((routine) => ({
+      ...INVOKED,
+      result: image.routines[routine].result,
+    }));
+    const module = compile(encodeModule(signatures, [definition]));
+    const functions = instantiate(
+      module,
+      memory,
+      imports.map((routine) => table.get(routine)),
+    );
+    table.set(index, functions.get(imports.length));
+  }
+}

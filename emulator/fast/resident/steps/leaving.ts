@@ -1,0 +1,31 @@
+/** Ways out of a region. Each sets all that is handed back, so none of it is carried round loops. */
+
+import { Fault } from "../../../processor/faults.js";
+import { Tag } from "../../../processor/modifiers.js";
+import { startAddress } from "../../../processor/address.js";
+import type { Processor } from "../../../processor/processor.js";
+import { exitCode, Next } from "../exits.js";
+import { leaveRegion } from "../intrinsics.js";
+import { RUN } from "../run.js";
+
+export function leave(cpu: Processor, next: Next): never {
+  RUN.exit = exitCode(cpu, next);
+  RUN.left = RUN.place;
+  cpu.address = 0;
+  leaveRegion();
+}
+
+export function leaveAtFetch(cpu: Processor): never {
+  RUN.exit = Next.Fetch;
+  RUN.left = RUN.place;
+  cpu.tbr = cpu.pbr;
+  cpu.raised = Fault.None;
+  leaveRegion();
+}
+
+export function leaveAtBoundary(cpu: Processor): never {
+  cpu.raised = Fault.None;
+  cpu.tag = Tag.n;
+  startAddress(cpu, 0);
+  leave(cpu, Next.Begin);
+}

@@ -1,0 +1,78 @@
+/** The scheduler's inner loop, for the common case: only processors, and nobody watching. */
+
+import type { Allowance, Compiler } from "./compiler.js";
+import { cycle, serve } from "../processor/cycle.js";
+import type { Processor } from "../processor/processor.js";
+import { begin } from "../processor/sequence.js";
+import { Phase } from "../processor/terms.js";
+import type { System } from "../system.js";
+import { Time } from "../timing.js";
+import { Turns } from "./turns.js";
+
+const MOST_STEPS = 2 ** 24;
+/** How long to interpret before asking the compiler again. */
+const STEPS_BETWEEN_TRIES = 10_000;
+
+export class Sprinter {
+  private readonly turns = new Turns();
+
+  constructor(
+    private readonly system: System,
+    private readonly compiler: Compiler | null,
+  ) {}
+
+  /**
+   * Takes steps that are allowed, exactly as the scheduler would one at a time, and gives up as soon as
+   * anything unusual happens. Returns whether it took any. The next event is at `due`.
+   */
+  run(allowance: Allowance, due: number): boolean {
+    const { system, compiler } = this;
+    const steps = Math.min(allowance.moments, allowance.instructions, allowance.cycles);
+    const running = system.processors.filter((cpu) => cpu.phase !== Phase.Waiting);
+    if (steps < 1 || running.some((cpu) => cpu.phase === Phase.Waking)) return false;
+    // Priority matters only between processors, or while the GIOC's last cycle is still going on.
+    const strict = system.options.priority === "strict";
+    if (strict && (running.length > 1 || running[0].time < system.time)) return false;
+    system.disturbed = false;
+    if (compiler?.sprint(allowance)) return true;
+    const horizon = Math.min(due, allowance.timeLimit);
+    const left = Math.min(steps, compiler ? STEPS_BETWEEN_TRIES : MOST_STEPS) | 0;
+    if (running.length === 1) this.alone(running[0], left, horizon);
+    else this.together(running, left, horizon);
+    return true;
+  }
+
+  private alone(cpu: Processor, steps: number, horizon: number): void {
+    const { system } = this;
+    // Between these times its cycles can neither wait nor keep another waiting.
+    const quietFrom = system.quietFrom;
+    const quietUntil = horizon - Time.AlterCycle;
+    for (; steps > 0 && !system.disturbed; steps--) {
+      const { phase, time } = cpu;
+      if (phase === Phase.Begin) begin(cpu);
+      else if (
+        time >= quietFrom &&
+        time < quietUntil &&
+        phase !== Phase.Command &&
+        cpu.address < system.soundBelow
+      ) {
+        cpu.memoryCycles++;
+        serve(cpu);
+      } else if (time < horizon) cycle(cpu);
+      else return;
+    }
+  }
+
+  private together(running: readonly Processor[], steps: number, horizon: number): void {
+    const { system, turns } = this;
+    turns.start(running, horizon);
+    while (steps > 0 && !system.disturbed) {
+      const place = turns.first();
+      if (place < 0) return;
+      const cpu = running[place];
+      cycle(cpu);
+      while (--steps > 0 && cpu.phase === Phase.Begin && !system.disturbed) begin(cpu);
+      turns.set(place, cpu.time);
+    }
+  }
+}

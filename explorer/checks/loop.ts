@@ -1,0 +1,67 @@
+/** Says who goes round for ever, and on which word. */
+
+import { printable } from "../../text/printable.js";
+import { Machine } from "../../emulator/machine.js";
+import type { MemoryCycle } from "../../emulator/observer.js";
+import type { Processor } from "../../emulator/processor/processor.js";
+import { octal } from "../../emulator/word.js";
+import { whereLines, type Failure } from "../../host/inspect/failures.js";
+import type { Installation } from "../../host/installation.js";
+import { formatAddress } from "../../host/inspect/symbols.js";
+import { instructionAddress, isProgramData, operandAddress } from "../report/places.js";
+
+/** A copy of the machine runs this long to settle into its loops, and as long again to be watched. */
+const ROUNDS = 500;
+const CYCLES_PER_TURN = 7;
+const MOST_WORDS = 3;
+
+/** For a machine that is known never to stop. It is left as it is. */
+export function describeLoop(installation: Installation): Failure {
+  const copy = Machine.from(installation.machine.snapshot());
+  takeTurns(copy);
+  const reads = copy.processors.map(() => new Map<number, MemoryCycle>());
+  const cycles = copy.processors.map((cpu) => cpu.memoryCycles);
+  copy.observer = {
+    cycle(cycle) {
+      if (cycle.by === "gioc" || cycle.access === "write") return;
+      if (isProgramData(installation, cycle)) reads[cycle.by].set(cycle.address, cycle);
+    },
+  };
+  takeTurns(copy);
+  const lines = installation.machine.processors
+    .filter(({ number }) => copy.processors[number].memoryCycles > cycles[number])
+    .map((cpu) => describeSpinner(installation, cpu, [...reads[cpu.number].values()]));
+  return {
+    kind: "loop",
+    message: printable(`a loop that can never end: ${lines.join("\n  and ")}`),
+  };
+}
+
+/** By a rule that ignores the processors' own times, which the search does not keep. */
+function takeTurns(machine: Machine): void {
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const { number } of machine.processors) machine.grant(number, CYCLES_PER_TURN);
+  }
+}
+
+function describeSpinner(installation: Installation, cpu: Processor, reads: MemoryCycle[]): string {
+  const { symbols, supervisor } = installation;
+  const process = supervisor?.context(cpu).process;
+  const who = `${process ? `process ${process} on ` : ""}processor ${cpu.number}`;
+  // A loop that tries a stac is waiting for that word, whatever constants it also reads.
+  const tries = reads.filter(({ access }) => access === "alter");
+  const awaited = (tries.length > 0 ? tries : reads)
+    .toSorted((a, b) => a.address - b.address)
+    .slice(0, MOST_WORDS);
+  if (awaited.length === 0) {
+    const at = instructionAddress(installation, cpu);
+    return `${who} goes round and waits on no word${whereLines(at, undefined, symbols)}`;
+  }
+  const words = awaited.map((cycle) => {
+    const address = operandAddress(installation, cycle);
+    const [name, number] = [symbols.nameOf(address), formatAddress(address)];
+    return `${name} (${name === number ? "" : `${number}, `}now ${octal(cycle.after[0], 12)})`;
+  });
+  const at = instructionAddress(installation, awaited[0]);
+  return `${who} waits on ${words.join(" and ")}${whereLines(at, undefined, symbols)}`;
+}

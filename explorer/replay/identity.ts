@@ -1,0 +1,55 @@
+/** Software is known by its words, so that a copy, or the object made from it, is the same. */
+
+import { createHash } from "node:crypto";
+import type { CoreImage } from "../../asm/formats/image.js";
+import type { ObjectSegment, Run } from "../../asm/formats/object.js";
+import type { Software } from "../../host/setup.js";
+
+export interface Identity {
+  program: number;
+  /** Zero on a bare machine. */
+  supervisor: number;
+}
+
+export function identityOf(software: Software): Identity {
+  if (software.kind === "bare") return { program: digest(image(software.image)), supervisor: 0 };
+  return {
+    program: objectsIdentity(software.programs.flatMap(({ objects }) => objects)),
+    supervisor: objectsIdentity(software.supervisor),
+  };
+}
+
+export function objectsIdentity(objects: readonly ObjectSegment[]): number {
+  return digest(objects.map(object));
+}
+
+/** 40 bits, and never zero. Stored tokens depend on exactly what goes into it. */
+function digest(contents: unknown): number {
+  return createHash("sha256").update(JSON.stringify(contents)).digest().readUIntBE(0, 5) || 1;
+}
+
+function nonzeroWords(runs: readonly Run[]): [number, number][] {
+  const core = new Map<number, number>();
+  for (const { offset, words } of runs) words.forEach((word, n) => core.set(offset + n, word));
+  return [...core].filter(([, word]) => word !== 0).sort(([a], [b]) => a - b);
+}
+
+function image({ runs, starts }: CoreImage): unknown {
+  return [nonzeroWords(runs), starts];
+}
+
+function object({ mode, rings, sections, definitions, links }: ObjectSegment): unknown {
+  const brackets = (given: typeof rings): unknown => [given?.write, given?.read, given?.call];
+  return [
+    mode,
+    brackets(rings),
+    sections.map((one) => [one.length, brackets(one.rings), nonzeroWords(one.runs)]),
+    definitions.map(({ section, offset, gate }) => [
+      section,
+      offset,
+      gate?.limit,
+      gate?.parameters.map(({ kind, words, optional }) => [kind, words, optional]),
+    ]),
+    links.map(({ target, symbol, addend, tag }) => [Object.entries(target), symbol, addend, tag]),
+  ];
+}

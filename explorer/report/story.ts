@@ -1,0 +1,182 @@
+/** A schedule told in few words: the accesses by which one port could affect another. */
+
+import { printable } from "../../text/printable.js";
+import { fileName } from "../../text/wording.js";
+import { DECODED } from "../../emulator/instructions/table.js";
+import type { FaultTaken, MemoryCycle, Observer } from "../../emulator/observer.js";
+import type { Processor } from "../../emulator/processor/processor.js";
+import type { Mover } from "../../emulator/request.js";
+import { disassemble } from "../../asm/disassembler/disassemble.js";
+import { lower, octal } from "../../emulator/word.js";
+import type { Installation } from "../../host/installation.js";
+import type { Setup } from "../../host/setup.js";
+import { formatAddress, type Address } from "../../host/inspect/symbols.js";
+import { Dealings } from "./process-changes.js";
+import { instructionAddress, isProgramData, operandAddress } from "./places.js";
+import { Replay } from "../replay/replay.js";
+import { Moves } from "../replay/schedule.js";
+import { parseToken } from "../replay/token.js";
+
+const MOST_LINES = 60;
+
+const COMMANDS: Partial<Record<string, string>> = {
+  smic: "sets interrupt cells",
+  cioc: "sends a connect",
+  lacl: "sets the alarm",
+};
+
+export interface StoryLine {
+  moment: number;
+  /** Nobody, when time passes. */
+  by?: Mover;
+  process?: number;
+  text: string;
+  /** A file and line, or failing that an address, and the statement there. */
+  place: string;
+  statement: string;
+}
+
+export interface Story {
+  /** How many lines came before these. */
+  omitted: number;
+  lines: StoryLine[];
+}
+
+export function storyOf(setup: Setup, token: string): Story {
+  const replay = new Replay(setup, parseToken(token));
+  const { machine, supervisor } = replay.installation;
+  replay.advance({ moment: replay.start });
+  const start = machine.snapshot();
+  const follow = (observer: Observer): void => {
+    machine.restore(start);
+    machine.observer = observer;
+    replay.advance({ moment: replay.end });
+  };
+
+  const { installation } = replay;
+  const census = new Census(machine.coreSize);
+  if (!supervisor) follow(census);
+  const narrator = new Narrator(installation, (cycle) =>
+    supervisor ? cycle.by !== "gioc" && isProgramData(installation, cycle) : census.matters(cycle),
+  );
+  follow(narrator);
+  return narrator.story;
+}
+
+/** Who used each word of a bare machine, in the whole of one schedule. */
+class Census implements Observer {
+  private readonly users: Uint8Array;
+  private readonly written = new Set<number>();
+  private readonly executed = new Set<number>();
+
+  constructor(coreSize: number) {
+    this.users = new Uint8Array(coreSize);
+  }
+
+  cycle({ by, address, after, access }: MemoryCycle): void {
+    for (let at = address; at < address + after.length; at++) {
+      this.users[at] |= 1 << (by === "gioc" ? Moves.gioc : by);
+      if (access !== "read") this.written.add(at);
+    }
+  }
+
+  instruction({ ic }: Processor): void {
+    this.executed.add(ic);
+  }
+
+  /** A variable that is fetched only because it lies beside an instruction does not count. */
+  matters({ kind, address, after }: MemoryCycle): boolean {
+    return after.some((_, n) => {
+      const [at, users] = [address + n, this.users[address + n]];
+      const contested = this.written.has(at) && (users & (users - 1)) !== 0;
+      return contested && (kind !== "fetch" || this.executed.has(at));
+    });
+  }
+}
+
+class Narrator implements Observer {
+  readonly story: Story = { omitted: 0, lines: [] };
+  private readonly dealings?: Dealings;
+  private readonly instructions: number[] = [];
+  /** What has been said since anything changed, so that a spin is told once. */
+  private readonly said = new Set<string>();
+  private time: number;
+
+  constructor(
+    private readonly installation: Installation,
+    private readonly matters: (cycle: MemoryCycle) => boolean,
+  ) {
+    const { machine, supervisor } = installation;
+    this.dealings = supervisor && new Dealings(machine, supervisor);
+    this.time = machine.time;
+  }
+
+  instruction(cpu: Processor): void {
+    this.instructions[cpu.number] = cpu.instructionWord;
+  }
+
+  cycle(cycle: MemoryCycle): void {
+    const { installation, dealings } = this;
+    const { time, moment, processors } = installation.machine;
+    const { by } = cycle;
+    if (time > this.time) {
+      const text = `${Number(((time - this.time) / 1e9).toPrecision(6))} s pass`;
+      this.add({ moment, text, place: "", statement: "" });
+      this.time = time;
+    }
+    const at = instructionAddress(installation, cycle);
+    if (this.matters(cycle)) {
+      if (cycle.after.some((word, n) => word !== cycle.before[n])) this.said.clear();
+      this.tell(by, this.access(cycle), at);
+    }
+    if (by === "gioc") return;
+    const deed = dealings?.follow(processors[by], cycle);
+    if (deed) this.tell(by, deed.text, deed.at, deed.process);
+    if (dealings || cycle.kind !== "command") return;
+    const command = COMMANDS[DECODED[lower(this.instructions[by]) >> 8].mnemonic];
+    if (command) this.tell(by, command, at);
+  }
+
+  fault(cpu: Processor, fault: FaultTaken): void {
+    // Under the supervisor every call is a fault, and every wakeup an interrupt.
+    if (this.dealings && !(fault.interrupt && fault.mode === "slave")) return;
+    const text = fault.interrupt ? "is interrupted" : `${fault.name} fault`;
+    this.tell(cpu.number, text, instructionAddress(this.installation, fault));
+  }
+
+  private access(cycle: MemoryCycle): string {
+    const name = this.installation.symbols.nameOf(operandAddress(this.installation, cycle));
+    const word = name.slice(name.indexOf("$") + 1);
+    const [before, after] = [cycle.before, cycle.after].map((words) =>
+      words.map((one) => octal(one)).join(","),
+    );
+    if (cycle.access === "write") return `${word} := ${after}`;
+    if (before !== after) return `${word}: ${before} -> ${after}`;
+    return `${cycle.kind === "fetch" ? "fetches" : "reads"} ${word} = ${before}`;
+  }
+
+  private tell(by: Mover, text: string, at: Address, process?: number): void {
+    const { machine, supervisor, symbols } = this.installation;
+    const key = `${by} ${text} ${formatAddress(at)}`;
+    if (this.said.has(key)) return;
+    this.said.add(key);
+    const line = { moment: machine.moment, by, text: printable(text), place: "", statement: "" };
+    if (by === "gioc") return this.add(line);
+    const source = symbols.sourceAt(at);
+    const place = source ? `${fileName(source.path)}:${source.line}` : formatAddress(at);
+    const statement = source?.text.replace(/\s".*/, "") ?? disassemble(machine.core[at.word]);
+    this.add({
+      ...line,
+      process: process ?? supervisor?.context(machine.processors[by]).process,
+      place: printable(place),
+      statement: printable(statement.replace(/\s+/g, " ").trim()),
+    });
+  }
+
+  private add(line: StoryLine): void {
+    const { story } = this;
+    if (story.lines.push(line) <= MOST_LINES) return;
+    story.lines.shift();
+    story.omitted++;
+  }
+}

@@ -1,0 +1,63 @@
+/** What a pass over the schedules has found. It is plain data, so that a worker can send it. */
+
+import type { Failure } from "../../host/inspect/failures.js";
+import type { Turn } from "../replay/schedule.js";
+import type { Finish } from "../replay/token.js";
+
+export const MOST_FAILURES = 20;
+
+export interface Schedule {
+  turns: Turn[];
+  finish: Finish;
+  instructions: number;
+  /** Not counted when sampling. */
+  preemptions: number | undefined;
+}
+
+/** Why a schedule was left unfinished: it was too long, or only the clock could end its loop. */
+export type CutReason = "length" | "clock";
+
+export interface Counts {
+  /** Followed to an end, or to a state from which they had been followed before. */
+  schedules: number;
+  states: number;
+  steps: number;
+}
+
+export interface Findings extends Counts {
+  /** By message. */
+  failures: Map<string, Schedule & Failure>;
+  /** By the watched words. */
+  outcomes: Map<string, Schedule & { words: number[] }>;
+  /** The first schedule that was left unfinished. */
+  cut?: Schedule & { reason: CutReason };
+  /** Whether the bound on pre-emptions kept any schedule out. */
+  bounded: boolean;
+}
+
+export function noFindings(): Findings {
+  const [failures, outcomes] = [new Map<string, never>(), new Map<string, never>()];
+  return { schedules: 0, states: 0, steps: 0, failures, outcomes, bounded: false };
+}
+
+export function totalCounts(all: readonly Counts[]): Counts {
+  const total = (name: keyof Counts): number => all.reduce((sum, one) => sum + one[name], 0);
+  return { schedules: total("schedules"), states: total("states"), steps: total("steps") };
+}
+
+/** Where two have found the same thing, the earlier one's schedule is kept. */
+export function mergeFindings(all: readonly Findings[]): Findings {
+  const merge = <T>(maps: Map<string, T>[]): Map<string, T> => {
+    const merged = new Map<string, T>();
+    for (const map of maps)
+      for (const [key, value] of map) merged.set(key, merged.get(key) ?? value);
+    return merged;
+  };
+  return {
+    ...totalCounts(all),
+    failures: merge(all.map(({ failures }) => failures)),
+    outcomes: merge(all.map(({ outcomes }) => outcomes)),
+    cut: all.find(({ cut }) => cut)?.cut,
+    bounded: all.some(({ bounded }) => bounded),
+  };
+}

@@ -1,0 +1,98 @@
+import { disassemble } from "../../asm/disassembler/disassemble.js";
+import { printable } from "../../text/printable.js";
+import { Fault } from "../../emulator/processor/faults.js";
+import type { Machine } from "../../emulator/machine.js";
+import { octal, signed } from "../../emulator/word.js";
+import type { Supervisor } from "./supervisor.js";
+import { formatAddress, type Address, type SymbolTable } from "./symbols.js";
+import type { FailureReport } from "./tables.js";
+
+/** Something that went wrong in the guest. The message is safe to print, and may have lines. */
+export interface Failure {
+  kind: "fault" | "status" | "deadlock" | "loop" | "crash";
+  message: string;
+}
+
+/** Says in words why a process was ended, and where. */
+export function describeFailure(report: FailureReport, symbols: SymbolTable): Failure {
+  const { conditions, process, program, ring } = report;
+  const who = `process ${process}${program ? ` (${program.name})` : ""} in ring ${ring}`;
+  const at = { segment: conditions.pbr, word: conditions.ic };
+  if (report.reason === "status") {
+    const message = `${who} logged out with status ${signed(report.code)}`;
+    return { kind: "status", message: printable(message + whereLines(at, undefined, symbols)) };
+  }
+  const where = whereLines(at, conditions.instruction, symbols);
+  return { kind: "fault", message: printable(`${who}: ${cause(report, symbols)}${where}`) };
+}
+
+export function describeCrash({ tables, symbols }: Supervisor, machine: Machine): Failure {
+  const { processor, name, pbr, ic, instruction } = tables.conditions("tc.crash_scu");
+  const starved = name === "lockup" && machine.options.priority === "strict";
+  const message =
+    `the supervisor has crashed on processor ${processor}, whose last fault was ${name}` +
+    (starved ? ": the lower ports starved it; try --interleave 4" : "") +
+    whereLines({ segment: pbr, word: ic }, instruction, symbols);
+  return { kind: "crash", message: printable(message) };
+}
+
+/** The place, its source line and its instruction, each on an indented line of its own. */
+export function whereLines(
+  address: Address,
+  instruction: number | undefined,
+  symbols: SymbolTable,
+): string {
+  const source = symbols.sourceAt(address);
+  const [name, number] = [symbols.nameOf(address), formatAddress(address)];
+  const lines = [`at ${name === number ? number : `${name} (${number})`}`];
+  if (source) lines.push(`${source.path}:${source.line}: ${source.text.trim()}`);
+  if (instruction !== undefined) {
+    lines.push(`instruction ${octal(instruction, 12)}  ${disassemble(instruction)}`);
+  }
+  return lines.map((line) => `\n    ${line}`).join("");
+}
+
+function cause({ reason, conditions, ring }: FailureReport, symbols: SymbolTable): string {
+  const target = { segment: conditions.tbr, word: conditions.ca };
+  const name = symbols.nameOf(target);
+  switch (reason) {
+    case "no_access":
+      return `no access to ${name} (${conditions.name})`;
+    case "not_a_gate":
+      return `not a gate: ${gateName(target, symbols)} cannot be called from ring ${ring}`;
+    case "bad_arguments":
+      return `bad argument list for ${gateName(target, symbols)}`;
+    case "bad_return":
+      return "bad return: it does not match the latest inward call";
+    case "no_core":
+      return "out of core";
+    default:
+      break;
+  }
+  if (conditions.number !== Number(Fault.IllegalProcedure)) return `${conditions.name} fault`;
+  const fault = `${conditions.name} fault (${conditions.cause})`;
+  if (conditions.cause === "out of bounds") return `${fault}: ${beyond(target, symbols)}`;
+  if (conditions.cause !== "access violation") return fault;
+  const placed = symbols.sectionAt(target);
+  const isOwnText = placed?.section.kind === "text" && target.segment === conditions.pbr;
+  const hint = "; a procedure cannot be written, so keep variables in a temp or a shared block";
+  return `${fault} on ${name}${isOwnText ? hint : ""}`;
+}
+
+function beyond(target: Required<Address>, symbols: SymbolTable): string {
+  const segment = symbols.segmentName(target.segment);
+  if (segment?.startsWith("stack_")) return `${symbols.nameOf(target)} overflows the stack`;
+  return segment
+    ? `word ${octal(target.word)} is past the end of ${segment}`
+    : `there is no segment ${octal(target.segment)}`;
+}
+
+/** A call goes to a stub in the linkage section, which has no label of its own. */
+function gateName(target: Address, symbols: SymbolTable): string {
+  const placed = symbols.sectionAt(target);
+  const stub = placed?.object.definitions.find(
+    ({ section, offset }) =>
+      placed.object.sections[section] === placed.section && offset === target.word,
+  );
+  return placed && stub ? `${placed.object.name}$${stub.name}` : symbols.nameOf(target);
+}

@@ -1,0 +1,248 @@
+import type { Machine } from "../../emulator/machine.js";
+import { decodeSnapshot, type DecodedSnapshot } from "../../emulator/processor/scu.js";
+import { lower, signed, upper, WORD } from "../../emulator/word.js";
+import { directoryOffset } from "../link/directory.js";
+import type { Layout } from "../link/layout.js";
+import type { Pointer, Program } from "../link/segments.js";
+
+export type ProcessState = (typeof STATES)[number];
+
+export type Wait =
+  | { for: "channel"; name: ChannelName }
+  | { for: "lock"; lock: Pointer; timed: boolean }
+  | { for: "process"; id: number }
+  | { for: "output" | "input" };
+
+export type ChannelName = readonly [number, number];
+
+export interface ProcessInfo {
+  id: number;
+  state: ProcessState;
+  group: number;
+  /** The id of its program's first process. */
+  job: number;
+  /** The ring that it started in. */
+  ring: number;
+  /** None for the operator's process. */
+  program?: Program;
+  /** The one that runs it, or that ran it last. */
+  processor: number;
+  microseconds: number;
+  waits?: Wait;
+  /** Its descriptor segment for ring 0, through which all its segments can be seen. */
+  dbr: number;
+}
+
+export interface ChannelInfo {
+  owner: number;
+  name: ChannelName;
+  mode: "queue" | "count";
+  cutOff: boolean;
+  level: number;
+  /** The signals counted, in event-count mode. */
+  count: number;
+  /** Oldest first. The clock's have sender 0. */
+  events: { sender: number; id: ChannelName }[];
+  /** When the clock will signal it, in the calendar clock's microseconds. */
+  due?: number;
+}
+
+export interface FailureReport {
+  process: number;
+  program?: Program;
+  ring: number;
+  /** "fault", or the name of one of the supervisor's own reasons. */
+  reason: "fault" | (typeof REASONS)[number];
+  code: number;
+  conditions: DecodedSnapshot;
+}
+
+const STATES = ["running", "ready", "blocked", "quit"] as const;
+const REASONS = [
+  "status",
+  "no_access",
+  "not_a_gate",
+  "bad_arguments",
+  "bad_return",
+  "no_core",
+] as const;
+
+/** A channel's name as the console shows it: the owner's id and a serial number. */
+export function formatChannel([owner, serial]: ChannelName): string {
+  return `${owner}.${Math.floor(serial / 4)}`;
+}
+
+/** Reads the supervisor's shared tables out of core. It never changes them. */
+export class SupervisorTables {
+  constructor(
+    private readonly machine: Machine,
+    readonly at: Layout,
+    /** The physical address of the tables. */
+    readonly base: number,
+    private readonly programs: readonly Program[],
+  ) {}
+
+  /** A word of the tables by name, such as `tc.failures`, or a field of the entry at `entry`. */
+  word(name: string, entry = 0): number {
+    return this.machine.core[this.base + entry + this.at(name)];
+  }
+
+  /** The names of the words that ring 0 locks with `stac`, by physical address. */
+  interlocks(): Map<number, string> {
+    return new Map(["tc.lock", "core.lock"].map((name) => [this.base + this.at(name), name]));
+  }
+
+  /** The live processes, the operator's included, by id. */
+  processes(): ProcessInfo[] {
+    return this.liveSlots()
+      .map((slot) => this.processAt(slot))
+      .sort((a, b) => a.id - b.id);
+  }
+
+  channels(): ChannelInfo[] {
+    const { at } = this;
+    return this.liveSlots().flatMap((slot) =>
+      Array.from(
+        { length: at("channel.limit") },
+        (_, n) => slot + at("apte.channels") + n * at("channel.size"),
+      )
+        .filter((entry) => this.word("channel.name", entry) !== 0)
+        .map((entry) => this.channelAt(entry, this.word("apte.id", slot))),
+    );
+  }
+
+  /** The latest of the processes that have failed; `tc.failures` counts them all. */
+  failures(): FailureReport[] {
+    const { at } = this;
+    const count = this.word("tc.failures");
+    const kept = Math.min(count, at("failure.kept"));
+    return Array.from({ length: kept }, (_, n) => {
+      const index = (count - kept + n) % at("failure.kept");
+      const entry = at("tc.failure_log") + index * at("failure.size");
+      const reason = this.word("failure.reason", entry);
+      return {
+        process: this.word("failure.process", entry),
+        program: this.programAt(this.word("failure.program", entry)),
+        ring: upper(this.word("failure.ring", entry)),
+        reason: REASONS.find((name) => at(`reason.${name}`) === reason) ?? "fault",
+        code: this.word("failure.code", entry),
+        conditions: this.conditions("failure.scu", entry),
+      };
+    });
+  }
+
+  /** Six words that `scu` stored. */
+  conditions(name: string, entry = 0): DecodedSnapshot {
+    return decodeSnapshot([0, 1, 2, 3, 4, 5].map((word) => this.word(name, entry + word)));
+  }
+
+  /** How often processes have blocked in the Locker, and how often another's signal woke them. */
+  lockMeters(): { waits: number; wakeups: number } {
+    const sum = (name: string): number =>
+      this.slots().reduce((total, slot) => total + this.word(name, slot), 0);
+    return { waits: sum("apte.lock_waits"), wakeups: sum("apte.lock_wakeups") };
+  }
+
+  /** How full each table is. */
+  usage(): Record<"processes" | "channels" | "events" | "alarms" | "freeUnits", number> {
+    const { at } = this;
+    const inUse = (first: number, end: number): number => {
+      let count = 0;
+      for (let cell = first; cell < end; cell += at("cell.size")) {
+        if (lower(this.word("cell.next", cell)) !== 0) count++;
+      }
+      return count;
+    };
+    const ownCells = this.slots().map((slot) =>
+      inUse(slot + at("apte.cells"), slot + at("apte.channels")),
+    );
+    return {
+      processes: this.liveSlots().length,
+      channels: this.channels().length,
+      events: ownCells.reduce((a, b) => a + b, inUse(at("tc.pool"), at("tc.apt"))),
+      alarms: this.chain("tc.alarms", 0, "channel.next_alarm").length,
+      freeUnits: this.word("core.free"),
+    };
+  }
+
+  private slots(): number[] {
+    const { at } = this;
+    const end = Math.min(upper(this.word("tc.slots_end")), at("tc.size"));
+    const slots: number[] = [];
+    for (let slot = at("operator.apte"); slot < end; slot += at("apte.size")) slots.push(slot);
+    return slots;
+  }
+
+  private liveSlots(): number[] {
+    return this.slots().filter((slot) => this.word("apte.state", slot) !== 0);
+  }
+
+  private processAt(slot: number): ProcessInfo {
+    const get = (name: string): number => this.word(`apte.${name}`, slot);
+    const state = STATES.find((name) => this.at(`state.${name}`) === get("state")) ?? "running";
+    const [high, low] = this.pair("apte.time", slot);
+    const used = signed(high) * WORD + low;
+    return {
+      id: get("id"),
+      state,
+      group: get("group"),
+      job: get("job"),
+      ring: upper(get("ring")),
+      program: this.programAt(get("program")),
+      processor: upper(get("processor")) / 2,
+      microseconds: used < 0 ? used + this.machine.system.clock.read(this.machine.time) : used,
+      waits: state === "blocked" ? this.waitAt(slot) : undefined,
+      dbr: get("dbr"),
+    };
+  }
+
+  private waitAt(slot: number): Wait | undefined {
+    const [first, second] = this.pair("apte.awaited", slot);
+    const is = (name: string): boolean =>
+      this.word("apte.waits", slot) === this.at(`waits.${name}`);
+    if (is("channel")) return { for: "channel", name: [first, second] };
+    if (is("process")) return { for: "process", id: first };
+    if (is("output")) return { for: "output" };
+    if (is("input")) return { for: "input" };
+    if (!is("lock") && !is("timed_lock")) return undefined;
+    const lock = { segment: upper(first), word: upper(second) };
+    return { for: "lock", lock, timed: is("timed_lock") };
+  }
+
+  private channelAt(entry: number, owner: number): ChannelInfo {
+    const flags = this.word("channel.flags", entry);
+    const [high, low] = this.pair("channel.due", entry);
+    return {
+      owner,
+      name: this.pair("channel.name", entry),
+      mode: flags & this.at("mode.count") ? "count" : "queue",
+      cutOff: (flags & this.at("channel.cut_off")) !== 0,
+      level: upper(this.word("channel.level", entry)),
+      count: this.word("channel.count", entry),
+      events: this.chain("channel.head", entry, "cell.next").map((cell) => ({
+        sender: this.word("cell.sender", cell),
+        id: this.pair("cell.id", cell),
+      })),
+      due: high * WORD + low || undefined,
+    };
+  }
+
+  /** A linked list, which may be half changed or, after a deposit, circular. */
+  private chain(head: string, entry: number, next: string): number[] {
+    const seen = new Set<number>();
+    let link = upper(this.word(head, entry));
+    while (link !== 0 && link < this.at("tc.size") && !seen.has(link)) {
+      seen.add(link);
+      link = upper(this.word(next, link));
+    }
+    return [...seen];
+  }
+
+  private pair(name: string, entry: number): [number, number] {
+    return [this.word(name, entry), this.word(name, entry + 1)];
+  }
+
+  private programAt(word: number): Program | undefined {
+    return this.programs.find((_, index) => directoryOffset(index, this.at) === upper(word));
+  }
+}

@@ -1,0 +1,120 @@
+import { diagnosticAt, InputError, suggestion, type Diagnostic } from "../../text/diagnostic.js";
+import {
+  LINK_SECTION,
+  type Definition,
+  type Link,
+  type ObjectSegment,
+} from "../../asm/formats/object.js";
+import { Tag } from "../../emulator/processor/modifiers.js";
+import { fromHalves } from "../../emulator/word.js";
+import type { Pointer, Program, Segment } from "./segments.js";
+
+export function itsPair({ segment, word }: Pointer, tag = 0): [number, number] {
+  return [fromHalves(segment, Tag.its), fromHalves(word, tag)];
+}
+
+/** A name that a link cannot be bound to. */
+class Unbound extends Error {}
+
+/** Binds links before the bootload, where Multics bound them on a fault. */
+export class Linker {
+  constructor(private readonly segments: readonly Segment[]) {}
+
+  /** The words of every segment, with all links made. Reports all the missing names at once. */
+  bind(): Map<Segment, Float64Array> {
+    const diagnostics: Diagnostic[] = [];
+    const contents = new Map<Segment, Float64Array>();
+    for (const segment of this.segments) {
+      const { object, section } = segment;
+      const words = new Float64Array(section.length);
+      for (const run of section.runs) words.set(run.words, run.offset);
+      if (section.kind === "text" && object.linkagePointer !== undefined) {
+        const linkage = this.sectionOf(object, LINK_SECTION)?.number ?? 0;
+        words.set(itsPair({ segment: linkage, word: 0 }), object.linkagePointer);
+      }
+      for (const link of section.kind === "link" ? object.links : []) {
+        try {
+          words.set(this.pairFor(link, segment), link.offset);
+        } catch (error) {
+          if (!(error instanceof Unbound)) throw error;
+          diagnostics.push(diagnosticAt(object, link.position, error.message));
+        }
+      }
+      contents.set(segment, words);
+    }
+    if (diagnostics.length > 0) throw InputError.from(diagnostics);
+    return contents;
+  }
+
+  /** Where `name$symbol` of the supervisor leads. */
+  system(name: string, symbol: string): Pointer {
+    return this.find(this.visibleFrom(undefined), name, symbol, "the supervisor");
+  }
+
+  pointerTo(object: ObjectSegment, { section, offset }: Definition): Pointer {
+    return { segment: this.sectionOf(object, section)?.number ?? 0, word: offset };
+  }
+
+  private sectionOf(object: ObjectSegment, index: number): Segment | undefined {
+    return this.segments.find(({ section }) => section === object.sections[index]);
+  }
+
+  /** A program's own segments come first, so its names hide the supervisor's. */
+  private visibleFrom(program: Program | undefined): Segment[] {
+    const own = this.segments.filter((segment) => program && segment.program === program);
+    return [...own, ...this.segments.filter((segment) => !segment.program)];
+  }
+
+  private pairFor({ target, symbol, addend, tag }: Link, from: Segment): [number, number] {
+    const { object } = from;
+    const visible = this.visibleFrom(from.program);
+    if ("base" in target) {
+      const word = symbol === undefined ? 0 : this.findAnywhere(visible, symbol, object.name);
+      return [fromHalves(target.base << 15, Tag.itb), fromHalves(word + addend, tag)];
+    }
+    let place: Pointer;
+    if ("segment" in target) place = this.find(visible, target.segment, symbol, object.name);
+    else if (symbol !== undefined) place = this.find([from], object.name, symbol, object.name);
+    else place = { segment: this.sectionOf(object, target.section)?.number ?? 0, word: 0 };
+    return itsPair({ segment: place.segment, word: place.word + addend }, tag);
+  }
+
+  private find(visible: Segment[], name: string, symbol: string | undefined, who: string): Pointer {
+    const named = visible.filter(({ section }) => section.name === name);
+    const wanted = symbol === undefined ? `<${name}>` : `${name}$${symbol}`;
+    if (named.length === 0) {
+      const hint = suggestion(
+        name,
+        visible.map(({ section }) => section.name),
+      );
+      throw new Unbound(`${who} refers to ${wanted}, but there is no segment ${name}${hint}`);
+    }
+    if (symbol === undefined) {
+      const data = named.find(({ section }) => section.kind === "shared");
+      return { segment: (data ?? named[0]).number, word: 0 };
+    }
+    const exported = named.flatMap(({ object }) =>
+      object.definitions
+        .filter(({ section }) => object.sections[section].name === name)
+        .map((definition) => ({ object, definition })),
+    );
+    const found = exported.find(({ definition }) => definition.name === symbol);
+    if (found) return this.pointerTo(found.object, found.definition);
+    const hint = suggestion(
+      symbol,
+      exported.map(({ definition }) => definition.name),
+    );
+    throw new Unbound(`${who} refers to ${wanted}, but ${name} does not export ${symbol}${hint}`);
+  }
+
+  /** `base|[symbol]` names no segment, so it can be bound early only if the name is unambiguous. */
+  private findAnywhere(visible: Segment[], symbol: string, who: string): number {
+    const offsets = new Set<number>();
+    for (const { object } of visible) {
+      for (const { name, offset } of object.definitions) if (name === symbol) offsets.add(offset);
+    }
+    if (offsets.size === 1) return [...offsets][0];
+    const why = offsets.size === 0 ? "no segment exports it" : "several segments export it";
+    throw new Unbound(`${who} refers to [${symbol}] through a base, but ${why}`);
+  }
+}

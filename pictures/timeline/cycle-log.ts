@@ -1,0 +1,62 @@
+import { deflateRawSync, inflateRawSync } from "node:zlib";
+import type { MemoryCycle } from "../../emulator/observer.js";
+import { lower, upper } from "../../emulator/word.js";
+import { ACCESSES, Field, KINDS, readCycles, STEP, type Chunk, type Cycle } from "../page/data.js";
+
+const CHUNK_CYCLES = 16_384;
+const LONGEST_GAP = 2 ** 31 - 1;
+
+/** One processor's memory cycles, compressed as they come. */
+export class CycleLog {
+  private readonly chunks: Chunk[] = [];
+  private readonly fields = new Int32Array(CHUNK_CYCLES * Field.Count);
+  private used = 0;
+  private first = 0;
+  private latest = 0;
+  private end = 0;
+
+  /** The length is in `STEP`s, and the last two are indexes of places. */
+  add(cycle: MemoryCycle, start: number, length: number, instruction: number, word: number): void {
+    if (this.used === CHUNK_CYCLES || start - this.latest > LONGEST_GAP) this.seal();
+    if (this.used === 0) this.first = this.latest = start;
+    const { fields, used } = this;
+    const { kind, access, controller, after } = cycle;
+    const hasData = kind !== "fetch" && after.length > 0;
+    fields[Field.Gap * CHUNK_CYCLES + used] = start - cycle.wait - this.latest;
+    fields[Field.Wait * CHUNK_CYCLES + used] = cycle.wait;
+    fields[Field.Sort * CHUNK_CYCLES + used] =
+      KINDS.indexOf(kind) |
+      (ACCESSES.indexOf(access) << 8) |
+      ((controller + 1) << 16) |
+      (length << 24);
+    fields[Field.Instruction * CHUNK_CYCLES + used] = instruction;
+    fields[Field.Operand * CHUNK_CYCLES + used] = word;
+    fields[Field.Address * CHUNK_CYCLES + used] = cycle.address;
+    fields[Field.Upper * CHUNK_CYCLES + used] = hasData ? upper(after[0]) : -1;
+    fields[Field.Lower * CHUNK_CYCLES + used] = hasData ? lower(after[0]) : 0;
+    this.used++;
+    this.latest = start;
+    this.end = start + length * STEP;
+  }
+
+  finish(): Chunk[] {
+    this.seal();
+    return this.chunks;
+  }
+
+  private seal(): void {
+    const { fields, used } = this;
+    if (used === 0) return;
+    for (let field = 1; field < Number(Field.Count); field++) {
+      fields.copyWithin(field * used, field * CHUNK_CYCLES, field * CHUNK_CYCLES + used);
+    }
+    const data = deflateRawSync(fields.subarray(0, Field.Count * used), { level: 3 });
+    this.chunks.push({ start: this.first, end: this.end, data: data.toString("base64") });
+    this.used = 0;
+  }
+}
+
+export function openChunk(chunk: Chunk): Cycle[] {
+  const bytes = Uint8Array.from(inflateRawSync(Buffer.from(chunk.data, "base64")));
+  return readCycles(chunk, new Int32Array(bytes.buffer));
+}
