@@ -1,6 +1,6 @@
 import { Command } from "commander";
 import { printable } from "../text/printable.js";
-import { packageFile } from "../host/link/package.js";
+import { VERSION } from "../host/link/assets.js";
 import { asmCommand } from "./commands/asm.js";
 import { bootCommand } from "./commands/boot.js";
 import { debugCommand } from "./commands/debug.js";
@@ -11,10 +11,9 @@ import { runCommand } from "./commands/run.js";
 import { withExamples } from "./options.js";
 
 export function makeProgram(): Command {
-  const { version } = JSON.parse(packageFile("package.json")?.text ?? "") as { version: string };
   const program = new Command("ge645")
     .description("A cycle-level GE-645, with a Multics-style supervisor and the 1967 Locker.")
-    .version(version)
+    .version(VERSION)
     .exitOverride()
     .showHelpAfterError("Add --help to see the options.")
     .configureOutput({ outputError: (text, write) => write(printable(text)) });

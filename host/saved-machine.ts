@@ -3,14 +3,16 @@
  * holds the software as well as the snapshot, so it opens whatever the reader was started with.
  */
 
-import { createHash } from "node:crypto";
-import { gunzipSync, gzipSync } from "node:zlib";
+import { sha256 } from "@noble/hashes/sha2.js";
+import { bytesToHex } from "@noble/hashes/utils.js";
+import { gzipSync, strFromU8, strToU8 } from "fflate";
 import { InputError, isBadInput } from "../text/diagnostic.js";
 import { checkObject } from "../asm/formats/object-check.js";
 import { Page } from "../emulator/memory/core.js";
 import { MachineError } from "../emulator/options.js";
 import type { Snapshot } from "../emulator/snapshot.js";
 import { isWord } from "../emulator/word.js";
+import { decompress, joinBytes } from "./bytes.js";
 import { Installation } from "./installation.js";
 import type { Software } from "./setup.js";
 
@@ -41,10 +43,10 @@ export function saveMachine({ setup, machine }: Installation, printed = ""): Uin
     software: setup.software,
     snapshot: { ...snapshot, pages, output: printed + snapshot.output },
   };
-  const json = Buffer.from(JSON.stringify(contents));
+  const json = strToU8(JSON.stringify(contents));
   if (isTooLarge(json)) throw new InputError("the program is too large to be saved");
-  const body = gzipSync(json);
-  return Buffer.concat([Buffer.from(`${MAGIC}${FORMAT} ${checksum(body)}\n`), body]);
+  const body = gzipSync(json, { mtime: 0 });
+  return joinBytes([strToU8(`${MAGIC}${FORMAT} ${checksum(body)}\n`), body]);
 }
 
 /** Makes a new machine, or throws an InputError that says what is wrong with the file. */
@@ -78,7 +80,7 @@ function headingOf(bytes: Uint8Array): string {
 }
 
 function checksum(bytes: Uint8Array): string {
-  return createHash("sha256").update(bytes).digest("hex");
+  return bytesToHex(sha256(bytes));
 }
 
 function isTooLarge(json: Uint8Array): boolean {
@@ -90,9 +92,9 @@ function isTooLarge(json: Uint8Array): boolean {
 }
 
 function parse(body: Uint8Array): Contents {
-  const json = gunzipSync(body, { maxOutputLength: MOST_BYTES });
+  const json = decompress(body, "gzip", MOST_BYTES);
   ensure(!isTooLarge(json), "size");
-  return JSON.parse(json.toString()) as Contents;
+  return JSON.parse(strFromU8(json)) as Contents;
 }
 
 function install({ software, snapshot }: Contents): Installation {

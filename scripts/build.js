@@ -1,4 +1,4 @@
-// Installs the build tools if they are missing, compiles, lowers the emulator, and assembles the supervisor.
+// Installs the build tools if they are missing, compiles, lowers the emulator, and writes the assets.
 import { spawnSync } from "node:child_process";
 import { chmodSync, existsSync } from "node:fs";
 import { fileURLToPath, URL } from "node:url";
@@ -27,8 +27,8 @@ node(tsc, "--project", "pictures/page");
 try {
   const { buildImage } = await import("../dist/emulator/fast/lowering/image.js");
   buildImage();
-  const { buildSupervisor } = await import("../dist/host/link/prebuilt.js");
-  buildSupervisor();
+  const { buildAssets } = await import("./assets.js");
+  await buildAssets();
 } catch (error) {
   console.error(error.message);
   process.exit(1);

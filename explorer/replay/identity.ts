@@ -1,6 +1,7 @@
 /** Software is known by its words, so that a copy, or the object made from it, is the same. */
 
-import { createHash } from "node:crypto";
+import { sha256 } from "@noble/hashes/sha2.js";
+import { utf8ToBytes } from "@noble/hashes/utils.js";
 import type { CoreImage } from "../../asm/formats/image.js";
 import type { ObjectSegment, Run } from "../../asm/formats/object.js";
 import type { Software } from "../../host/setup.js";
@@ -25,7 +26,8 @@ export function objectsIdentity(objects: readonly ObjectSegment[]): number {
 
 /** 40 bits, and never zero. Stored tokens depend on exactly what goes into it. */
 function digest(contents: unknown): number {
-  return createHash("sha256").update(JSON.stringify(contents)).digest().readUIntBE(0, 5) || 1;
+  const hash = sha256(utf8ToBytes(JSON.stringify(contents)));
+  return hash.subarray(0, 5).reduce((number, byte) => number * 256 + byte, 0) || 1;
 }
 
 function nonzeroWords(runs: readonly Run[]): [number, number][] {

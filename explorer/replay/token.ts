@@ -1,9 +1,10 @@
 /** Replay tokens. docs/explorer.md gives the format. */
 
-import { createHash } from "node:crypto";
-import { deflateRawSync, inflateRawSync } from "node:zlib";
+import { sha256 } from "@noble/hashes/sha2.js";
+import { deflateSync } from "fflate";
 import { InputError } from "../../text/diagnostic.js";
 import { MachineError, resolveOptions, type MachineOptions } from "../../emulator/options.js";
+import { decompress, fromBase64, joinBytes, toBase64 } from "../../host/bytes.js";
 import type { Identity } from "./identity.js";
 import { isEvent, Moves, type Turn } from "./schedule.js";
 
@@ -37,19 +38,15 @@ export function formatToken({ program, supervisor, machine, finish, turns }: Tok
     FINISHES.indexOf(finish),
     ...turns.flatMap(({ move, moments }) => (isEvent(move) ? [move] : [move, moments])),
   ];
-  const body = deflateRawSync(Buffer.from(numbers.flatMap(bytesOf)), { level: 9 });
-  return `r${FORMAT}-${Buffer.concat([body, checksum(body)]).toString("base64url")}`;
+  return `r${FORMAT}-${seal(deflateSync(Uint8Array.from(numbers.flatMap(bytesOf)), { level: 9 }))}`;
 }
 
 export function parseToken(text: string): Token {
   const [, format, encoded] = /^r([1-9]\d*)-(.*)$/s.exec(text.trim()) ?? [];
   if (!format) throw new InputError("that is not a replay token: `ge645 explore` prints them");
   if (Number(format) > FORMAT) throw new InputError("the replay token is from a newer version");
-  const bytes = Buffer.from(encoded, "base64url");
-  const body = bytes.subarray(0, -CHECKSUM_BYTES);
-  if (Buffer.concat([body, checksum(body)]).toString("base64url") !== encoded) throw damaged();
   try {
-    return tokenFrom(numbersIn(inflate(body)));
+    return tokenFrom(numbersIn(unseal(encoded)));
   } catch (error) {
     throw error instanceof MachineError ? damaged() : error;
   }
@@ -87,16 +84,21 @@ function damaged(): InputError {
   return new InputError("the replay token is damaged: was all of it copied?");
 }
 
-function checksum(body: Buffer): Buffer {
-  return createHash("sha256").update(body).digest().subarray(0, CHECKSUM_BYTES);
+/** The compressed bytes and their checksum, in the base 64 of URLs. */
+function seal(body: Uint8Array): string {
+  const text = toBase64(joinBytes([body, sha256(body).subarray(0, CHECKSUM_BYTES)]));
+  return text.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
 }
 
-function inflate(body: Buffer): Buffer {
+function unseal(text: string): Uint8Array {
   try {
-    return inflateRawSync(body, { maxOutputLength: MOST_BYTES });
+    const bytes = fromBase64(text.replaceAll("-", "+").replaceAll("_", "/"));
+    const body = bytes.subarray(0, -CHECKSUM_BYTES);
+    if (seal(body) === text) return decompress(body, "deflate", MOST_BYTES);
   } catch {
-    throw damaged();
+    // However it is wrong, the user can only copy it again.
   }
+  throw damaged();
 }
 
 /** Seven bits to a byte, lowest first. The top bit says that more follow. */
@@ -104,7 +106,7 @@ function bytesOf(number: number): number[] {
   return number < 128 ? [number] : [128 + (number % 128), ...bytesOf(Math.floor(number / 128))];
 }
 
-function numbersIn(bytes: Buffer): number[] {
+function numbersIn(bytes: Uint8Array): number[] {
   const numbers: number[] = [];
   let [number, scale] = [0, 1];
   for (const byte of bytes) {

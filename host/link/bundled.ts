@@ -1,7 +1,7 @@
-import { readdirSync } from "node:fs";
 import type { Source } from "../../asm/assemble.js";
 import { InputError, suggestion } from "../../text/diagnostic.js";
-import { PACKAGE_ROOT, packageFile } from "./package.js";
+import { FILES } from "./assets.js";
+import { packageFile } from "./package.js";
 import type { Program } from "./segments.js";
 import { assemblePackageFile } from "./sources.js";
 
@@ -15,14 +15,11 @@ export interface BundledProgram {
   sources: Source[];
 }
 
-function list(folder: string): string[] {
-  return readdirSync(new URL(folder, PACKAGE_ROOT)).sort();
-}
-
+/** A program is `name.alm`, or a folder that has `name/name.alm`. */
 export function bundledNames(): string[] {
-  return list("programs")
-    .filter((file) => !file.endsWith(".incl.alm"))
-    .map((file) => file.replace(/\.alm$/, ""));
+  return Object.keys(FILES).flatMap(
+    (path) => /^programs\/([\w-]+)(?:\/\1)?\.alm$/.exec(path)?.[1] ?? [],
+  );
 }
 
 export function bundledProgram(name: string): BundledProgram | undefined {
@@ -30,13 +27,12 @@ export function bundledProgram(name: string): BundledProgram | undefined {
 }
 
 function readProgram(name: string): BundledProgram {
-  const main = `${name}.alm`;
-  const paths = packageFile(`programs/${main}`)
-    ? [main]
-    : [main, ...list(`programs/${name}`).filter((file) => file !== main)].map(
-        (file) => `${name}/${file}`,
-      );
-  const sources = paths.flatMap((path) => packageFile(`programs/${path}`) ?? []);
+  const folder = `programs/${name}/`;
+  const others = Object.keys(FILES).filter(
+    (path) => path.startsWith(folder) && !path.endsWith(".incl.alm"),
+  );
+  const paths = new Set([`programs/${name}.alm`, `${folder}${name}.alm`, ...others]);
+  const sources = [...paths].flatMap((path) => packageFile(path) ?? []);
   const { text } = sources[0];
   const summary = /^" \w+: (.*)/.exec(text)?.[1] ?? "";
   return { name, summary, bare: /^\s+bare\b/m.test(text), sources };

@@ -1,19 +1,7 @@
-import { readFileSync, writeFileSync } from "node:fs";
 import type { ObjectSegment } from "../../asm/formats/object.js";
-import { LOCKER_VERSIONS, type LockerVersion } from "./package.js";
-import { assembleSupervisor } from "./sources.js";
-
-function fileFor(locker: LockerVersion): URL {
-  return new URL(`${locker}.json`, import.meta.url);
-}
-
-/** Assembles the supervisor's part of the boot tape, so that no run has to. */
-export function buildSupervisor(): void {
-  for (const locker of LOCKER_VERSIONS) {
-    writeFileSync(fileFor(locker), JSON.stringify(assembleSupervisor(locker)));
-  }
-}
+import { SUPERVISORS } from "./assembled.js";
+import type { LockerVersion } from "./package.js";
 
 export function builtSupervisor(locker: LockerVersion = "corrected"): ObjectSegment[] {
-  return JSON.parse(readFileSync(fileFor(locker), "utf8")) as ObjectSegment[];
+  return SUPERVISORS[locker].map((json) => JSON.parse(json) as ObjectSegment);
 }

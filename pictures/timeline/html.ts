@@ -1,13 +1,14 @@
-import { createHash } from "node:crypto";
+import { sha256 } from "@noble/hashes/sha2.js";
+import { utf8ToBytes } from "@noble/hashes/utils.js";
+import { toBase64 } from "../../host/bytes.js";
 import { packageFile } from "../../host/link/package.js";
 import type { Timeline } from "../page/data.js";
 
 const PAGE = "pictures/page/";
-const IMPORT = /^import [^;]*? from "\.\/([\w-]+\.js)";$/gm;
 
 /** One page that needs nothing else. Its policy lets it run its own script and fetch nothing. */
 export function timelinePage(timeline: Timeline): string {
-  const script = joinModules("main.js", new Set());
+  const script = read(`${PAGE}page.js`);
   const style = read(`${PAGE}page.css`);
   const policy = `default-src 'none'; script-src ${digest(script)}; style-src ${digest(style)}`;
   // With no "<" in it, nothing from the guest can end the element or open a comment.
@@ -21,15 +22,6 @@ export function timelinePage(timeline: Timeline): string {
   );
 }
 
-/** A compiled module after all that it imports. They share one scope, so their names must differ. */
-function joinModules(name: string, seen: Set<string>): string {
-  if (seen.has(name)) return "";
-  seen.add(name);
-  const text = read(`dist/${PAGE}${name}`);
-  const imported = [...text.matchAll(IMPORT)].map(([, other]) => joinModules(other, seen));
-  return imported.join("") + text.replace(IMPORT, "");
-}
-
 /** A browser hashes the text as it has parsed it, which is without carriage returns. */
 function read(path: string): string {
   const file = packageFile(path);
@@ -38,5 +30,5 @@ function read(path: string): string {
 }
 
 function digest(text: string): string {
-  return `'sha256-${createHash("sha256").update(text).digest("base64")}'`;
+  return `'sha256-${toBase64(sha256(utf8ToBytes(text)))}'`;
 }

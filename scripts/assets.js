@@ -1,0 +1,57 @@
+// Writes the modules that host/link/assets.d.ts and assembled.d.ts describe.
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import { buildSync } from "esbuild";
+
+const root = new URL("..", import.meta.url);
+const read = (path) => readFileSync(new URL(path, root), "utf8");
+
+/** Only 645 source: an object, or what an editor or a file manager leaves behind, is passed over. */
+function sourcesIn(folder) {
+  return readdirSync(new URL(folder, root), { withFileTypes: true }).flatMap((entry) => {
+    const path = `${folder}/${entry.name}`;
+    if (!/^\w[\w.-]*$/.test(entry.name)) return [];
+    return entry.isDirectory() ? sourcesIn(path) : path.endsWith(".alm") ? [path] : [];
+  });
+}
+
+/** One script for a browser, with all that it imports. */
+function bundle(entry) {
+  const options = { absWorkingDir: fileURLToPath(root), bundle: true, format: "esm", write: false };
+  return buildSync({ ...options, entryPoints: [entry], target: "es2023" }).outputFiles[0].text;
+}
+
+/** V8 reads a module faster if it is all ASCII. */
+function writeModule(name, ...lines) {
+  const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  const text = ["// Written by scripts/assets.js.", ...lines, ""].join("\n");
+  writeFileSync(new URL(`dist/host/link/${name}.js`, root), text.replace(/[^\n -~]/g, escaped));
+}
+
+export async function buildAssets() {
+  const paths = [...sourcesIn("supervisor"), ...sourcesIn("programs")].sort();
+  paths.push("pictures/page/page.html", "pictures/page/page.css");
+  const files = Object.fromEntries(paths.map((path) => [path, read(path)]));
+  files["pictures/page/page.js"] = bundle("pictures/page/main.ts");
+  writeModule(
+    "assets",
+    `export const VERSION = "${JSON.parse(read("package.json")).version}";`,
+    `export const FILES = ${JSON.stringify(files, null, 1)};`,
+  );
+
+  // The assembler reads the module above. The two supervisors share every object but the Locker.
+  const { LOCKER_VERSIONS } = await import("../dist/host/link/package.js");
+  const { assembleSupervisor } = await import("../dist/host/link/sources.js");
+  const texts = LOCKER_VERSIONS.map((locker) =>
+    assembleSupervisor(locker).map((object) => JSON.stringify(object)),
+  );
+  const distinct = [...new Set(texts.flat())];
+  const names = (list) => list.map((text) => `object${distinct.indexOf(text)}`).join(", ");
+  writeModule(
+    "assembled",
+    ...distinct.map((text, n) => `const object${n} = '${text.replace(/['\\]/g, "\\$&")}';`),
+    "export const SUPERVISORS = {",
+    ...LOCKER_VERSIONS.map((locker, n) => `  ${locker}: [${names(texts[n])}],`),
+    "};",
+  );
+}
