@@ -2,10 +2,16 @@ import { InputError } from "../text/diagnostic.js";
 import { restoreMachine, saveMachine } from "../host/saved-machine.js";
 import { checkRange } from "../emulator/options.js";
 import type { Processor } from "../emulator/processor/processor.js";
+import type { Replay } from "../explorer/replay/replay.js";
 import { Installation } from "../host/installation.js";
 import { softwareToBoot } from "../host/link/software.js";
-import { asInputError, setupOf } from "./program.js";
+import { asInputError, replayOf, setupOf } from "./program.js";
 import type { Failure, MachineOptions, Program } from "./types.js";
+
+export interface LoadOptions extends MachineOptions {
+  /** A token from `explore`, whose schedule `run` then follows. It sets the other options. */
+  replay?: string;
+}
 
 export interface RunResult {
   /** "halted" is a good end. After "limit", or "input" and some typing, it can run on. */
@@ -37,14 +43,20 @@ function checked<T>(action: () => T): T {
 /** A GE-645 with its software. Words are numbers from 0 to 2^36 - 1. */
 export class Machine {
   readonly #installation: Installation;
+  readonly #driver: Installation | Replay;
 
-  private constructor(installation: () => Installation) {
-    this.#installation = checked(installation);
+  private constructor(open: () => Installation | Replay) {
+    const driver = (this.#driver = checked(open));
+    this.#installation = driver instanceof Installation ? driver : driver.installation;
   }
 
   /** A machine at power-on that will run one program and halt, as `ge645 run` does. */
-  static load(program: Program, options: MachineOptions = {}): Machine {
-    return new Machine(() => new Installation(setupOf(program, options)));
+  static load(program: Program, { replay, ...options }: LoadOptions = {}): Machine {
+    return new Machine(() =>
+      replay === undefined
+        ? new Installation(setupOf(program, options))
+        : replayOf(program, replay, options),
+    );
   }
 
   /** One that will give the operator's console, as `ge645 boot` does. */
@@ -73,7 +85,7 @@ export class Machine {
     const installation = this.#installation;
     const { machine } = installation;
     checked(() => checkRange("the limit", instructions, 0, Number.MAX_SAFE_INTEGER));
-    const end = installation.runOn({ instructions: machine.instructions + instructions });
+    const end = this.#driver.runOn({ instructions: machine.instructions + instructions });
     if ("failures" in end) return end;
     return { stop: end.reason === "input" ? "input" : "limit", failures: installation.failures() };
   }
@@ -106,6 +118,11 @@ export class Machine {
   /** Types at the console. */
   type(text: string): void {
     this.#installation.machine.type(String(text));
+  }
+
+  /** Presses the console's QUIT button. */
+  quit(): void {
+    this.#installation.machine.quit();
   }
 
   endInput(): void {

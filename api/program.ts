@@ -2,26 +2,42 @@ import { InputError } from "../text/diagnostic.js";
 import { parseImage } from "../asm/formats/image.js";
 import { parseObject } from "../asm/formats/object-file.js";
 import { MachineError } from "../emulator/options.js";
+import { openReplay, type Wishes } from "../explorer/replay/open.js";
+import type { Replay } from "../explorer/replay/replay.js";
 import { assembleBundled, requireBundled } from "../host/link/bundled.js";
-import { LOCKER_VERSIONS } from "../host/link/package.js";
+import { LOCKER_VERSIONS, type Files } from "../host/link/package.js";
 import type { Setup, Software } from "../host/setup.js";
 import { softwareToRun, type Unit } from "../host/link/software.js";
 import type { MachineOptions, Part, Program } from "./types.js";
 
 export function setupOf(
   program: Program,
-  { locker, bare, ...machine }: MachineOptions,
-  software: (units: Unit[]) => Software = (units) => softwareToRun(units, { bare, locker }),
+  options: MachineOptions,
+  software: (units: Unit[]) => Software = (units) => softwareToRun(units, options),
 ): Setup {
+  const { machine } = wishesOf(options);
+  return { software: software(unitsOf(program)), machine };
+}
+
+export function replayOf(program: Program, token: string, options: MachineOptions): Replay {
+  if (typeof token !== "string") throw new InputError("a replay token is a string");
+  return openReplay(token, (files) => unitsOf(program, files), wishesOf(options));
+}
+
+function wishesOf({ locker, bare, ...machine }: MachineOptions): Wishes {
   if (![undefined, ...LOCKER_VERSIONS].includes(locker)) {
     throw new InputError('the Locker must be "corrected" or "published"');
   }
   const given = Object.entries(machine).filter(([, value]) => value !== undefined);
-  return { software: software([program].flat().map(unitOf)), machine: Object.fromEntries(given) };
+  return { locker, bare, machine: Object.fromEntries(given) };
 }
 
-function unitOf(part: Part): Unit {
-  if (typeof part === "string") return assembleBundled(requireBundled(part));
+function unitsOf(program: Program, files?: Files): Unit[] {
+  return [program].flat().map((part) => unitOf(part, files));
+}
+
+function unitOf(part: Part, files?: Files): Unit {
+  if (typeof part === "string") return assembleBundled(requireBundled(part, files));
   const { object, image } = { ...part } as { object?: unknown; image?: unknown };
   if (typeof image === "string") return { name: "image", image: parseImage(image, "image") };
   if (typeof object !== "string") {

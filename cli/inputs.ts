@@ -8,7 +8,7 @@ import type { ObjectSegment } from "../asm/formats/object.js";
 import { bundledNames, bundledProgram } from "../host/link/bundled.js";
 import type { Setup } from "../host/setup.js";
 import { softwareToRun } from "../host/link/software.js";
-import { packageInclude, systemInclude } from "../host/link/package.js";
+import { packageIncludes, systemInclude, type Files } from "../host/link/package.js";
 import { isFile, readText } from "./files.js";
 import { showDiagnostics } from "./messages.js";
 import { machineOptions, type MachineFlags } from "./options.js";
@@ -23,20 +23,25 @@ export interface ReadOptions {
   include?: string[];
   listing?: boolean;
   arguments?: string[];
+  /** Where bundled programs and the supervisor's include files come from, if not from today's. */
+  files?: Files;
+  read?: typeof readText;
+  quiet?: boolean;
 }
 
 /** Reads source, an object, a core image or a bundled program. A file of that name comes first. */
 export function readInput(path: string, options: ReadOptions = {}): Input {
-  const bundled = isFile(path) ? undefined : bundledProgram(path);
+  const { files, read = readText } = options;
+  const bundled = isFile(path) ? undefined : bundledProgram(path, files);
   if (bundled) {
-    const assembled = assembleAll(bundled.sources, { ...options, include: packageInclude });
+    const assembled = assembleAll(bundled.sources, { ...options, include: packageIncludes(files) });
     return { path, name: path, ...assembled };
   }
   if (/^\w+$/.test(path) && !existsSync(path)) {
     const hint = suggestion(path, bundledNames()) || "; `ge645 programs` lists them";
     throw new InputError(`${path} is neither a file nor a bundled program${hint}`);
   }
-  const text = readText(path);
+  const text = read(path);
   const extension = extname(path).toLowerCase();
   const named = { path, name: basename(path, extname(path)) };
   if (isObjectFile(text) || extension === ".obj") {
@@ -44,7 +49,7 @@ export function readInput(path: string, options: ReadOptions = {}): Input {
     return { ...named, kind: "objects", objects, listing: "", assembled: false };
   }
   if (extension === ".oct") return { ...named, kind: "image", image: parseImage(text, path) };
-  const include = includeFinder(options.include ?? []);
+  const include = includeFinder(options.include ?? [], files);
   return { ...named, ...assembleAll([{ path, text }], { ...options, include }) };
 }
 
@@ -72,22 +77,36 @@ export function readSetup(paths: readonly string[], flags: MachineFlags): Setup 
   };
 }
 
+/** For a replay, which may read the program once for each release. A pipe gives its text only once. */
+export function programReader(
+  paths: readonly string[],
+  { include }: MachineFlags,
+): (files: Files) => Input[] {
+  const texts = new Map<string, string>();
+  const read = (path: string): string => {
+    if (!texts.has(path)) texts.set(path, readText(path));
+    return texts.get(path)!;
+  };
+  let readings = 0;
+  return (files) => readInputs(paths, { include, files, read, quiet: readings++ > 0 });
+}
+
 function assembleAll(
   sources: Source[],
-  options: AssembleOptions,
+  options: AssembleOptions & { quiet?: boolean },
 ): { kind: "objects"; objects: ObjectSegment[]; listing: string; assembled: true } {
   const { include, listing, arguments: given } = options;
   const results = sources.map((source) => assemble(source, { include, listing, arguments: given }));
   const diagnostics = results.flatMap((result) => result.diagnostics);
   const objects = results.flatMap(({ object }) => object ?? []);
   if (objects.length < sources.length) throw InputError.from(diagnostics);
-  showDiagnostics(diagnostics);
+  if (!options.quiet) showDiagnostics(diagnostics);
   const listings = results.map((result) => result.listing ?? "");
   return { kind: "objects", objects, listing: listings.join(""), assembled: true };
 }
 
 /** Looks beside the including file, then in each folder given, then among the supervisor's. */
-function includeFinder(folders: readonly string[]): AssembleOptions["include"] {
+function includeFinder(folders: readonly string[], files?: Files): AssembleOptions["include"] {
   const missing = folders.find((folder) => !existsSync(folder) || isFile(folder));
   if (missing !== undefined) throw new InputError(`-I ${missing}: there is no such folder`);
   const packaged = new Set<string>();
@@ -95,7 +114,7 @@ function includeFinder(folders: readonly string[]): AssembleOptions["include"] {
     const places = packaged.has(from) ? [] : [dirname(from), ...folders];
     const path = places.map((folder) => join(folder, name)).find(isFile);
     if (path) return { path, text: readText(path) };
-    const source = systemInclude(name);
+    const source = systemInclude(name, files);
     if (source) packaged.add(source.path);
     return source;
   };

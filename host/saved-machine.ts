@@ -14,6 +14,8 @@ import type { Snapshot } from "../emulator/snapshot.js";
 import { isWord } from "../emulator/word.js";
 import { decompress, joinBytes } from "./bytes.js";
 import { Installation } from "./installation.js";
+import { readTape, segmentNumbers, type SegmentNumbers } from "./link/stored-tape.js";
+import { ALREADY_LINKED } from "./link/tape.js";
 import type { Software } from "./setup.js";
 
 const FORMAT = 1;
@@ -27,6 +29,7 @@ const PARSED_BYTES = { "{": 80, "[": 80, ":": 40, ",": 24, '"': 8 };
 
 interface Contents {
   software: Software;
+  segments?: SegmentNumbers;
   snapshot: Omit<Snapshot, "pages"> & { pages: (number[] | null)[] };
 }
 
@@ -36,11 +39,15 @@ export function isSavedMachine(bytes: Uint8Array): boolean {
 }
 
 /** `printed` is console output that has been taken already, to be there to take again. */
-export function saveMachine({ setup, machine }: Installation, printed = ""): Uint8Array {
+export function saveMachine(
+  { setup, machine, supervisor }: Installation,
+  printed = "",
+): Uint8Array {
   const snapshot = machine.snapshot();
   const pages = snapshot.pages.map((page) => page && Array.from(page));
   const contents: Contents = {
     software: setup.software,
+    segments: supervisor && segmentNumbers(supervisor.contents, supervisor.tape),
     snapshot: { ...snapshot, pages, output: printed + snapshot.output },
   };
   const json = strToU8(JSON.stringify(contents));
@@ -97,8 +104,12 @@ function parse(body: Uint8Array): Contents {
   return JSON.parse(strFromU8(json)) as Contents;
 }
 
-function install({ software, snapshot }: Contents): Installation {
+function install({ software, segments, snapshot }: Contents): Installation {
   checkSoftware(software);
+  if (software.kind === "supervised") {
+    ensure(segments?.every((number) => number === null || isWord(number)) ?? true, "layout");
+    software[ALREADY_LINKED] = readTape(software, snapshot.tape, segments);
+  }
   const installation = new Installation({ software, machine: snapshot.options });
   const { machine } = installation;
   ensure(snapshot.pages.length <= machine.coreSize / Page.Words, "core");

@@ -1,4 +1,4 @@
-// Writes the modules that host/link/assets.d.ts and assembled.d.ts describe.
+// Writes the modules that host/link/assets.d.ts, assembled.d.ts and released.d.ts describe.
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { buildSync } from "esbuild";
@@ -28,7 +28,15 @@ function writeModule(name, ...lines) {
   writeFileSync(new URL(`dist/host/link/${name}.js`, root), text.replace(/[^\n -~]/g, escaped));
 }
 
+export const RELEASES = new URL("host/link/releases/", root);
+
 export async function buildAssets() {
+  writeFiles();
+  await writeSupervisors();
+  writeReleases();
+}
+
+function writeFiles() {
   const paths = [...sourcesIn("supervisor"), ...sourcesIn("programs")].sort();
   paths.push("pictures/page/page.html", "pictures/page/page.css");
   const files = Object.fromEntries(paths.map((path) => [path, read(path)]));
@@ -38,13 +46,22 @@ export async function buildAssets() {
     `export const VERSION = "${JSON.parse(read("package.json")).version}";`,
     `export const FILES = ${JSON.stringify(files, null, 1)};`,
   );
+}
 
-  // The assembler reads the module above. The two supervisors share every object but the Locker.
+/** The assembler takes its sources from the module of files, so that must be written first. */
+async function writeSupervisors() {
+  const { missingNames } = await import("../dist/host/link/layout.js");
   const { LOCKER_VERSIONS } = await import("../dist/host/link/package.js");
   const { assembleSupervisor } = await import("../dist/host/link/sources.js");
-  const texts = LOCKER_VERSIONS.map((locker) =>
-    assembleSupervisor(locker).map((object) => JSON.stringify(object)),
-  );
+  const supervisors = LOCKER_VERSIONS.map(assembleSupervisor);
+  const missing = missingNames(supervisors.flat()).join(", ");
+  if (missing) {
+    throw new Error(
+      `host/link/names.ts: the supervisor has no ${missing}; give a new spelling in \`also\``,
+    );
+  }
+  const texts = supervisors.map((objects) => objects.map((object) => JSON.stringify(object)));
+  // The two share every object but the Locker.
   const distinct = [...new Set(texts.flat())];
   const names = (list) => list.map((text) => `object${distinct.indexOf(text)}`).join(", ");
   writeModule(
@@ -54,4 +71,12 @@ export async function buildAssets() {
     ...LOCKER_VERSIONS.map((locker, n) => `  ${locker}: [${names(texts[n])}],`),
     "};",
   );
+}
+
+function writeReleases() {
+  const newestFirst = readdirSync(RELEASES)
+    .filter((name) => /^\d.*\.json\.gz$/.test(name))
+    .sort((a, b) => b.localeCompare(a, "en", { numeric: true }));
+  const data = newestFirst.map((name) => readFileSync(new URL(name, RELEASES), "base64"));
+  writeModule("released", `export const RELEASED = ${JSON.stringify(data, null, 1)};`);
 }

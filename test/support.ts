@@ -15,8 +15,8 @@ export const LONG = import.meta.env.MODE === "long";
 export const MAIN = join(ROOT, "dist/cli/main.js");
 
 /** Runs the command as a user would. */
-export function ge645(args, options = {}) {
-  const { status, stdout, stderr } = spawnSync(process.execPath, [MAIN, ...args], {
+export function ge645(args, options = {}, main = MAIN) {
+  const { status, stdout, stderr } = spawnSync(process.execPath, [main, ...args], {
     encoding: "utf8",
     input: "",
     timeout: 100_000,

@@ -13,11 +13,13 @@ export interface Identity {
 }
 
 export function identityOf(software: Software): Identity {
-  if (software.kind === "bare") return { program: digest(image(software.image)), supervisor: 0 };
-  return {
-    program: objectsIdentity(software.programs.flatMap(({ objects }) => objects)),
-    supervisor: objectsIdentity(software.supervisor),
-  };
+  const supervisor = software.kind === "bare" ? 0 : objectsIdentity(software.supervisor);
+  return { program: programIdentity(software), supervisor };
+}
+
+export function programIdentity(software: Software): number {
+  if (software.kind === "bare") return digest(image(software.image));
+  return objectsIdentity(software.programs.flatMap(({ objects }) => objects));
 }
 
 export function objectsIdentity(objects: readonly ObjectSegment[]): number {

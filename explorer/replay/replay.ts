@@ -8,6 +8,11 @@ import { isEvent, moveFor, moverOf, type Move } from "./schedule.js";
 import { boot, installFrozen } from "./start.js";
 import type { Token } from "./token.js";
 
+export const ANOTHER_PROGRAM =
+  "the replay token is for another program, or this one has been changed";
+export const ANOTHER_SUPERVISOR =
+  "the replay token is for a supervisor other than this release's or an earlier one's";
+
 /** What goes on until a moment: one move, or with none, the machine's own choice. */
 interface Leg {
   readonly move: Move | undefined;
@@ -30,12 +35,8 @@ export class Replay {
     private readonly token: Token,
   ) {
     const { program, supervisor } = identityOf(software);
-    if (program !== token.program) {
-      throw new InputError("the replay token is for another program, or this one has been changed");
-    }
-    if (supervisor !== token.supervisor) {
-      throw new InputError("the replay token is for a supervisor other than this release's");
-    }
+    if (program !== token.program) throw new InputError(ANOTHER_PROGRAM);
+    if (supervisor !== token.supervisor) throw new InputError(ANOTHER_SUPERVISOR);
     const setup = { software, machine: { ...token.machine, interpret: machine.interpret } };
     this.installation = installFrozen(setup);
     this.legs = boot(installFrozen(setup)).map(({ only, until }) => ({ move: only, until }));
@@ -62,6 +63,13 @@ export class Replay {
       // If it has nothing to do, somebody has moved the machine off the schedule by hand.
       return stop.reason === "waiting" ? installation.advance(limits) : stop;
     }
+  }
+
+  /** As `Installation.runOn`, which takes over if the schedule leaves the run unfinished. */
+  runOn(limits: Pick<RunLimits, "instructions">): Ending | Stop {
+    const stop = this.advance({ ...limits, moment: this.end });
+    const isAtLimit = stop.reason === "limit" && stop.limit === "instructions";
+    return this.ending(stop) ?? (isAtLimit ? stop : this.installation.runOn(limits));
   }
 
   /** As `Installation.ending`: the explorer's own judgement, once the schedule is over. */

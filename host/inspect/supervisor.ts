@@ -2,6 +2,7 @@ import type { Machine } from "../../emulator/machine.js";
 import type { Processor } from "../../emulator/processor/processor.js";
 import { upper } from "../../emulator/word.js";
 import { findObject, layoutOf, type Layout } from "../link/layout.js";
+import type { Name } from "../link/names.js";
 import type { Pointer } from "../link/segments.js";
 import { SymbolTable } from "./symbols.js";
 import { formatChannel, SupervisorTables, type ChannelName, type ProcessInfo } from "./tables.js";
@@ -36,14 +37,13 @@ export class Supervisor {
     const base = tape.addresses.get(at("seg.tc")) ?? 0;
     this.tables = new SupervisorTables(machine, at, base, contents.programs);
     this.symbols = symbolsOf(contents, tape, at);
-    const locker = findObject(contents.supervisor, "locker");
-    this.hasPublishedLocker = !locker.symbols.some(({ name }) => name === "confirm_holder");
+    this.hasPublishedLocker = at("locker$confirm_holder") === undefined;
   }
 
   context(cpu: Processor): Context {
     const pds = this.machine.walk(cpu.dbr, this.at("seg.pds"), 0).address;
     if (pds === null || cpu.dbr === 0) return { process: 0, ring: 0 };
-    const get = (name: string): number => upper(this.machine.core[pds + this.at(name)]);
+    const get = (name: Name): number => upper(this.machine.core[pds + this.at(name)]);
     const slot = get("pds.apte");
     return {
       process: slot === 0 ? 0 : this.tables.word("apte.id", slot),
@@ -118,8 +118,8 @@ function symbolsOf(contents: TapeContents, tape: Tape, at: Layout): SymbolTable 
   }));
   const object = findObject(contents.supervisor, "bootstrap");
   const bootstrap = { name: object.name, object, section: object.sections[0], system: true };
-  const wired = ["dseg", "pds", "tc", "sst", "return", "directory", "core"];
-  const names = new Map(wired.map((name) => [at(`seg.${name}`), name]));
+  const wired = ["dseg", "pds", "tc", "sst", "return", "directory", "core"] as const;
+  const names = new Map<number, string>(wired.map((name) => [at(`seg.${name}`), name]));
   for (let ring = 0; ring < 64; ring++) names.set(at("seg.stack") + ring, `stack_${ring}`);
   return new SymbolTable([...sections, { ...bootstrap, start: { word: 0 } }], names);
 }

@@ -3,6 +3,7 @@ import { decodeSnapshot, type DecodedSnapshot } from "../../emulator/processor/s
 import { lower, signed, upper, WORD } from "../../emulator/word.js";
 import { directoryOffset } from "../link/directory.js";
 import type { Layout } from "../link/layout.js";
+import type { Field, Name, OptionalName } from "../link/names.js";
 import type { Pointer, Program } from "../link/segments.js";
 
 export type ProcessState = (typeof STATES)[number];
@@ -83,13 +84,17 @@ export class SupervisorTables {
   ) {}
 
   /** A word of the tables by name, such as `tc.failures`, or a field of the entry at `entry`. */
-  word(name: string, entry = 0): number {
-    return this.machine.core[this.base + entry + this.at(name)];
+  word(name: Name, entry?: number): number;
+  word(name: OptionalName, entry?: number): number | undefined;
+  word(name: Name | OptionalName, entry = 0): number | undefined {
+    const offset = this.at(name as OptionalName);
+    return offset === undefined ? undefined : this.machine.core[this.base + entry + offset];
   }
 
   /** The names of the words that ring 0 locks with `stac`, by physical address. */
   interlocks(): Map<number, string> {
-    return new Map(["tc.lock", "core.lock"].map((name) => [this.base + this.at(name), name]));
+    const names = ["tc.lock", "core.lock"] as const;
+    return new Map(names.map((name) => [this.base + this.at(name), name]));
   }
 
   /** The live processes, the operator's included, by id. */
@@ -132,13 +137,13 @@ export class SupervisorTables {
   }
 
   /** Six words that `scu` stored. */
-  conditions(name: string, entry = 0): DecodedSnapshot {
+  conditions(name: Name, entry = 0): DecodedSnapshot {
     return decodeSnapshot([0, 1, 2, 3, 4, 5].map((word) => this.word(name, entry + word)));
   }
 
   /** How often processes have blocked in the Locker, and how often another's signal woke them. */
   lockMeters(): { waits: number; wakeups: number } {
-    const sum = (name: string): number =>
+    const sum = (name: Name): number =>
       this.slots().reduce((total, slot) => total + this.word(name, slot), 0);
     return { waits: sum("apte.lock_waits"), wakeups: sum("apte.lock_wakeups") };
   }
@@ -178,7 +183,7 @@ export class SupervisorTables {
   }
 
   private processAt(slot: number): ProcessInfo {
-    const get = (name: string): number => this.word(`apte.${name}`, slot);
+    const get = (name: Field<"apte">): number => this.word(`apte.${name}`, slot);
     const state = STATES.find((name) => this.at(`state.${name}`) === get("state")) ?? "running";
     const [high, low] = this.pair("apte.time", slot);
     const used = signed(high) * WORD + low;
@@ -198,7 +203,7 @@ export class SupervisorTables {
 
   private waitAt(slot: number): Wait | undefined {
     const [first, second] = this.pair("apte.awaited", slot);
-    const is = (name: string): boolean =>
+    const is = (name: Field<"waits">): boolean =>
       this.word("apte.waits", slot) === this.at(`waits.${name}`);
     if (is("channel")) return { for: "channel", name: [first, second] };
     if (is("process")) return { for: "process", id: first };
@@ -228,7 +233,7 @@ export class SupervisorTables {
   }
 
   /** A linked list, which may be half changed or, after a deposit, circular. */
-  private chain(head: string, entry: number, next: string): number[] {
+  private chain(head: Name, entry: number, next: Name): number[] {
     const seen = new Set<number>();
     let link = upper(this.word(head, entry));
     while (link !== 0 && link < this.at("tc.size") && !seen.has(link)) {
@@ -238,7 +243,7 @@ export class SupervisorTables {
     return [...seen];
   }
 
-  private pair(name: string, entry: number): [number, number] {
+  private pair(name: Name, entry: number): [number, number] {
     return [this.word(name, entry), this.word(name, entry + 1)];
   }
 

@@ -1,7 +1,7 @@
 import type { Source } from "../../asm/assemble.js";
 import { InputError, suggestion } from "../../text/diagnostic.js";
 import { FILES } from "./assets.js";
-import { packageFile } from "./package.js";
+import { packageFile, type Files } from "./package.js";
 import type { Program } from "./segments.js";
 import { assemblePackageFile } from "./sources.js";
 
@@ -13,43 +13,49 @@ export interface BundledProgram {
   bare: boolean;
   /** The files to assemble, the one with its name first. */
   sources: Source[];
+  /** The package that it is from, which has its include files. */
+  files: Files;
 }
 
 /** A program is `name.alm`, or a folder that has `name/name.alm`. */
-export function bundledNames(): string[] {
-  return Object.keys(FILES).flatMap(
+export function bundledNames(files: Files = FILES): string[] {
+  return Object.keys(files).flatMap(
     (path) => /^programs\/([\w-]+)(?:\/\1)?\.alm$/.exec(path)?.[1] ?? [],
   );
 }
 
-export function bundledProgram(name: string): BundledProgram | undefined {
-  return bundledNames().includes(name) ? readProgram(name) : undefined;
+export function bundledProgram(name: string, files: Files = FILES): BundledProgram | undefined {
+  return bundledNames(files).includes(name) ? readProgram(name, files) : undefined;
 }
 
-function readProgram(name: string): BundledProgram {
+function readProgram(name: string, files: Files): BundledProgram {
   const folder = `programs/${name}/`;
-  const others = Object.keys(FILES).filter(
+  const others = Object.keys(files).filter(
     (path) => path.startsWith(folder) && !path.endsWith(".incl.alm"),
   );
   const paths = new Set([`programs/${name}.alm`, `${folder}${name}.alm`, ...others]);
-  const sources = [...paths].flatMap((path) => packageFile(path) ?? []);
+  const sources = [...paths].flatMap((path) => packageFile(path, files) ?? []);
   const { text } = sources[0];
   const summary = /^" \w+: (.*)/.exec(text)?.[1] ?? "";
-  return { name, summary, bare: /^\s+bare\b/m.test(text), sources };
+  return { name, summary, bare: /^\s+bare\b/m.test(text), sources, files };
 }
 
-export function requireBundled(name: string): BundledProgram {
-  const program = bundledProgram(name);
+export function requireBundled(name: string, files?: Files): BundledProgram {
+  const program = bundledProgram(name, files);
   if (program) return program;
   throw new InputError(`there is no bundled program ${name}${suggestion(name, bundledNames())}`);
 }
 
 export function bundledPrograms(): BundledProgram[] {
-  return bundledNames().map(readProgram);
+  return bundledNames().map((name) => readProgram(name, FILES));
 }
 
-export function assembleBundled({ name, summary, sources }: BundledProgram): Program {
-  return { name, summary, objects: sources.map((source) => assemblePackageFile(source)) };
+export function assembleBundled({ name, summary, sources, files }: BundledProgram): Program {
+  return {
+    name,
+    summary,
+    objects: sources.map((source) => assemblePackageFile(source, [], files)),
+  };
 }
 
 /** Its sources, and the include files of its own that they need. */

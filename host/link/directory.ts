@@ -4,6 +4,7 @@ import { pack } from "../../asm/operands/characters.js";
 import { fromHalves } from "../../emulator/word.js";
 import type { Layout } from "./layout.js";
 import { itsPair, type Linker } from "./linker.js";
+import type { Field } from "./names.js";
 import { USER_RING, type Program, type Segment } from "./segments.js";
 
 function isStart({ entry, gate }: Definition): boolean {
@@ -41,7 +42,7 @@ export function directoryWords(
   words[at("directory.end")] = fromHalves(words.length, 0);
   words[at("directory.autorun")] = Number(autorun);
   programs.forEach((program, index) => {
-    const set = (name: string, ...values: number[]): void =>
+    const set = (name: Field<"program">, ...values: number[]): void =>
       words.set(values, directoryOffset(index, at) + at(`program.${name}`));
     const { object, definition } = firstEntry(program);
     const own = segments.filter((segment) => segment.program === program);

@@ -46,8 +46,9 @@ export class Linker {
     return contents;
   }
 
-  /** Where `name$symbol` of the supervisor leads. */
-  system(name: string, symbol: string): Pointer {
+  /** Where a `segment$symbol` of the supervisor leads. */
+  system(reference: string): Pointer {
+    const [name, symbol] = reference.split("$");
     return this.find(this.visibleFrom(undefined), name, symbol, "the supervisor");
   }
 

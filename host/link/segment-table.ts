@@ -3,6 +3,7 @@ import { LINK_SECTION, type Gate } from "../../asm/formats/object.js";
 import { Class, Descriptor } from "../../emulator/processor/descriptors.js";
 import { fromHalves } from "../../emulator/word.js";
 import type { Layout } from "./layout.js";
+import type { Name } from "./names.js";
 import type { Access, Segment } from "./segments.js";
 
 const CLASSES = {
@@ -55,7 +56,7 @@ export class SegmentTable {
   }
 
   /** Stores words at a named place. */
-  set(name: string, words: readonly number[], index = 0): void {
+  set(name: Name, words: readonly number[], index = 0): void {
     words.forEach((word, i) => (this.words[this.at(name) + index + i] = word));
   }
 
@@ -70,8 +71,8 @@ export class SegmentTable {
       template: (entry.template ?? 0) / 64,
       program: entry.program ?? 0,
     };
-    for (const [column, value] of Object.entries(upperHalves)) {
-      this.set(`sst.${column}`, [fromHalves(value, 0)], number);
+    for (const column of Object.keys(upperHalves) as (keyof typeof upperHalves)[]) {
+      this.set(`sst.${column}`, [fromHalves(upperHalves[column], 0)], number);
     }
   }
 

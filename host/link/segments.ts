@@ -52,19 +52,8 @@ export function numberSegments(
   const add = (object: ObjectSegment, program?: Program): void => {
     for (const section of object.sections) {
       if (section.length === 0 && section.kind !== "shared") continue;
-      const hardcore = !program && object.name === "hcs" && section.kind === "text";
-      segments.push({
-        number: hardcore ? at("seg.hcs") : next++,
-        name: section.kind === "link" ? `${object.name}.link` : section.name,
-        object,
-        section,
-        program,
-        class: hardcore ? "master" : classOf(object, section),
-        private: section.hasStatic,
-        access: hardcore
-          ? { low: 0, write: 0, read: 0, call: 0 }
-          : accessOf(object, section, program),
-      });
+      const number = isHardcore(object, section, program) ? at("seg.hcs") : next++;
+      segments.push(segmentOf(number, object, section, program));
     }
   };
   for (const object of supervisor) if (object.name !== "bootstrap") add(object);
@@ -79,6 +68,29 @@ export function numberSegments(
     );
   }
   return segments;
+}
+
+export function segmentOf(
+  number: number,
+  object: ObjectSegment,
+  section: Section,
+  program?: Program,
+): Segment {
+  const hardcore = isHardcore(object, section, program);
+  return {
+    number,
+    name: section.kind === "link" ? `${object.name}.link` : section.name,
+    object,
+    section,
+    program,
+    class: hardcore ? "master" : classOf(object, section),
+    private: section.hasStatic,
+    access: hardcore ? { low: 0, write: 0, read: 0, call: 0 } : accessOf(object, section, program),
+  };
+}
+
+function isHardcore(object: ObjectSegment, section: Section, program?: Program): boolean {
+  return !program && object.name === "hcs" && section.kind === "text";
 }
 
 function classOf(object: ObjectSegment, section: Section): Segment["class"] {

@@ -1,7 +1,7 @@
 import { assemble, type Source } from "../../asm/assemble.js";
 import { InputError } from "../../text/diagnostic.js";
 import type { ObjectSegment } from "../../asm/formats/object.js";
-import { packageFile, packageInclude, type LockerVersion } from "./package.js";
+import { packageFile, packageIncludes, type Files, type LockerVersion } from "./package.js";
 
 const SOURCES = [
   "library/sys_info",
@@ -18,8 +18,15 @@ const SOURCES = [
 ];
 
 /** Assembles a file of the package, with the include files beside it and the supervisor's. */
-export function assemblePackageFile(source: Source, args: string[] = []): ObjectSegment {
-  const { object, diagnostics } = assemble(source, { arguments: args, include: packageInclude });
+export function assemblePackageFile(
+  source: Source,
+  args: string[] = [],
+  files?: Files,
+): ObjectSegment {
+  const { object, diagnostics } = assemble(source, {
+    arguments: args,
+    include: packageIncludes(files),
+  });
   if (object && diagnostics.length === 0) return object;
   throw InputError.from(diagnostics);
 }

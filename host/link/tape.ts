@@ -6,8 +6,12 @@ import { fromHalves } from "../../emulator/word.js";
 import { directoryOffset, directoryWords } from "./directory.js";
 import { findObject, layoutOf, type Layout } from "./layout.js";
 import { itsPair, Linker } from "./linker.js";
+import type { Name } from "./names.js";
 import { boundedLength, descriptorBits, SegmentTable } from "./segment-table.js";
 import { numberSegments, type Program, type Segment } from "./segments.js";
+
+/** A symbol, so that the tape is no part of the contents when they are stored or compared. */
+export const ALREADY_LINKED = Symbol("the tape that was made of these contents");
 
 /** What goes on a boot tape. */
 export interface TapeContents {
@@ -15,10 +19,12 @@ export interface TapeContents {
   programs: Program[];
   /** Run the first program and shut down, instead of giving the operator a prompt. */
   autorun: boolean;
+  /** A saved machine goes on with the tape that it was booted from. */
+  [ALREADY_LINKED]?: Tape;
 }
 
 export interface Tape {
-  records: number[][];
+  records: readonly (readonly number[])[];
   segments: Segment[];
   /** Where in core each segment goes, by number. Private segments have no one place. */
   addresses: Map<number, number>;
@@ -31,8 +37,13 @@ const LONGEST_RECORD = 4094;
 /** Enough for the idle processes, the operator and a few more. */
 const LEAST_FREE_UNITS = 80;
 
-/** Links the supervisor and the programs, and lays them out for this machine's core. */
+/**
+ * Links the supervisor and the programs, and lays them out for this machine's core. A stored token
+ * counts cycles that can depend on the layout, so a released supervisor's tape must never change:
+ * lay out something new only for a supervisor that defines a new, optional name.
+ */
 export function makeTape(contents: TapeContents, machine: MachineOptions): Tape {
+  if (contents[ALREADY_LINKED]) return contents[ALREADY_LINKED];
   const at = layoutOf(contents.supervisor);
   const segments = numberSegments(contents.supervisor, contents.programs, at);
   const linker = new Linker(segments);
@@ -60,7 +71,7 @@ export function makeTape(contents: TapeContents, machine: MachineOptions): Tape 
     table.enterGates(segment);
   }
 
-  const wire = (name: string, length: number, words?: ArrayLike<number>, read = 0): number => {
+  const wire = (name: Name, length: number, words?: ArrayLike<number>, read = 0): number => {
     const address = loader.place(length, words);
     enter({ number: at(name), length, address, access: { low: 0, write: 0, read, call: read } });
     return address;
@@ -77,9 +88,10 @@ export function makeTape(contents: TapeContents, machine: MachineOptions): Tape 
     const access = { low: 0, write: ring, read: ring, call: ring };
     enter({ number: at("seg.stack") + ring, length: at("stack.size"), access });
   }
-  table.set("sst.return_point", itsPair(linker.system("crossing_", "return")));
-  table.set("sst.start_point", itsPair(linker.system("crossing_", "start")));
-  table.set("sst.overseer", itsPair(linker.system("overseer", "overseer")));
+  const pointer = (name: Name): number[] => itsPair(linker.system(at.spelling(name)));
+  table.set("sst.return_point", pointer("crossing_$return"));
+  table.set("sst.start_point", pointer("crossing_$start"));
+  table.set("sst.overseer", pointer("overseer$overseer"));
   configure(table, machine, loader.end, at);
   loader.load(tableAddress, table.words);
 
@@ -88,7 +100,8 @@ export function makeTape(contents: TapeContents, machine: MachineOptions): Tape 
     tableAddress / 64,
     descriptorBits(descriptorSegment) & ~Descriptor.AccessMask,
   );
-  const first = bootstrapRecord(findObject(contents.supervisor, "bootstrap"), dbr);
+  const first = bootstrapRecord(findObject(contents.supervisor, "bootstrap"));
+  first[at("bootstrap$boot_dbr")] = dbr;
   return { records: [first, ...loader.records, [0, 0]], segments, addresses, dbr };
 }
 
@@ -120,12 +133,10 @@ function configure(table: SegmentTable, machine: MachineOptions, used: number, a
   }
 }
 
-function bootstrapRecord(bootstrap: ObjectSegment, dbr: number): number[] {
+function bootstrapRecord(bootstrap: ObjectSegment): number[] {
   const { length, runs } = bootstrap.sections[TEXT_SECTION];
   const record = new Float64Array(length);
   for (const { offset, words } of runs) record.set(words, offset);
-  for (const { name, offset } of bootstrap.definitions)
-    if (name === "boot_dbr") record[offset] = dbr;
   return [...record];
 }
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { assemble, InputError, Machine } from "../../index.js";
+import { assemble, explore, InputError, Machine } from "../../index.js";
 
 const RACE = assemble(" bare\n lda count\n ada 1,dl\n sta count\n dis\ncount: dec 0\n");
 
@@ -52,6 +52,34 @@ describe("Machine", () => {
     expect(machine.run().stop).toBe("halted");
   });
 
+  it("has a QUIT button", () => {
+    const machine = Machine.boot(assemble(" name spin\n entry go\ngo: tra go"));
+    machine.type("run spin\n");
+    expect(machine.run({ instructions: 500_000 }).stop).toBe("limit");
+    machine.quit();
+    expect(machine.run({ instructions: 5_000_000 }).stop).toBe("input");
+    expect(machine.takeOutput()).toMatch(/quit.*\n> $/i);
+  });
+
+  it("follows each of explore's tokens to its outcome, however the run is cut up", async () => {
+    const { outcomes } = await explore(RACE, { cpus: 2, dump: ["count"] });
+    const counts = outcomes.map(({ replay }) => {
+      const machine = Machine.load(RACE, { replay });
+      while (machine.run({ instructions: 1 }).stop === "limit");
+      return machine.read("count");
+    });
+    expect(counts).toEqual(outcomes.map(({ dump }) => parseInt(Object.values(dump)[0], 8)));
+    expect(counts.toSorted()).toEqual([1, 2]);
+    const [{ replay }] = outcomes;
+    expect(() => Machine.load(RACE, { replay, cpus: 3 })).toThrow(/an option differs/);
+  });
+
+  it("follows a token to a loop that never ends", async () => {
+    const program = assemble(" bare\n szn flag\n tze *-1\n dis\nflag: dec 0\n");
+    const [{ replay, ...failure }] = (await explore(program)).failures;
+    expect(Machine.load(program, { replay }).run()).toEqual({ stop: "loop", failures: [failure] });
+  });
+
   it("runs a core image, with words written into it", () => {
     const machine = Machine.load({ image: "1000 002000054000 000000616000\nstart 1000" });
     machine.write(0o2000, 6);
@@ -66,6 +94,8 @@ describe("Machine", () => {
     () => Machine.load("hello", { cpus: 9 }),
     () => Machine.load("hello", { cpu: 2 }),
     () => Machine.load("hello", { locker: "best" }),
+    () => Machine.load("hello", { replay: "r1-x" }),
+    () => Machine.load("hello", { replay: 1 }),
     () => Machine.load({ object: "text" }),
     () => Machine.restore(new Uint8Array(9)),
     () => Machine.load(RACE).step(1),

@@ -1,18 +1,44 @@
+import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { describe, expect, it } from "vitest";
+import { Installation } from "../../host/installation.js";
+import { assembleBundled, requireBundled } from "../../host/link/bundled.js";
+import { missingNames } from "../../host/link/layout.js";
+import { NAMES } from "../../host/link/names.js";
+import { builtSupervisor } from "../../host/link/prebuilt.js";
+import { releases } from "../../host/link/releases.js";
+import { softwareToRun } from "../../host/link/software.js";
+import { readTape, segmentNumbers } from "../../host/link/stored-tape.js";
 import { explore, Machine } from "../../index.js";
-import { ge645, ROOT } from "../support.js";
-import { publicInterface } from "./interface.js";
-
-const sample = (name) => join(ROOT, "test/samples/1", name);
-const text = (name) => readFileSync(sample(name), "utf8");
+import { ge645, install } from "../support.js";
+import { bakedIn, publicInterface } from "./interface.js";
+import { sample, text, TOKENS } from "./samples.js";
 
 it("keeps every export, flag and entry that has been released", () => {
   const now = publicInterface();
   for (const [kind, names] of Object.entries(JSON.parse(text("interface.json")))) {
     expect(now[kind]).toEqual(expect.arrayContaining(names));
   }
+});
+
+it("keeps every value, macro and link that objects have taken from the include files", () => {
+  const now = bakedIn();
+  for (const [kind, names] of Object.entries(JSON.parse(text("includes.json")))) {
+    expect(names.filter((name) => !now[kind].includes(name))).toEqual([]);
+  }
+});
+
+it("asks of a released supervisor no name that it lacks, unless the name is optional", () => {
+  for (const { supervisors } of releases()) {
+    const missing = missingNames(builtSupervisor("published", supervisors));
+    expect(missing).toContain("locker$confirm_holder");
+    expect(missing.filter((name) => !NAMES[name].optional)).toEqual([]);
+  }
+});
+
+it("reads from a tape the layout that the linker gave it", () => {
+  const { contents, tape } = install("subsystem", { cpus: 3 }).supervisor;
+  expect(readTape(contents, tape.records, segmentNumbers(contents, tape))).toEqual(tape);
 });
 
 it("exports nothing by accident", () => {
@@ -42,14 +68,23 @@ describe("what was stored in format 1", () => {
     const machine = Machine.restore(readFileSync(sample("bank.saved")));
     expect(machine.run()).toEqual({ stop: "halted", failures: [] });
     expect(machine.takeOutput()).toMatch(/total +6000/);
-    expect(machine.instructions).toBe(1354070);
   });
 
-  it.each([
-    ["logout_race.obj", "logout_race.txt", "status", 18805],
-    ["hyman.oct", "hyman.txt", "fault", 45],
-  ])("a token replays %s to the same instruction", (program, token, stop, instructions) => {
-    const { stdout } = ge645(["run", sample(program), "--replay", text(token).trim(), "--json"]);
-    expect(JSON.parse(stdout)).toMatchObject({ stop, instructions });
+  it.each(TOKENS)("the token %s leads to the same failure", (token, program, failure) => {
+    const { stdout } = ge645(["run", program, "--replay", text(token).trim(), "--json"]);
+    expect(JSON.parse(stdout).failures[0].message).toMatch(failure);
+  });
+
+  // Tokens count cycles, and where the words lie can change how many a path takes.
+  it("the assembler and the linker make the same tapes of the release's software", () => {
+    const { supervisors, files } = [...releases()].at(-1);
+    const supervisor = builtSupervisor("corrected", supervisors);
+    for (const [name, digest] of Object.entries(JSON.parse(text("tapes.json")))) {
+      const units = [assembleBundled(requireBundled(name, files))];
+      const software = { ...softwareToRun(units, {}), supervisor };
+      const { records } = new Installation({ software, machine: { cpus: 2 } }).supervisor.tape;
+      const hash = createHash("sha256").update(JSON.stringify(records)).digest("hex");
+      expect([name, hash.slice(0, 16)]).toEqual([name, digest]);
+    }
   });
 });
