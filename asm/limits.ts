@@ -1,4 +1,5 @@
 import { HALF } from "../emulator/word.js";
+import { MOST_FILE_BYTES } from "../text/decode.js";
 import { grouped } from "../text/wording.js";
 
 /** Far above real use. They bound the time and memory that any input can take. */
@@ -24,7 +25,7 @@ export const LIMITS = {
   sharedSegments: 256,
   diagnostics: 500,
   imageWords: 2 ** 20,
-  objectCharacters: 64 * 2 ** 20,
+  objectCharacters: MOST_FILE_BYTES,
 } as const;
 
 /** What costs more than its length counts as this many characters against `expandedCharacters`. */

@@ -1,8 +1,9 @@
 import { setImmediate as breathe } from "node:timers/promises";
 import { printable } from "../text/printable.js";
-import type { RunLimits, Stop } from "../emulator/scheduler.js";
+import type { Stop } from "../emulator/scheduler.js";
 import type { Failure } from "../host/inspect/failures.js";
 import type { Driver, Ending, Installation } from "../host/installation.js";
+import { runLoop } from "../host/run.js";
 import { Keyboard } from "./keyboard.js";
 import { tell } from "./messages.js";
 
@@ -25,6 +26,8 @@ export interface OperatorOptions {
 
 /** Instructions between looks at the keyboard. Fixed, so that piped input arrives repeatably. */
 const SLICE = 200_000;
+/** Emulated nanoseconds between looks at the wall clock, under `--pace real`. */
+const PACED_SLICE = 20e6;
 /** How long a silent pipe may keep the clock stopped, in milliseconds. */
 const PIPE_GRACE = 250;
 
@@ -62,20 +65,22 @@ export class Operator {
   private async loop(): Promise<Outcome> {
     const { installation, options } = this;
     const { machine } = installation;
-    const { driver = installation, maxInstructions = Infinity } = options;
+    const loop = runLoop(installation, {
+      driver: options.driver ?? installation,
+      limits: { instructions: options.maxInstructions },
+      slice: { instructions: SLICE, nanoseconds: options.realTime ? PACED_SLICE : undefined },
+    });
     for (let breathedAt = performance.now(); ;) {
       if (this.interrupted) return { stop: "interrupted", failures: installation.failures() };
-      const stop = driver.advance(this.nextLimits(maxInstructions));
+      const next = loop.next();
       this.show(machine.takeOutput());
-      const ending = driver.ending(stop);
-      if (ending) return ending;
-      if (stop.reason === "limit" && stop.limit === "instructions") {
-        if (machine.instructions >= maxInstructions) {
-          return { stop: "limit", failures: installation.failures() };
-        }
+      if (next.done) {
+        const end = next.value;
+        return "failures" in end ? end : { stop: "limit", failures: installation.failures() };
       }
-      this.watchForDeadlock(stop);
-      if (machine.awaitingInput) await this.attendKeyboard(stop);
+      const { stop, wantsInput, deadlock } = next.value;
+      if (deadlock) tell(deadlock.message);
+      if (wantsInput) await this.attendKeyboard(stop);
       if (options.realTime) await this.keepPace();
       await options.drain?.();
       if (performance.now() - breathedAt > 20) {
@@ -85,46 +90,15 @@ export class Operator {
     }
   }
 
-  private nextLimits(maxInstructions: number): RunLimits {
-    const { instructions, time } = this.installation.machine;
-    return {
-      instructions: Math.min(instructions + SLICE, maxInstructions),
-      time: this.options.realTime ? time + 20e6 : undefined,
-    };
-  }
-
-  private get atConsole(): boolean {
-    return this.installation.supervisor?.contents.autorun === false;
-  }
-
-  /** The job that the operator's process is waiting for, or 0. */
-  private get foreground(): number {
-    return this.atConsole ? this.installation.supervisor!.tables.word("tc.foreground") : 0;
-  }
-
   private interrupt(): void {
-    if (this.foreground === 0) this.interrupted = true;
+    if (this.installation.foregroundJob === 0) this.interrupted = true;
     else this.installation.machine.quit();
     this.keyboard.wake();
   }
 
-  /** A program that can never end would keep the prompt away for good. */
-  private watchForDeadlock(stop: Stop): void {
-    const { installation, foreground } = this;
-    const deadlock = foreground && installation.deadlockAt(stop, foreground);
-    if (!deadlock) return;
-    tell(deadlock.message);
-    installation.machine.quit();
-  }
-
   private async attendKeyboard(stop: Stop): Promise<void> {
     const { keyboard } = this;
-    const { machine } = this.installation;
     const due = stop.reason === "input" ? (stop.due ?? Infinity) : undefined;
-    if (this.installation.isPrompting) {
-      if (due !== undefined) machine.idleUntil(due);
-      return;
-    }
     if (this.typeLine()) return;
     if (!this.installation.isTyping) keyboard.prompt(this.partialLine || this.prompt);
     if (!keyboard.isTerminal && !this.graceUsed) {
@@ -144,7 +118,7 @@ export class Operator {
     else {
       machine.type(`${line}\n`);
       if (keyboard.isTerminal) this.partialLine = this.prompt = "";
-      else if (this.atConsole) this.show(`${line}\n`);
+      else if (this.installation.hasConsole) this.show(`${line}\n`);
     }
     return true;
   }

@@ -10,7 +10,8 @@ import type { Supervisor } from "../host/inspect/supervisor.js";
 import type { Address } from "../host/inspect/symbols.js";
 import type { ProcessInfo } from "../host/inspect/tables.js";
 import { frameOf, isPassage, mnemonicOf } from "./calls.js";
-import { offsetFrom, placeOfFault, type Target } from "../host/inspect/target.js";
+import { instructionAddress } from "../host/inspect/running.js";
+import { offsetFrom, type Target } from "../host/inspect/target.js";
 
 export interface Frame {
   /** The current instruction of the innermost procedure; the call, in the others. */
@@ -68,7 +69,8 @@ class Stack {
   fromConditions(words?: ArrayLike<number>, liveSp?: Pointer): Frame[] {
     if (this.pds("pds.unborn") !== 0) return [];
     const conditions = words ?? [0, 1, 2, 3, 4, 5].map((n) => this.pds("pds.scu", n));
-    const place = placeOfFault(decodeSnapshot(conditions));
+    const fault = decodeSnapshot(conditions);
+    const place = instructionAddress(fault.mode, fault);
     const base = (n: number): number => upper(this.pds("pds.bases", n));
     const sp = liveSp ?? { segment: base(SP + 1), word: base(SP) };
     const own = isPassage(this.target, place) ? [] : [{ place, ring: this.ringOf(sp) }];

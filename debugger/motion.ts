@@ -9,7 +9,7 @@ import { both } from "../host/observers.js";
 import { lastMomentWith, searchBack } from "./history/search.js";
 import type { HandStep, Session } from "./session.js";
 import { spinOf } from "./spin.js";
-import { isInMidInstruction } from "../host/inspect/target.js";
+import { isInMidInstruction } from "../host/inspect/running.js";
 
 /** Why a motion ended. "start" is as far back as it goes; "limit" is `--max-instructions`. */
 export type Reason =

@@ -2,6 +2,7 @@ import type { Processor } from "../emulator/processor/processor.js";
 import type { Address } from "../host/inspect/symbols.js";
 import { lookAhead } from "../host/observers.js";
 import { workingRegisters } from "../host/inspect/registers.js";
+import { operandAddress } from "../host/inspect/running.js";
 import type { Target } from "../host/inspect/target.js";
 
 /** A loop that changes nothing, so that only another module or an interrupt can end it. */
@@ -23,15 +24,13 @@ export function spinOf(target: Target, cpu: Processor): Spin | undefined {
   let spin: Spin | undefined;
   lookAhead(machine, () => {
     machine.observer = {
-      cycle({ kind, access, address, before, after, tbr, ca }) {
+      cycle(cycle) {
+        const { kind, access, address, before, after } = cycle;
         if (before.some((word, i) => word !== after[i])) {
           seen.clear();
           reads.clear();
         } else if (kind === "operand" && access !== "write") {
-          reads.set(
-            address,
-            cpu.modeName === "absolute" ? { word: address } : { segment: tbr, word: ca },
-          );
+          reads.set(address, operandAddress(cpu.modeName, cycle));
         }
       },
       fault: () => true,

@@ -11,13 +11,8 @@ import {
   mnemonicOf,
   type Executed,
 } from "./calls.js";
-import {
-  isInMidInstruction,
-  offsetFrom,
-  placeOfFault,
-  sameAddress,
-  type Target,
-} from "../host/inspect/target.js";
+import { instructionAddress, isInMidInstruction } from "../host/inspect/running.js";
+import { offsetFrom, sameAddress, type Target } from "../host/inspect/target.js";
 
 /** What `nexti`, `next` and `finish` run to the end of. */
 export type Extent = "instruction" | "line" | "procedure";
@@ -59,7 +54,7 @@ export class SteppingOver implements Observer {
   }
 
   fault(cpu: Processor, fault: FaultTaken): void {
-    if (!this.target.supervisor && cpu === this.cpu) this.handler ??= { from: placeOfFault(fault) };
+    if (!this.target.supervisor && cpu === this.cpu) this.handler ??= { from: instructionAddress(fault.mode, fault) };
   }
 
   instruction(cpu: Processor): boolean {

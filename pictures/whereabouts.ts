@@ -1,8 +1,8 @@
 import type { MemoryCycle } from "../emulator/observer.js";
 import type { Processor } from "../emulator/processor/processor.js";
-import { Mode } from "../emulator/processor/terms.js";
 import { HALF, lower } from "../emulator/word.js";
 import type { Installation } from "../host/installation.js";
+import { instructionAddress, operandAddress, type ModeName } from "../host/inspect/running.js";
 import type { Context } from "../host/inspect/supervisor.js";
 import type { Address } from "../host/inspect/symbols.js";
 
@@ -25,7 +25,7 @@ export class Whereabouts {
   /** The lower half of that instruction. */
   code = 0;
   private dbr = -1;
-  private mode = Mode.Absolute;
+  private mode: ModeName = "absolute";
 
   constructor(
     private readonly installation: Installation,
@@ -37,8 +37,8 @@ export class Whereabouts {
     const { cpu } = this;
     this.code = lower(cpu.instructionWord);
     // In a vector pair IC is still that of the instruction broken into.
-    if (!cpu.inVector) this.spot = this.instructionAt(cpu.pbr, cpu.ic);
-    if (cpu.dbr !== this.dbr || cpu.mode !== this.mode) this.review();
+    if (!cpu.inVector) this.spot = this.instructionAt(cpu);
+    if (cpu.dbr !== this.dbr || cpu.modeName !== this.mode) this.review();
   }
 
   /** Call when the processor has taken a fault or an interrupt. */
@@ -54,34 +54,33 @@ export class Whereabouts {
   }
 
   /** Call at each memory cycle. A fetch, or what `rcu` resumes, comes with no boundary before it. */
-  cycle({ kind, pbr, ic }: MemoryCycle): void {
+  cycle(cycle: MemoryCycle): void {
     const { cpu } = this;
     if (cpu.inVector) return;
-    if (kind === "fetch") this.spot = this.instructionAt(pbr, ic);
-    if (cpu.mode === this.mode) return;
-    this.spot = this.instructionAt(cpu.pbr, cpu.ic);
+    if (cycle.kind === "fetch") this.spot = this.instructionAt(cycle);
+    if (cpu.modeName === this.mode) return;
+    this.spot = this.instructionAt(cpu);
     this.code = cpu.code;
     this.review();
   }
 
-  /** The word that a cycle touched, as the program would name it. */
-  operand({ kind, address, tbr, ca }: MemoryCycle): Spot {
-    const named = kind === "operand" || kind === "indirect" || kind === "tally";
-    const absolute = this.mode === Mode.Absolute && address >> 1 === ca >> 1;
-    if (!named || absolute || !this.installation.supervisor) return spotOf(undefined, address);
-    // A pair is named by its even word.
-    return spotOf(tbr, (ca & ~1) | (address & 1));
+  /** The word that a cycle touched. A bare program's labels are physical, so its operands are too. */
+  operand(cycle: MemoryCycle): Spot {
+    if (!this.installation.supervisor) return spotOf(undefined, cycle.address);
+    const { segment, word } = operandAddress(this.mode, cycle);
+    return spotOf(segment, word);
   }
 
-  private instructionAt(pbr: number, ic: number): Spot {
-    return spotOf(this.cpu.mode === Mode.Absolute ? undefined : pbr, ic);
+  private instructionAt(at: Processor | MemoryCycle): Spot {
+    const { segment, word } = instructionAddress(this.cpu.modeName, at);
+    return spotOf(segment, word);
   }
 
   /** The supervisor's tables are read only when the DBR or the mode has changed. */
   private review(): void {
     const { cpu, context } = this;
     this.dbr = cpu.dbr;
-    this.mode = cpu.mode;
+    this.mode = cpu.modeName;
     const now = this.installation.supervisor?.context(cpu) ?? context;
     if (now.process !== context.process || now.ring !== context.ring) this.context = now;
   }

@@ -1,13 +1,15 @@
 import { InputError } from "./diagnostic.js";
-import { LIMITS, LimitError } from "../asm/limits.js";
+import { grouped } from "./wording.js";
+
+export const MOST_FILE_BYTES = 64 * 2 ** 20;
 
 /**
  * Reads a text file however it was saved: UTF-8, UTF-16 or Latin-1, with any line ends.
  * The result has LF line ends, no byte-order mark, and blanks for the other kinds of space.
  */
 export function decodeText(bytes: Uint8Array, path: string): string {
-  if (bytes.length > LIMITS.objectCharacters) {
-    throw new InputError(`${path}: ${new LimitError("bytes", LIMITS.objectCharacters).message}`);
+  if (bytes.length > MOST_FILE_BYTES) {
+    throw new InputError(`${path}: too many bytes: the limit is ${grouped(MOST_FILE_BYTES)}`);
   }
   const text = withoutPadding(decode(bytes));
   if (hasManyControls(text)) {
@@ -16,19 +18,8 @@ export function decodeText(bytes: Uint8Array, path: string): string {
   return normalize(text);
 }
 
-/** The lines of a text, normalized as by `decodeText`. A final newline starts no line. */
-export function splitLines(text: string): string[] {
-  if (text.length > LIMITS.sourceCharacters) {
-    throw new LimitError("characters", LIMITS.sourceCharacters);
-  }
-  const lines = normalize(text).split("\n", LIMITS.sourceLines + 2);
-  if (lines.at(-1) === "") lines.pop();
-  if (lines.length > LIMITS.sourceLines) throw new LimitError("lines", LIMITS.sourceLines);
-  return lines;
-}
-
-/** Works a piece at a time, as one replacement of millions of matches takes too much memory. */
-function normalize(text: string): string {
+/** Makes line ends and spaces plain. It works in pieces, as one huge replacement takes much memory. */
+export function normalize(text: string): string {
   const pieces: string[] = [];
   for (let start = 0; start < text.length;) {
     let end = start + 0x10000;

@@ -1,5 +1,4 @@
 import { MachineError } from "../emulator/options.js";
-import type { ObjectSegment, SourcePosition } from "../asm/formats/object.js";
 import { printable } from "./printable.js";
 import { expandTabs } from "./wording.js";
 
@@ -47,8 +46,8 @@ export function isBadInput(error: unknown): error is InputError | MachineError {
 
 /** A diagnostic about a statement of an assembled object, as for a link error. */
 export function diagnosticAt(
-  object: ObjectSegment,
-  { file, line, column }: SourcePosition,
+  object: { files: readonly { path: string; lines: readonly string[] }[] },
+  { file, line, column }: { file: number; line: number; column: number },
   message: string,
   severity: Diagnostic["severity"] = "error",
 ): Diagnostic {

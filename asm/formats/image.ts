@@ -3,7 +3,7 @@ import { InputError, type Diagnostic } from "../../text/diagnostic.js";
 import { LIMITS, LimitError } from "../limits.js";
 import type { Run } from "./object.js";
 import { quote } from "../../text/printable.js";
-import { splitLines } from "../../text/decode.js";
+import { splitLines } from "../source/lines.js";
 
 /** The contents of core, and where the processors start. */
 export interface CoreImage {

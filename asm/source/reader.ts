@@ -1,7 +1,7 @@
 import type { ChainLink, Place } from "../../text/diagnostic.js";
 import { LIMITS, LimitError } from "../limits.js";
 import type { SourceFile, SourcePosition } from "../formats/object.js";
-import { splitLines } from "../../text/decode.js";
+import { splitLines } from "./lines.js";
 import { Scanner } from "./scanner.js";
 
 export interface Source {

@@ -1,6 +1,5 @@
 /** The commands that change the machine from outside. The history keeps each change. */
 
-import { isDeepStrictEqual } from "node:util";
 import { InputError } from "../../text/diagnostic.js";
 import type { Machine } from "../../emulator/machine.js";
 import { Executing, Mode } from "../../emulator/processor/terms.js";
@@ -71,13 +70,18 @@ const BUTTONS: readonly { name: string; press: (machine: Machine, cpu: number) =
   })),
 ];
 
+/** The same for equal options, in whatever order they were given. */
+function optionsText({ options }: Machine): string {
+  return JSON.stringify(options, Object.keys(options).sort());
+}
+
 async function restore(session: Session, args: Arguments): Promise<void> {
   const path = pathIn(args);
   const saved = restoreMachine(session.host.readBytes(path), path);
   const { installation } = session.target;
   const isSame =
     JSON.stringify(saved.setup.software) === JSON.stringify(installation.setup.software) &&
-    isDeepStrictEqual(saved.machine.options, installation.machine.options);
+    optionsText(saved.machine) === optionsText(installation.machine);
   if (isSame) installation.machine.restore(saved.machine.snapshot());
   else if (session.breakpoints.all.length > 0) {
     session.breakpoints.delete(session.breakpoints.all);

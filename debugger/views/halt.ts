@@ -2,6 +2,7 @@
 
 import { counted } from "../../text/wording.js";
 import type { MemoryCycle } from "../../emulator/observer.js";
+import { instructionAddress } from "../../host/inspect/running.js";
 import type { Ending } from "../../host/installation.js";
 import type { Hit } from "../breakpoints.js";
 import { styled } from "../host.js";
@@ -86,12 +87,9 @@ function showHits(session: Session, hits: readonly Hit[]): void {
     const undone = cycle && landing === machine.moment ? " (undone)" : "";
     session.say(styled("notice", title), ` ${text}${undone}`);
     if (cycle) {
-      const isAbsolute =
-        !target.supervisor && target.placeOf(machine.processors[cpu ?? 0]).segment === undefined;
-      const place = target.describe({
-        segment: isAbsolute ? undefined : cycle.pbr,
-        word: cycle.ic,
-      });
+      // Under the supervisor the cycle itself may have led to a fault, and so to absolute mode.
+      const mode = target.supervisor ? "master" : machine.processors[cpu ?? 0].modeName;
+      const place = target.describe(instructionAddress(mode, cycle));
       session.say(`  by ${cpu === undefined ? "the GIOC" : `cpu ${cpu} at ${place}`}`);
     }
     session.selected = cpu ?? session.selected;

@@ -13,7 +13,8 @@ import { styled } from "../host.js";
 import { workingRegisters } from "../../host/inspect/registers.js";
 import type { Session } from "../session.js";
 import { spinOf } from "../spin.js";
-import { isInMidInstruction, type Target } from "../../host/inspect/target.js";
+import { isInMidInstruction } from "../../host/inspect/running.js";
+import { type Target } from "../../host/inspect/target.js";
 import { wrap } from "./text.js";
 import { instructionText, sourceName } from "./words.js";
 

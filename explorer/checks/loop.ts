@@ -2,13 +2,13 @@
 
 import { printable } from "../../text/printable.js";
 import { Machine } from "../../emulator/machine.js";
-import type { MemoryCycle } from "../../emulator/observer.js";
 import type { Processor } from "../../emulator/processor/processor.js";
 import { octal } from "../../emulator/word.js";
 import { whereLines, type Failure } from "../../host/inspect/failures.js";
 import type { Installation } from "../../host/installation.js";
+import { runningAddress } from "../../host/inspect/running.js";
 import { formatAddress } from "../../host/inspect/symbols.js";
-import { instructionAddress, isProgramData, operandAddress } from "../report/places.js";
+import { CycleLocator, isProgramData, type LocatedCycle } from "../report/places.js";
 
 /** A copy of the machine runs this long to settle into its loops, and as long again to be watched. */
 const ROUNDS = 500;
@@ -19,10 +19,14 @@ const MOST_WORDS = 3;
 export function describeLoop(installation: Installation): Failure {
   const copy = Machine.from(installation.machine.snapshot());
   takeTurns(copy);
-  const reads = copy.processors.map(() => new Map<number, MemoryCycle>());
+  const reads = copy.processors.map(() => new Map<number, LocatedCycle>());
   const cycles = copy.processors.map((cpu) => cpu.memoryCycles);
+  const locator = new CycleLocator(copy);
   copy.observer = {
-    cycle(cycle) {
+    instruction: (cpu) => locator.follow(cpu),
+    fault: (cpu) => locator.follow(cpu),
+    cycle(made) {
+      const cycle = locator.locate(made);
       if (cycle.by === "gioc" || cycle.access === "write") return;
       if (isProgramData(installation, cycle)) reads[cycle.by].set(cycle.address, cycle);
     },
@@ -37,14 +41,14 @@ export function describeLoop(installation: Installation): Failure {
   };
 }
 
-/** By a rule that ignores the processors' own times, which the search does not keep. */
+/** Round robin, because the search does not keep the processors' own times. */
 function takeTurns(machine: Machine): void {
   for (let round = 0; round < ROUNDS; round++) {
     for (const { number } of machine.processors) machine.grant(number, CYCLES_PER_TURN);
   }
 }
 
-function describeSpinner(installation: Installation, cpu: Processor, reads: MemoryCycle[]): string {
+function describeSpinner(installation: Installation, cpu: Processor, reads: LocatedCycle[]): string {
   const { symbols, supervisor } = installation;
   const process = supervisor?.context(cpu).process;
   const who = `${process ? `process ${process} on ` : ""}processor ${cpu.number}`;
@@ -54,14 +58,13 @@ function describeSpinner(installation: Installation, cpu: Processor, reads: Memo
     .toSorted((a, b) => a.address - b.address)
     .slice(0, MOST_WORDS);
   if (awaited.length === 0) {
-    const at = instructionAddress(installation, cpu);
+    const at = runningAddress(installation.machine, cpu);
     return `${who} goes round and waits on no word${whereLines(at, undefined, symbols)}`;
   }
   const words = awaited.map((cycle) => {
-    const address = operandAddress(installation, cycle);
-    const [name, number] = [symbols.nameOf(address), formatAddress(address)];
+    const [name, number] = [symbols.nameOf(cycle.operand), formatAddress(cycle.operand)];
     return `${name} (${name === number ? "" : `${number}, `}now ${octal(cycle.after[0], 12)})`;
   });
-  const at = instructionAddress(installation, awaited[0]);
+  const at = awaited[0].instruction;
   return `${who} waits on ${words.join(" and ")}${whereLines(at, undefined, symbols)}`;
 }

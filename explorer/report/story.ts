@@ -8,11 +8,12 @@ import type { Processor } from "../../emulator/processor/processor.js";
 import type { Mover } from "../../emulator/request.js";
 import { disassemble } from "../../asm/disassembler/disassemble.js";
 import { lower, octal } from "../../emulator/word.js";
-import type { Installation } from "../../host/installation.js";
 import type { Setup } from "../../host/setup.js";
+import { instructionAddress } from "../../host/inspect/running.js";
+import { Target } from "../../host/inspect/target.js";
 import { formatAddress, type Address } from "../../host/inspect/symbols.js";
 import { Dealings } from "./process-changes.js";
-import { instructionAddress, isProgramData, operandAddress } from "./places.js";
+import { CycleLocator, isProgramData, type LocatedCycle } from "./places.js";
 import { Replay } from "../replay/replay.js";
 import { Moves } from "../replay/schedule.js";
 import { parseToken } from "../replay/token.js";
@@ -47,19 +48,18 @@ export function storyOf(setup: Setup, token: string): Story {
   const { machine, supervisor } = replay.installation;
   replay.advance({ moment: replay.start });
   const start = machine.snapshot();
-  const follow = (observer: Observer): void => {
+  const follow = <T extends Observer>(observe: () => T): T => {
     machine.restore(start);
-    machine.observer = observer;
+    const observer = (machine.observer = observe());
     replay.advance({ moment: replay.end });
+    return observer;
   };
 
-  const { installation } = replay;
-  const census = new Census(machine.coreSize);
-  if (!supervisor) follow(census);
-  const narrator = new Narrator(installation, (cycle) =>
-    supervisor ? cycle.by !== "gioc" && isProgramData(installation, cycle) : census.matters(cycle),
-  );
-  follow(narrator);
+  const target = new Target(replay.installation);
+  const census = supervisor ? undefined : follow(() => new Census(target));
+  const matters = (cycle: LocatedCycle): boolean =>
+    census?.matters(cycle) ?? (cycle.by !== "gioc" && isProgramData(replay.installation, cycle));
+  const narrator = follow(() => new Narrator(target, matters));
   return narrator.story;
 }
 
@@ -67,10 +67,10 @@ export function storyOf(setup: Setup, token: string): Story {
 class Census implements Observer {
   private readonly users: Uint8Array;
   private readonly written = new Set<number>();
-  private readonly executed = new Set<number>();
+  private readonly executed = new Set<number | undefined>();
 
-  constructor(coreSize: number) {
-    this.users = new Uint8Array(coreSize);
+  constructor(private readonly target: Target) {
+    this.users = new Uint8Array(target.machine.coreSize);
   }
 
   cycle({ by, address, after, access }: MemoryCycle): void {
@@ -80,8 +80,8 @@ class Census implements Observer {
     }
   }
 
-  instruction({ ic }: Processor): void {
-    this.executed.add(ic);
+  instruction(cpu: Processor): void {
+    this.executed.add(this.target.physical(this.target.placeOf(cpu), cpu));
   }
 
   /** A variable that is fetched only because it lies beside an instruction does not count. */
@@ -100,31 +100,34 @@ class Narrator implements Observer {
   private readonly instructions: number[] = [];
   /** What has been said since anything changed, so that a spin is told once. */
   private readonly said = new Set<string>();
+  private readonly locator: CycleLocator;
   private time: number;
 
   constructor(
-    private readonly installation: Installation,
-    private readonly matters: (cycle: MemoryCycle) => boolean,
+    private readonly target: Target,
+    private readonly matters: (cycle: LocatedCycle) => boolean,
   ) {
-    const { machine, supervisor } = installation;
+    const { machine, supervisor } = target;
+    this.locator = new CycleLocator(machine);
     this.dealings = supervisor && new Dealings(machine, supervisor);
     this.time = machine.time;
   }
 
   instruction(cpu: Processor): void {
     this.instructions[cpu.number] = cpu.instructionWord;
+    this.locator.follow(cpu);
   }
 
-  cycle(cycle: MemoryCycle): void {
-    const { installation, dealings } = this;
-    const { time, moment, processors } = installation.machine;
-    const { by } = cycle;
+  cycle(made: MemoryCycle): void {
+    const cycle = this.locator.locate(made);
+    const { target, dealings } = this;
+    const { time, moment, processors } = target.machine;
+    const { by, instruction: at } = cycle;
     if (time > this.time) {
       const text = `${Number(((time - this.time) / 1e9).toPrecision(6))} s pass`;
       this.add({ moment, text, place: "", statement: "" });
       this.time = time;
     }
-    const at = instructionAddress(installation, cycle);
     if (this.matters(cycle)) {
       if (cycle.after.some((word, n) => word !== cycle.before[n])) this.said.clear();
       this.tell(by, this.access(cycle), at);
@@ -138,14 +141,15 @@ class Narrator implements Observer {
   }
 
   fault(cpu: Processor, fault: FaultTaken): void {
+    this.locator.follow(cpu);
     // Under the supervisor every call is a fault, and every wakeup an interrupt.
     if (this.dealings && !(fault.interrupt && fault.mode === "slave")) return;
     const text = fault.interrupt ? "is interrupted" : `${fault.name} fault`;
-    this.tell(cpu.number, text, instructionAddress(this.installation, fault));
+    this.tell(cpu.number, text, instructionAddress(fault.mode, fault));
   }
 
-  private access(cycle: MemoryCycle): string {
-    const name = this.installation.symbols.nameOf(operandAddress(this.installation, cycle));
+  private access(cycle: LocatedCycle): string {
+    const name = this.target.symbols.nameOf(cycle.operand);
     const word = name.slice(name.indexOf("$") + 1);
     const [before, after] = [cycle.before, cycle.after].map((words) =>
       words.map((one) => octal(one)).join(","),
@@ -156,7 +160,7 @@ class Narrator implements Observer {
   }
 
   private tell(by: Mover, text: string, at: Address, process?: number): void {
-    const { machine, supervisor, symbols } = this.installation;
+    const { machine, supervisor, symbols } = this.target;
     const key = `${by} ${text} ${formatAddress(at)}`;
     if (this.said.has(key)) return;
     this.said.add(key);
@@ -164,10 +168,12 @@ class Narrator implements Observer {
     if (by === "gioc") return this.add(line);
     const source = symbols.sourceAt(at);
     const place = source ? `${fileName(source.path)}:${source.line}` : formatAddress(at);
-    const statement = source?.text.replace(/\s".*/, "") ?? disassemble(machine.core[at.word]);
+    const cpu = machine.processors[by];
+    const statement =
+      source?.text.replace(/\s".*/, "") ?? disassemble(this.target.read(at, cpu) ?? 0);
     this.add({
       ...line,
-      process: process ?? supervisor?.context(machine.processors[by]).process,
+      process: process ?? supervisor?.context(cpu).process,
       place: printable(place),
       statement: printable(statement.replace(/\s+/g, " ").trim()),
     });

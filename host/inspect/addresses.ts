@@ -6,7 +6,7 @@ import { quote } from "../../text/printable.js";
 import { BASE_NAMES } from "../../emulator/instructions/instruction.js";
 import type { Processor } from "../../emulator/processor/processor.js";
 import { HALF, WORD } from "../../emulator/word.js";
-import type { Address } from "./symbols.js";
+import type { Address, SymbolTable } from "./symbols.js";
 import { registerNamed, type Register } from "./registers.js";
 import { offsetFrom, type Target } from "./target.js";
 
@@ -19,6 +19,8 @@ export interface Scope {
 
 /** An address that may depend on a processor's registers. */
 export type Locator = (cpu: Processor) => Address;
+
+const SEGMENT_AND_WORD = /^([^|]+)\|([^|:]+)$/;
 
 export function parseCount(text: string, what = "count", least = 0): number {
   const value = /^(\d+|\d{1,3}(,\d{3})+)$/.test(text) ? Number(text.replaceAll(",", "")) : NaN;
@@ -42,7 +44,7 @@ export function parseNumber(text: string): number {
   throw new InputError(`${quote(text)} does not fit in 36 bits`);
 }
 
-/** A label or temp of the program's own hides a built-in name, which `$` then reaches. */
+/** A program's label or temp hides a register of the same name. `$name` is still the register. */
 export function isOwnName({ target }: Scope, name: string): boolean {
   return target.symbols.sections.some(
     ({ system, object }) =>
@@ -56,12 +58,15 @@ export function registerIn(scope: Scope, name: string): Register | undefined {
 }
 
 export function parseLocator(scope: Scope, text: string): Locator {
-  // gdb puts a star before a number that is an address.
-  const [base, ...offsets] = text.replace(/^\*/, "").split(/(?<!\|)(?=[+-]\d+\.?(?:$|[+-]\d))/);
-  if (base === "") throw new InputError("an address is needed, such as 4000, 12|40 or a label");
+  const { base, offset } = splitOffset(text);
   const locate = parseBase(scope, base);
-  const offset = offsets.reduce((sum, term) => sum + signedNumber(term), 0);
   return (cpu) => offsetFrom(locate(cpu), offset);
+}
+
+/** An address that needs no processor: a number, `segment|word`, a label or `file:line`. */
+export function parseFixedAddress(symbols: SymbolTable, text: string): Address {
+  const { base, offset } = splitOffset(text);
+  return offsetFrom(parseFixedBase(symbols, base), offset);
 }
 
 export function parseAddress(scope: Scope, text: string): Address {
@@ -74,19 +79,49 @@ export function parseAddress(scope: Scope, text: string): Address {
   return address;
 }
 
-/** `ADDRESS`, `FROM-TO` or `ADDRESS/COUNT`. After a name, `-NUMBER` is an offset. */
-export function parseRange(scope: Scope, text: string): { start: Address; count?: number } {
+/**
+ * Splits `ADDRESS`, `FROM-TO` or `ADDRESS/COUNT`. `numberAfterName` says what the 2 of `count-2`
+ * is: the monitor takes it as an offset, and `--dump` as the end of the range.
+ */
+export function splitRange(
+  symbols: SymbolTable,
+  text: string,
+  numberAfterName: "offset" | "end",
+): { from: string; to?: string; count?: number } {
   const [, counted, count] = /^(.+)\/(\d+)$/.exec(text) ?? [];
-  if (counted) return { start: parseAddress(scope, counted), count: parseCount(count, "count", 1) };
-  const [, from, to] =
-    /^((?:\w+\|)?\d+)-(.+)$/.exec(text) ?? /^([^:]*[^|:])-([^\d:][^:]*)$/.exec(text) ?? [];
-  if (!from) return { start: parseAddress(scope, text) };
+  if (counted) return { from: counted, count: parseCount(count, "count", 1) };
+  const [, file = ""] = /^(.+?):\d/.exec(text) ?? [];
+  const fileEnd = file && symbols.hasFile(file) ? file.length : 0;
+  for (const { index } of text.matchAll(/(?<=[^|])-/g)) {
+    if (index < fileEnd) continue;
+    const [from, to] = [text.slice(0, index), text.slice(index + 1)];
+    if (/^(\w+\|)?\d+$/.test(from)) return { from, to };
+    if (numberAfterName === "offset" && /^\d+\.?($|[+-])/.test(to)) continue;
+    // Before a `:line`, a hyphen that follows no address is part of the file's name.
+    if (!to.includes(":") || /:\d/.test(from) || symbols.names().includes(from)) return { from, to };
+  }
+  return { from: text };
+}
+
+/** A range within one segment, in which a number alone for `TO` is a word of that segment. */
+export function parseRange(scope: Scope, text: string): { start: Address; count?: number } {
+  const { from, to, count } = splitRange(scope.target.symbols, text, "offset");
   const start = parseAddress(scope, from);
+  if (to === undefined) return { start, count };
   const end = isNumber(to) ? { ...start, word: parseNumber(to) } : parseAddress(scope, to);
   if (end.segment !== start.segment || end.word < start.word) {
     throw new InputError(`the range ${quote(text)} must go forwards within one segment`);
   }
   return { start, count: end.word - start.word + 1 };
+}
+
+/** Takes the `+N` and `-N` off the end of an address, and adds them up. */
+function splitOffset(text: string): { base: string; offset: number } {
+  // gdb puts a star before a number that is an address.
+  const [, base, offsets] = /^\*?(.*?)(?<!\|(?=[+-]))((?:[+-]\d+\.?)*)$/s.exec(text)!;
+  if (base === "") throw new InputError("an address is needed, such as 4000, 12|40 or a label");
+  const terms = offsets.match(/[+-][^+-]+/g) ?? [];
+  return { base, offset: terms.reduce((sum, term) => sum + signedNumber(term), 0) };
 }
 
 function signedNumber(text: string): number {
@@ -97,19 +132,23 @@ function signedNumber(text: string): number {
 
 function parseBase(scope: Scope, text: string): Locator {
   const { target } = scope;
-  const fixed =
-    (address: Address): Locator =>
-    () =>
-      address;
-  if (isNumber(text)) return fixed({ word: parseNumber(text) });
   const register = registerIn(scope, text);
   if (text === "." || register?.name === "ic") return (cpu) => target.placeOf(cpu);
   if (register && BASE_NAMES.includes(register.name)) return parseBase(scope, `${register.name}|0`);
-  const [, left, right] = /^([^|]+)\|([^|]+)$/.exec(text) ?? [];
-  if (!left) return localName(scope, text) ?? fixed(target.symbols.lookup(text));
-  const word = signedNumber(right);
+  const [, left = "", right] = SEGMENT_AND_WORD.exec(text) ?? [];
   const base = BASE_NAMES.indexOf(left.replace(/^\$/, ""));
-  return base >= 0 ? through(base, word) : fixed({ segment: segmentNamed(target, left), word });
+  if (base >= 0) return through(base, signedNumber(right));
+  const local = localName(scope, text);
+  if (local) return local;
+  const address = parseFixedBase(target.symbols, text);
+  return () => address;
+}
+
+function parseFixedBase(symbols: SymbolTable, text: string): Address {
+  if (isNumber(text)) return { word: parseNumber(text) };
+  const [, left, right] = SEGMENT_AND_WORD.exec(text) ?? [];
+  if (!left) return symbols.lookup(text);
+  return { word: signedNumber(right), segment: segmentNamed(symbols, left) };
 }
 
 function through(base: number, word: number): Locator {
@@ -119,7 +158,7 @@ function through(base: number, word: number): Locator {
   });
 }
 
-function segmentNamed({ symbols }: Target, name: string): number {
+function segmentNamed(symbols: SymbolTable, name: string): number {
   if (isNumber(name)) return parseNumber(name);
   for (let segment = 0; segment < 0o1000; segment++) {
     if (symbols.segmentName(segment) === name) return segment;

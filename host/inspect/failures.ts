@@ -2,7 +2,9 @@ import { disassemble } from "../../asm/disassembler/disassemble.js";
 import { printable } from "../../text/printable.js";
 import { Fault } from "../../emulator/processor/faults.js";
 import type { Machine } from "../../emulator/machine.js";
+import type { FaultTaken } from "../../emulator/observer.js";
 import { octal, signed } from "../../emulator/word.js";
+import { instructionAddress } from "./running.js";
 import type { Supervisor } from "./supervisor.js";
 import { formatAddress, type Address, type SymbolTable } from "./symbols.js";
 import type { FailureReport } from "./tables.js";
@@ -17,7 +19,7 @@ export interface Failure {
 export function describeFailure(report: FailureReport, symbols: SymbolTable): Failure {
   const { conditions, process, program, ring } = report;
   const who = `process ${process}${program ? ` (${program.name})` : ""} in ring ${ring}`;
-  const at = { segment: conditions.pbr, word: conditions.ic };
+  const at = instructionAddress(conditions.mode, conditions);
   if (report.reason === "status") {
     const message = `${who} logged out with status ${signed(report.code)}`;
     return { kind: "status", message: printable(message + whereLines(at, undefined, symbols)) };
@@ -36,7 +38,18 @@ export function describeCrash({ tables, symbols }: Supervisor, machine: Machine)
   return { kind: "crash", message: printable(message) };
 }
 
-/** The place, its source line and its instruction, each on an indented line of its own. */
+/** A fault or an interrupt that found nothing in its vector. */
+export function describeEmptyVector(fault: FaultTaken, symbols: SymbolTable): Failure {
+  const { name, cause, during, interrupt, processor } = fault;
+  const message =
+    `processor ${processor}: ${name}${interrupt ? "" : " fault"}${cause ? ` (${cause})` : ""}` +
+    `${during ? ` while taking ${during}` : ""}, and its vector at ` +
+    `${formatAddress({ word: fault.vector })} is empty` +
+    whereLines(instructionAddress(fault.mode, fault), fault.instruction, symbols);
+  return { kind: "fault", message: printable(message) };
+}
+
+/** The address, its source line and its instruction, each on an indented line of its own. */
 export function whereLines(
   address: Address,
   instruction: number | undefined,
@@ -59,9 +72,9 @@ function cause({ reason, conditions, ring }: FailureReport, symbols: SymbolTable
     case "no_access":
       return `no access to ${name} (${conditions.name})`;
     case "not_a_gate":
-      return `not a gate: ${gateName(target, symbols)} cannot be called from ring ${ring}`;
+      return `not a gate: ${symbols.entryAt(target) ?? name} cannot be called from ring ${ring}`;
     case "bad_arguments":
-      return `bad argument list for ${gateName(target, symbols)}`;
+      return `bad argument list for ${symbols.entryAt(target) ?? name}`;
     case "bad_return":
       return "bad return: it does not match the latest inward call";
     case "no_core":
@@ -85,14 +98,4 @@ function beyond(target: Required<Address>, symbols: SymbolTable): string {
   return segment
     ? `word ${octal(target.word)} is past the end of ${segment}`
     : `there is no segment ${octal(target.segment)}`;
-}
-
-/** A call goes to a stub in the linkage section, which has no label of its own. */
-function gateName(target: Address, symbols: SymbolTable): string {
-  const placed = symbols.sectionAt(target);
-  const stub = placed?.object.definitions.find(
-    ({ section, offset }) =>
-      placed.object.sections[section] === placed.section && offset === target.word,
-  );
-  return placed && stub ? `${placed.object.name}$${stub.name}` : symbols.nameOf(target);
 }

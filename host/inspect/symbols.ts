@@ -75,6 +75,20 @@ export class SymbolTable {
     return segmentName ? `${segmentName}$${name}` : name;
   }
 
+  /** Such as `hcs$wakeup`, for the stub that a call goes to. A stub has no label of its own. */
+  entryAt(address: Address): string | undefined {
+    const placed = this.sectionAt(address);
+    if (!placed) return undefined;
+    const { object, section, start } = placed;
+    const stub = object.definitions.find(
+      (one) =>
+        one.entry !== undefined &&
+        object.sections[one.section] === section &&
+        one.offset === address.word - start.word,
+    );
+    return stub && `${object.name}$${stub.name}`;
+  }
+
   sourceAt(address: Address): SourceLine | undefined {
     const placed = this.sectionAt(address);
     if (!placed) return undefined;
@@ -95,6 +109,11 @@ export class SymbolTable {
     return [...new Set(names)];
   }
 
+  /** Whether any source file has this name, with as many of its folders as are given. */
+  hasFile(file: string): boolean {
+    return this.sections.some(({ object }) => object.files.some(({ path }) => isFile(path, file)));
+  }
+
   /** The address of `label`, `segment$label` or `file.alm:line`. Throws if there is none. */
   lookup(text: string): Address {
     const [, file, line] = /^(.+):(\d+)$/.exec(text) ?? [];
@@ -111,17 +130,19 @@ export class SymbolTable {
 
   /** A line that makes no word stands for the next one that does. */
   private lookupLine(file: string, line: number): Address {
-    const matches = (path: string): boolean =>
-      `/${path.replaceAll("\\", "/")}`.endsWith(`/${file.replaceAll("\\", "/")}`);
     const candidates = this.sections.flatMap(({ object, section, start }) =>
       section.lines
-        .filter((entry) => entry.line >= line && matches(object.files[entry.file].path))
+        .filter((entry) => entry.line >= line && isFile(object.files[entry.file].path, file))
         .map((entry) => ({ entry, address: { ...start, word: start.word + entry.offset } })),
     );
     const [first] = candidates.sort((a, b) => a.entry.line - b.entry.line);
     if (!first) throw new InputError(`no word was assembled from ${file} at or after line ${line}`);
     return first.address;
   }
+}
+
+function isFile(path: string, file: string): boolean {
+  return `/${path.replaceAll("\\", "/")}`.endsWith(`/${file.replaceAll("\\", "/")}`);
 }
 
 /** The labels that a person wrote, and not those that macros made up. */

@@ -1,19 +1,14 @@
+/** The machine as each of its processors sees it: addresses, words and names. It changes nothing. */
+
 import { InputError } from "../../text/diagnostic.js";
 import type { Machine } from "../../emulator/machine.js";
-import { purposeOf } from "../../emulator/processor/copy.js";
 import type { Processor } from "../../emulator/processor/processor.js";
-import { decodeSnapshot, type DecodedSnapshot } from "../../emulator/processor/scu.js";
-import { Mode, Phase } from "../../emulator/processor/terms.js";
-import { Fault } from "../../emulator/processor/faults.js";
+import type { DecodedSnapshot } from "../../emulator/processor/scu.js";
 import type { Installation } from "../installation.js";
+import { instructionAddress, isFetching, runningAddress } from "./running.js";
 import type { Supervisor } from "./supervisor.js";
 import { formatAddress, type Address, type SymbolTable } from "./symbols.js";
 import type { ProcessInfo } from "./tables.js";
-
-/** Whether a processor has begun an instruction and not finished it. */
-export function isInMidInstruction(cpu: Processor): boolean {
-  return purposeOf(cpu) > Phase.Vector;
-}
 
 export function sameAddress(a: Address, b: Address): boolean {
   return a.word === b.word && a.segment === b.segment;
@@ -23,11 +18,6 @@ export function offsetFrom(address: Address, words: number): Address {
   return { ...address, word: address.word + words };
 }
 
-export function placeOfFault({ mode, pbr, ic }: DecodedSnapshot): Address {
-  return mode === "absolute" ? { word: ic } : { segment: pbr, word: ic };
-}
-
-/** The machine under the monitor, as each processor sees it. Nothing here changes it. */
 export class Target {
   readonly machine: Machine;
   readonly symbols: SymbolTable;
@@ -54,8 +44,7 @@ export class Target {
 
   /** Where the instruction is that a processor is running, or is about to. */
   placeOf(cpu: Processor): Address {
-    if (cpu.inVector) return { word: this.vectorOf(cpu) + +(cpu.onOdd && !isFetching(cpu)) };
-    return cpu.mode === Mode.Absolute ? { word: cpu.ic } : { segment: cpu.pbr, word: cpu.ic };
+    return runningAddress(this.machine, cpu);
   }
 
   /** That instruction, from core if the processor has not fetched it. */
@@ -89,14 +78,7 @@ export class Target {
 
   /** Such as `locker$wait+3`, or nothing. An entry's stub goes by the entry's name. */
   nameOf(address: Address): string {
-    const placed = this.symbols.sectionAt(address);
-    const stub =
-      placed?.section.kind === "link" &&
-      placed.object.definitions.find(
-        ({ entry, offset }) => entry !== undefined && offset === address.word - placed.start.word,
-      );
-    if (stub) return `${placed.object.name}$${stub.name}`;
-    const name = this.symbols.nameOf(address);
+    const name = this.symbols.entryAt(address) ?? this.symbols.nameOf(address);
     return name === formatAddress(address) ? "" : name;
   }
 
@@ -108,26 +90,7 @@ export class Target {
 
   describeFault(fault: DecodedSnapshot): string {
     const { name, cause } = fault;
-    return `${name}${cause ? ` (${cause})` : ""} at ${this.describe(placeOfFault(fault))}`;
+    const at = this.describe(instructionAddress(fault.mode, fault));
+    return `${name}${cause ? ` (${cause})` : ""} at ${at}`;
   }
-
-  /** The processor does not remember where a vector pair came from, so this works it out. */
-  private vectorOf(cpu: Processor): number {
-    if (cpu.phase === Phase.Vector) return cpu.address;
-    const { core, controllers } = this.machine;
-    const { interrupt, number } = decodeSnapshot(cpu.snapshot);
-    const blocks = interrupt
-      ? controllers
-          .filter((one) => one.controlProcessor === cpu.number)
-          .map((one) => one.number + 1)
-      : [0];
-    const vectors = [...blocks.map((block) => 64 * block + 2 * number), 2 * Fault.Trouble].map(
-      (offset) => cpu.faultBase + offset,
-    );
-    return vectors.find((at) => core[at] === cpu.even && core[at + 1] === cpu.odd) ?? vectors[0];
-  }
-}
-
-function isFetching(cpu: Processor): boolean {
-  return !cpu.atBoundary && !isInMidInstruction(cpu);
 }

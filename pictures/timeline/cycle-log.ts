@@ -1,6 +1,7 @@
-import { deflateRawSync, inflateRawSync } from "node:zlib";
+import { deflateSync } from "fflate";
 import type { MemoryCycle } from "../../emulator/observer.js";
 import { lower, upper } from "../../emulator/word.js";
+import { decompress, fromBase64, toBase64 } from "../../host/bytes.js";
 import { ACCESSES, Field, KINDS, readCycles, STEP, type Chunk, type Cycle } from "../page/data.js";
 
 const CHUNK_CYCLES = 16_384;
@@ -50,13 +51,14 @@ export class CycleLog {
     for (let field = 1; field < Number(Field.Count); field++) {
       fields.copyWithin(field * used, field * CHUNK_CYCLES, field * CHUNK_CYCLES + used);
     }
-    const data = deflateRawSync(fields.subarray(0, Field.Count * used), { level: 3 });
-    this.chunks.push({ start: this.first, end: this.end, data: data.toString("base64") });
+    const bytes = new Uint8Array(fields.buffer, 0, Field.Count * used * fields.BYTES_PER_ELEMENT);
+    const data = deflateSync(bytes, { level: 3 });
+    this.chunks.push({ start: this.first, end: this.end, data: toBase64(data) });
     this.used = 0;
   }
 }
 
 export function openChunk(chunk: Chunk): Cycle[] {
-  const bytes = Uint8Array.from(inflateRawSync(Buffer.from(chunk.data, "base64")));
+  const bytes = decompress(fromBase64(chunk.data), "deflate");
   return readCycles(chunk, new Int32Array(bytes.buffer));
 }
