@@ -1,3 +1,5 @@
+/** The assembler's way in: ALM source to an object, with diagnostics and a listing. */
+
 import { Assembly } from "./assembly.js";
 import { buildObject } from "./build-object.js";
 import type { Diagnostic } from "../text/diagnostic.js";

@@ -6,7 +6,7 @@ import type { Listing } from "./listing.js";
 import { TEXT_SECTION, type ObjectSegment, type SourcePosition } from "./formats/object.js";
 import { LiteralPool } from "./operands/literal.js";
 import { Reporter } from "./reporter.js";
-import type { Place } from "../text/diagnostic.js";
+import type { SourceLocation } from "../text/diagnostic.js";
 import type { Macro, MacroContext } from "./source/macro.js";
 import { Reader } from "./source/reader.js";
 import { SymbolTable } from "./symbols.js";
@@ -21,7 +21,7 @@ const FRAME_HEADER = 32;
 class PassState {
   previousCounter?: Counter;
   /** The open `shared` block: where it began, and the counter to go back to. */
-  sharedBlock?: { place: Place; outer: Counter; outerPrevious?: Counter };
+  sharedBlock?: { place: SourceLocation; outer: Counter; outerPrevious?: Counter };
   inhibit = false;
   ended = false;
   /** Whether there has been an entry, call or save, whose words depend on the mode. */

@@ -1,3 +1,5 @@
+/** Gathers what the second pass made into an object. */
+
 import { toWord } from "../emulator/word.js";
 import type { Assembly } from "./assembly.js";
 import type { Cell } from "./layout.js";

@@ -1,3 +1,5 @@
+/** How the fields of an instruction or a pointer are packed into words. */
+
 import {
   instructionByMnemonic,
   instructionByOpcode,

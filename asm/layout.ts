@@ -1,3 +1,5 @@
+/** Decides where each word goes: location counters, and the sections that they are joined to. */
+
 import { LIMITS, LimitError } from "./limits.js";
 import {
   LINK_SECTION,

@@ -7,7 +7,7 @@ export const LIMITS = {
   /** In a source and the files that it includes, or in a core image. */
   sourceCharacters: 16 * 2 ** 20,
   sourceLines: 1_000_000,
-  /** Include statements that differ in the file that they are in or the name that they give. */
+  /** Distinct pairs of an including file and an included name. */
   includes: 2000,
   /** Statements and blank lines, counting each repetition and expansion. */
   statements: 1_000_000,
@@ -28,7 +28,7 @@ export const LIMITS = {
   objectCharacters: MOST_FILE_BYTES,
 } as const;
 
-/** What costs more than its length counts as this many characters against `expandedCharacters`. */
+/** Work that is slow for its length is charged as this many characters to `expandedCharacters`. */
 export const COST = {
   term: 8,
   definition: 16,

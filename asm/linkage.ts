@@ -1,3 +1,5 @@
+/** Builds an object's linkage section: links to other segments, and the stubs of its own entries. */
+
 import { Kind, Tag } from "../emulator/processor/modifiers.js";
 import { fromHalves, HALF } from "../emulator/word.js";
 import type { Assembly } from "./assembly.js";

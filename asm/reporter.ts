@@ -1,4 +1,4 @@
-import { suggestion, type Diagnostic, type Place } from "../text/diagnostic.js";
+import { suggestion, type Diagnostic, type SourceLocation } from "../text/diagnostic.js";
 import { COST, LIMITS } from "./limits.js";
 import type { Reader } from "./source/reader.js";
 
@@ -24,7 +24,7 @@ export class Reporter {
   constructor(private readonly reader: Reader) {}
 
   /** `where` is an offset in the current line, or a place noted earlier. */
-  error(message: string, where: number | Place = this.reader.statementStart): void {
+  error(message: string, where: number | SourceLocation = this.reader.statementStart): void {
     if (!this.listening) return;
     const trap = "a semicolon ends a comment, so what follows it is read as a statement: ";
     if (!this.add("error", this.afterComment ? trap + message : message, where)) return;
@@ -33,13 +33,13 @@ export class Reporter {
     throw GIVE_UP;
   }
 
-  warning(message: string, where: number | Place = this.reader.statementStart): void {
+  warning(message: string, where: number | SourceLocation = this.reader.statementStart): void {
     if (!this.listening || this.warnings === LIMITS.diagnostics) return;
     if (this.add("warning", message, where)) this.warnings++;
   }
 
   /** Reports an error and gives up on the statement. */
-  fail(message: string, where: number | Place = this.reader.scanner.at): never {
+  fail(message: string, where: number | SourceLocation = this.reader.scanner.at): never {
     this.error(message, where);
     throw ABANDON;
   }
@@ -53,13 +53,21 @@ export class Reporter {
   }
 
   /** A diagnostic at a place in the current passage. */
-  describe(severity: Diagnostic["severity"], message: string, where: number | Place): Diagnostic {
+  describe(
+    severity: Diagnostic["severity"],
+    message: string,
+    where: number | SourceLocation,
+  ): Diagnostic {
     const place = typeof where === "number" ? this.reader.place(where) : where;
     return { severity, message, ...place, chain: this.reader.chain() };
   }
 
   /** A `dup` or a repetition would otherwise say the same thing many times. */
-  private add(severity: Diagnostic["severity"], message: string, where: number | Place): boolean {
+  private add(
+    severity: Diagnostic["severity"],
+    message: string,
+    where: number | SourceLocation,
+  ): boolean {
     const diagnostic = this.describe(severity, message, where);
     const places = [diagnostic, ...diagnostic.chain].map((p) => `${p.path}:${p.line}:${p.column}`);
     const key = `${places.join()} ${message}`;

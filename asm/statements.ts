@@ -1,3 +1,5 @@
+/** One pass over the source: reads each statement's labels and name, and runs its operation. */
+
 import { INSTRUCTIONS } from "../emulator/instructions/table.js";
 import type { Assembly, Operation } from "./assembly.js";
 import { REPEATS } from "./encoding.js";

@@ -1,3 +1,5 @@
+/** `ge645 debug`: feeds the monitor from scripts, a pipe or the terminal. */
+
 import { statSync } from "node:fs";
 import { InputError, isBadInput } from "../text/diagnostic.js";
 import { AssertionFailure } from "../debugger/commands/command.js";
@@ -5,7 +7,7 @@ import { Monitor, type StartOptions } from "../debugger/monitor.js";
 import { isSavedMachine, restoreMachine } from "../host/saved-machine.js";
 import { Interrupted } from "../debugger/session.js";
 import { Installation } from "../host/installation.js";
-import { ProcessHost } from "./debug-host.js";
+import { ProcessIo } from "./debug-io.js";
 import { pipedLines, STANDARD_INPUT, typedLines } from "./debug-input.js";
 import { Exit } from "./exit.js";
 import { isFile, readBytes, readText } from "./files.js";
@@ -39,22 +41,22 @@ export async function debugSession(files: string[], flags: DebugFlags): Promise<
   dumpIn(installation);
   await openPictures(installation, pictureFlags.timeline);
 
-  const host = new ProcessHost(flags.json === true, pictureFlags.trace);
-  const monitor = new Monitor(host, { maxInstructions: flags.maxInstructions, echo: flags.echo });
-  const reader = new CommandReader(monitor, host);
+  const io = new ProcessIo(flags.json === true, pictureFlags.trace);
+  const monitor = new Monitor(io, { maxInstructions: flags.maxInstructions, echo: flags.echo });
+  const reader = new CommandReader(monitor, io);
   const cutShort = await reader.attend(async () => {
     await monitor.start(installation, options);
     for (const { name, lines } of scripts) await monitor.executeAll(name, lines);
     if (scripts.length === 0 || flags.interactive) await reader.obeyStandardInput();
   });
-  await host.finish();
+  await io.finish();
   if (cutShort === Exit.BadInput) return cutShort;
 
-  const { standing } = monitor;
+  const { status } = monitor;
   const outcome =
-    cutShort === Exit.Interrupted ? { ...standing, stop: "interrupted" as const } : standing;
+    cutShort === Exit.Interrupted ? { ...status, stop: "interrupted" as const } : status;
   const timeline = await openPictures(monitor.installation, pictureFlags.timeline);
-  if (timeline) await reader.attend(() => monitor.retell(timeline.observer));
+  if (timeline) await reader.attend(() => monitor.replayFor(timeline.observer));
   await timeline?.finish(outcome.failures);
   const { machine } = monitor.installation;
   const dump = dumpIn(monitor.installation);
@@ -94,7 +96,7 @@ class CommandReader {
 
   constructor(
     private readonly monitor: Monitor,
-    private readonly host: ProcessHost,
+    private readonly io: ProcessIo,
   ) {}
 
   /** Gives an exit status if the work was cut short. */
@@ -145,17 +147,17 @@ class CommandReader {
   }
 
   private async obeyTerminal(): Promise<void> {
-    const { monitor, host } = this;
-    tell(host.colours.dim("Type help for the commands."));
+    const { monitor, io } = this;
+    tell(io.colours.dim("Type help for the commands."));
     const lines = typedLines({
-      output: host.stream.isTTY ? host.stream : process.stderr,
-      prompt: () => host.colours.bold(monitor.prompt),
+      output: io.stream.isTTY ? io.stream : process.stderr,
+      prompt: () => io.colours.bold(monitor.prompt),
       completer: (line: string) => monitor.complete(line),
       interrupt: () => monitor.interrupt(),
     });
     for await (const line of lines) {
       await monitor.execute(line, true).catch((error) => this.complain(error));
-      host.endLine();
+      io.endLine();
       if (monitor.isDone) break;
     }
   }
@@ -163,7 +165,7 @@ class CommandReader {
   private complain(error: unknown): Exit {
     if (error instanceof Interrupted) return Exit.Interrupted;
     if (!isBadInput(error)) throw error;
-    this.host.endLine();
+    this.io.endLine();
     complain(error);
     return error instanceof AssertionFailure ? Exit.GuestFailed : Exit.BadInput;
   }

@@ -1,3 +1,5 @@
+/** Connects the run loop to the terminal: its keyboard, its screen, Ctrl-C and the wall clock. */
+
 import { setImmediate as breathe } from "node:timers/promises";
 import { printable } from "../text/printable.js";
 import type { Stop } from "../emulator/scheduler.js";

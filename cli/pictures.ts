@@ -1,3 +1,5 @@
+/** The flags for traces and timelines, and the streams and files that they go to. */
+
 import { InvalidArgumentError, type Command } from "commander";
 import { InputError } from "../text/diagnostic.js";
 import { printable } from "../text/printable.js";

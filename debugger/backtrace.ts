@@ -9,13 +9,13 @@ import type { Pointer } from "../host/link/segments.js";
 import type { Supervisor } from "../host/inspect/supervisor.js";
 import type { Address } from "../host/inspect/symbols.js";
 import type { ProcessInfo } from "../host/inspect/tables.js";
-import { frameOf, isPassage, mnemonicOf } from "./calls.js";
+import { frameOf, isCallGlue, mnemonicOf } from "./calls.js";
 import { instructionAddress } from "../host/inspect/running.js";
 import { offsetFrom, type Target } from "../host/inspect/target.js";
 
 export interface Frame {
   /** The current instruction of the innermost procedure; the call, in the others. */
-  readonly place: Address;
+  readonly address: Address;
   /** None on a bare machine. */
   readonly ring?: number;
   readonly note?: string;
@@ -28,15 +28,15 @@ const SAVE_WORDS = 5;
 
 export function backtraceOf(target: Target, cpu: Processor): Frame[] {
   const { supervisor } = target;
-  const place = target.placeOf(cpu);
-  if (!supervisor) return [{ place }, ...subroutineCallers(target, cpu, place)];
+  const address = target.runningAddress(cpu);
+  if (!supervisor) return [{ address }, ...subroutineCallers(target, cpu, address)];
   const { ring, process: id } = supervisor.context(cpu);
   const process = target.process(id);
   const live = frameOf(cpu);
-  const inner = [{ place, ring }, ...subroutineCallers(target, cpu, place, ring)];
+  const inner = [{ address, ring }, ...subroutineCallers(target, cpu, address, ring)];
   if (!process) return inner;
   const stack = new Stack(target, supervisor, process);
-  if (cpu.mode === Mode.Slave) return [...inner, ...stack.callersOf(place, live)];
+  if (cpu.mode === Mode.Slave) return [...inner, ...stack.callersOf(address, live)];
   // The first and last few instructions of ring 0 run with the outer ring's bases.
   const sp = live.segment > supervisor.at("seg.stack") ? live : undefined;
   return [...inner, ...stack.fromConditions(cpu.inVector ? cpu.snapshot : undefined, sp)];
@@ -48,14 +48,19 @@ export function backtraceOfProcess(target: Target, process: ProcessInfo): Frame[
 }
 
 /** A `tsx` leaves no frame, only an index register that may or may not be stale. */
-function subroutineCallers(target: Target, cpu: Processor, place: Address, ring?: number): Frame[] {
+function subroutineCallers(
+  target: Target,
+  cpu: Processor,
+  address: Address,
+  ring?: number,
+): Frame[] {
   return [...cpu.x].flatMap((link, n) => {
-    const site = { ...place, word: link - 1 };
+    const site = { ...address, word: link - 1 };
     const word = target.read(site, cpu);
     if (word === undefined || mnemonicOf(word) !== `tsx${n}`) return [];
     const entry = upper(word);
-    const isInside = entry <= place.word && !(site.word >= entry && site.word < place.word);
-    return isInside ? [{ place: site, ring, note: `perhaps: x${n} points after it` }] : [];
+    const isInside = entry <= address.word && !(site.word >= entry && site.word < address.word);
+    return isInside ? [{ address: site, ring, note: `perhaps: x${n} points after it` }] : [];
   });
 }
 
@@ -70,23 +75,23 @@ class Stack {
     if (this.pds("pds.unborn") !== 0) return [];
     const conditions = words ?? [0, 1, 2, 3, 4, 5].map((n) => this.pds("pds.scu", n));
     const fault = decodeSnapshot(conditions);
-    const place = instructionAddress(fault.mode, fault);
+    const address = instructionAddress(fault.mode, fault);
     const base = (n: number): number => upper(this.pds("pds.bases", n));
     const sp = liveSp ?? { segment: base(SP + 1), word: base(SP) };
-    const own = isPassage(this.target, place) ? [] : [{ place, ring: this.ringOf(sp) }];
-    return [...own, ...this.callersOf(place, sp)];
+    const own = isCallGlue(this.target, address) ? [] : [{ address, ring: this.ringOf(sp) }];
+    return [...own, ...this.callersOf(address, sp)];
   }
 
-  callersOf(place: Address, sp: Pointer): Frame[] {
+  callersOf(address: Address, sp: Pointer): Frame[] {
     const { at } = this.supervisor;
     const frames: Frame[] = [];
     const isDummy = ({ word }: Pointer): boolean => word === at("stack.dummy");
-    let frame = isDummy(sp) || !this.hasFrame(place) ? sp : this.pointer(sp, "frame.previous");
+    let frame = isDummy(sp) || !this.hasFrame(address) ? sp : this.pointer(sp, "frame.previous");
     for (let n = 0; n < MOST_FRAMES; n++) {
       const ring = this.ringOf(frame);
       if (ring < 1 || ring > 63) break;
       if (!isDummy(frame)) {
-        frames.push({ place: offsetFrom(this.pointer(frame, "frame.return"), -1), ring });
+        frames.push({ address: offsetFrom(this.pointer(frame, "frame.return"), -1), ring });
       } else if (this.pds("pds.callers", ring) === 0) break;
       frame = this.pointer(frame, isDummy(frame) ? "frame.caller" : "frame.previous");
     }
@@ -94,16 +99,16 @@ class Stack {
   }
 
   /** Whether sp is this procedure's own: it has done its `save`, and not begun its `return`. */
-  private hasFrame(place: Address): boolean {
-    const { segment, word } = place;
-    if (segment === undefined || isPassage(this.target, place)) return false;
+  private hasFrame(address: Address): boolean {
+    const { segment, word } = address;
+    if (segment === undefined || isCallGlue(this.target, address)) return false;
     const mnemonicAt = (offset: number): string =>
       mnemonicOf(this.supervisor.read({ segment, word: offset }, this.process));
     const savesIn = (from: number, to: number): boolean =>
       Array.from({ length: to - from }, (_, n) => mnemonicAt(from + n)).includes("eab6");
     const isReturning = /^(rtcd|lreg rtcd)/.test(`${mnemonicAt(word)} ${mnemonicAt(word + 1)}`);
     const isSaving = mnemonicAt(word) !== "tra" && savesIn(word, word + SAVE_WORDS);
-    const definitions = this.target.symbols.sectionAt(place)?.object.definitions ?? [];
+    const definitions = this.target.symbols.sectionAt(address)?.object.definitions ?? [];
     const entries = definitions.map(({ entry = 0 }) => entry).filter((entry) => entry <= word);
     return !isReturning && !isSaving && savesIn(Math.max(0, ...entries), word);
   }

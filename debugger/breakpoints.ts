@@ -1,3 +1,5 @@
+/** The user's breakpoints, and the observer that watches a run for them. */
+
 import { InputError } from "../text/diagnostic.js";
 import type { FaultTaken, MemoryCycle } from "../emulator/observer.js";
 import type { Processor } from "../emulator/processor/processor.js";
@@ -18,7 +20,7 @@ export interface Breakpoint {
   disabled?: boolean;
 }
 
-/** Going backwards, a hit on a memory cycle lands just before it, and any other where it was. */
+/** A backward run stops just before a memory cycle that hits, and exactly at any other hit. */
 export interface Hit extends Found {
   readonly breakpoint: Breakpoint;
   readonly text: string;
@@ -103,7 +105,7 @@ export function searchFor(target: Target, breakpoints: readonly Breakpoint[]): S
   };
 }
 
-/** Nothing if the hit does not count. A condition that cannot be worked out counts, with a remark. */
+/** Undefined if a filter or the condition rejects the hit. A condition in error stops, and says why. */
 function qualifies(target: Target, breakpoint: Breakpoint, number?: number): string | undefined {
   const by = number === undefined ? undefined : target.machine.processors[number];
   const { cpu, process, condition } = breakpoint;

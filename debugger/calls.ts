@@ -10,7 +10,7 @@ import { offsetFrom, sameAddress, type Target } from "../host/inspect/target.js"
 
 /** An instruction that has been run. */
 export interface Executed {
-  readonly place: Address;
+  readonly address: Address;
   readonly word: number;
 }
 
@@ -27,33 +27,33 @@ export function frameOf(cpu: Processor): Pointer {
 }
 
 /** A `tsx` or `tsb`, or the transfer that ends a standard call. */
-export function isCall(target: Target, cpu: Processor, { place, word }: Executed): boolean {
-  const before = mnemonicOf(target.read(offsetFrom(place, -1), cpu));
+export function isCall(target: Target, cpu: Processor, { address, word }: Executed): boolean {
+  const before = mnemonicOf(target.read(offsetFrom(address, -1), cpu));
   return isSubroutineCall(word) || (mnemonicOf(word) === "tra" && /^stc[d2]$/.test(before));
 }
 
-/** The `tsx` or `tsb` that a transfer such as `tra 1,x7` has returned from, in going to `place`. */
+/** The `tsx` or `tsb` that a transfer such as `tra 1,x7` has returned from, in going to `address`. */
 export function callReturnedFrom(
   target: Target,
   cpu: Processor,
   transfer: Executed,
-  place: Address,
+  address: Address,
 ): Address | undefined {
   const { word } = transfer;
   const hasBase = (word & BASE_BIT) !== 0;
   const isComputed = hasBase || (tagOf(word) !== Tag.n && tagOf(word) !== Tag.ic);
   const isTransfer = instructionIn(word)?.family === "transfer";
-  if (!isTransfer || !isComputed || sameAddress(place, offsetFrom(transfer.place, 1))) {
+  if (!isTransfer || !isComputed || sameAddress(address, offsetFrom(transfer.address, 1))) {
     return undefined;
   }
   const displacement = hasBase ? field(word, 3, 17) : upper(word);
-  const site = offsetFrom(place, -1 - (displacement <= LONGEST_SKIP ? displacement : 0));
+  const site = offsetFrom(address, -1 - (displacement <= LONGEST_SKIP ? displacement : 0));
   return isSubroutineCall(target.read(site, cpu)) ? site : undefined;
 }
 
 /** Entry stubs and the Gatekeeper's helper, which lie between two procedures and belong to neither. */
-export function isPassage({ symbols }: Target, place: Address): boolean {
-  const placed = symbols.sectionAt(place);
+export function isCallGlue({ symbols }: Target, address: Address): boolean {
+  const placed = symbols.sectionAt(address);
   return (
     placed?.section.kind === "link" || (placed?.system === true && placed.name === "crossing_")
   );

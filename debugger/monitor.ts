@@ -1,3 +1,5 @@
+/** The debugger's way in. A face gives it a `MonitorIo` and a machine, and then lines of commands. */
+
 import { InputError, isBadInput } from "../text/diagnostic.js";
 import { fileName } from "../text/wording.js";
 import type { Observer } from "../emulator/observer.js";
@@ -10,7 +12,7 @@ import { LOOKING } from "./commands/looking.js";
 import { PAST } from "./commands/past.js";
 import { RUNNING } from "./commands/running.js";
 import { STOPPING } from "./commands/stopping.js";
-import type { Host } from "./host.js";
+import type { MonitorIo } from "./io.js";
 import { forward } from "./motion.js";
 import { Session } from "./session.js";
 import { arrivalAt } from "./triggers.js";
@@ -31,7 +33,7 @@ export interface StartOptions {
 }
 
 /** How things stand when the monitor is left. "stopped" is part of the way through the run. */
-export interface Standing {
+export interface RunStatus {
   stop: Ending["stop"] | "limit" | "stopped";
   failures: Failure[];
 }
@@ -46,14 +48,14 @@ export class Monitor {
   isDone = false;
   private readonly session: Session;
   private readonly groups: Groups;
-  private sequel = "";
+  private followUp = "";
   private scriptDepth = 0;
 
   constructor(
-    host: Host,
+    io: MonitorIo,
     private readonly options: MonitorOptions = {},
   ) {
-    this.session = new Session(host, options.maxInstructions);
+    this.session = new Session(io, options.maxInstructions);
     this.groups = {
       Running: RUNNING,
       "The past": PAST,
@@ -81,7 +83,7 @@ export class Monitor {
     return this.session.history.printed();
   }
 
-  get standing(): Standing {
+  get status(): RunStatus {
     const { history, machine, maxInstructions } = this.session;
     const stop = machine.instructions >= maxInstructions ? "limit" : "stopped";
     return history.ending ?? { stop, failures: this.installation.failures() };
@@ -96,8 +98,8 @@ export class Monitor {
       if (!hit) return report(session, () => Promise.resolve({ reason }));
       session.selected = hit.cpu!;
       session.origin = session.machine.moment;
-      session.history.keep();
-      await session.host.breathe();
+      session.history.takeCheckpoint();
+      await session.io.breathe();
     }
     selectActive(session);
     showPosition(session);
@@ -112,7 +114,8 @@ export class Monitor {
   async execute(line: string, atPrompt = false): Promise<void> {
     const { session } = this;
     if (this.scriptDepth === 0) session.interruptRequested = false;
-    const whole = atPrompt && line.trim() === "" ? this.sequel : line.replace(COMMENT, "$1").trim();
+    const whole =
+      atPrompt && line.trim() === "" ? this.followUp : line.replace(COMMENT, "$1").trim();
     if (whole === "") return;
     const [, name, suffix, text] = /^([^\s/]*)(?:\/(\S*))?\s*(.*)$/s.exec(whole)!;
     const command = findCommand(name, this.commands);
@@ -128,8 +131,8 @@ export class Monitor {
       throw new InputError(`usage: ${command.name} ${command.usage}`.trim());
     }
     const again = command.repeats ? whole : "";
-    this.sequel = again;
-    this.sequel = (await command.run(session, { text, words, suffix })) ?? again;
+    this.followUp = again;
+    this.followUp = (await command.run(session, { text, words, suffix })) ?? again;
   }
 
   /** Obeys one line of a script, and says in any error where that was. */
@@ -176,7 +179,7 @@ export class Monitor {
   }
 
   /** Lets an observer hear the history that led to the present, from its beginning. */
-  async retell(observer: Observer): Promise<void> {
+  async replayFor(observer: Observer): Promise<void> {
     const { history, machine } = this.session;
     const { moment } = machine;
     this.session.interruptRequested = false;
@@ -210,9 +213,9 @@ export class Monitor {
         aliases: ["do"],
         usage: "FILE",
         summary: "obey the commands in a file, as far as the first that fails",
-        run: ({ host }, args) => {
+        run: ({ io }, args) => {
           const path = pathIn(args);
-          return this.executeAll(path, host.readText(path).split("\n"));
+          return this.executeAll(path, io.readText(path).split("\n"));
         },
       },
       {

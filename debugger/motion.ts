@@ -4,7 +4,7 @@ import type { Observer } from "../emulator/observer.js";
 import type { RunLimits, Stop } from "../emulator/scheduler.js";
 import { searchFor, type Breakpoint, type Hit } from "./breakpoints.js";
 import type { Counters } from "./history/checkpoints.js";
-import type { Mover } from "./history/history.js";
+import type { StepScope } from "./history/history.js";
 import { both } from "../host/observers.js";
 import { lastMomentWith, searchBack } from "./history/search.js";
 import type { HandStep, Session } from "./session.js";
@@ -15,13 +15,13 @@ import { isInMidInstruction } from "../host/inspect/running.js";
 export type Reason =
   "done" | "hit" | "ended" | "waiting" | "spinning" | "input" | "limit" | "start";
 
-export interface Halt {
+export interface MotionEnd {
   readonly reason: Reason;
   readonly hits?: readonly Hit[];
 }
 
 export interface Plan {
-  readonly mover: Mover;
+  readonly mover: StepScope;
   readonly limits?: RunLimits;
   /** Ends the run by asking for a stop. */
   readonly observer?: Observer;
@@ -33,10 +33,10 @@ export interface Plan {
 
 export type Unit = HandStep["unit"];
 
-/** A count of steps is honoured in a spin too, until there is plainly no point. */
+/** `step N` goes on through a spin loop, but gives up after this many moments. */
 const COUNTED_PATIENCE = 2 ** 21;
 
-export async function forward(session: Session, plan: Plan): Promise<Halt> {
+export async function forward(session: Session, plan: Plan): Promise<MotionEnd> {
   const { history, machine, target, maxInstructions } = session;
   const { mover, limits = {}, patience = 0 } = plan;
   const hits: Hit[] = [];
@@ -59,7 +59,7 @@ export async function forward(session: Session, plan: Plan): Promise<Halt> {
       return isOwn ? "done" : "limit";
     }
     if (stop.reason === "input" && !history.inPast) {
-      // A read is worth one stop, once the typewriter has finished the prompt.
+      // Stop once for each read of the keyboard, when the typewriter has finished its prompt.
       const { isTyping } = target.installation;
       if (stop.due === null || (!isTyping && !wasAwaitingInput)) return "input";
     }
@@ -73,26 +73,26 @@ export async function forward(session: Session, plan: Plan): Promise<Halt> {
     const { transcript } = history;
     const moment = Math.min(limits.moment ?? Infinity, machine.moment + span);
     const stop = history.run(mover, { ...limits, instructions, moment }, observer);
-    if (mover !== "all") history.judge();
-    if (history.transcript !== transcript) session.host.console(history.printed(transcript));
+    if (mover !== "all") history.checkForEnd();
+    if (history.transcript !== transcript) session.io.console(history.printed(transcript));
     const reason = reasonFor(stop);
     if (reason) return { reason, hits };
     await session.pause();
   }
 }
 
-function counterOf(mover: Mover, unit: Unit): (counters: Counters) => number {
+function counterOf(mover: StepScope, unit: Unit): (counters: Counters) => number {
   return (counters) => (mover === "all" ? counters : counters.processors[mover])[unit];
 }
 
 /** Takes so many instructions or memory cycles. Finishing an instruction counts as one. */
 export async function step(
   session: Session,
-  mover: Mover,
+  mover: StepScope,
   unit: Unit,
   steps: number,
   observer?: Observer,
-): Promise<Halt> {
+): Promise<MotionEnd> {
   const { machine } = session;
   const counter = counterOf(mover, unit);
   const inMiddle =
@@ -109,7 +109,7 @@ export async function step(
 }
 
 /** Goes back towards a moment, but not past a hit or the start of the program. */
-export async function backward(session: Session, goal: number): Promise<Halt> {
+export async function backward(session: Session, goal: number): Promise<MotionEnd> {
   const { history, target } = session;
   const start = session.machine.moment >= session.origin ? session.origin : history.first;
   const floor = Math.max(goal, start);
@@ -123,10 +123,10 @@ export async function backward(session: Session, goal: number): Promise<Halt> {
 /** Undoes so many of a mover's instructions or cycles, and whatever else has happened since. */
 export async function stepBack(
   session: Session,
-  mover: Mover,
+  mover: StepScope,
   unit: Unit,
   steps: number,
-): Promise<Halt> {
+): Promise<MotionEnd> {
   const { history, machine } = session;
   const counter = counterOf(mover, unit);
   let [count, left] = [counter(machine), steps];

@@ -5,8 +5,8 @@ import type { Processor } from "../emulator/processor/processor.js";
 import type { Driver, Installation } from "../host/installation.js";
 import type { Scope } from "../host/inspect/addresses.js";
 import { Breakpoints } from "./breakpoints.js";
-import { History, type Mover } from "./history/history.js";
-import { styled, type Host, type Span } from "./host.js";
+import { History, type StepScope } from "./history/history.js";
+import { styled, type MonitorIo, type Span } from "./io.js";
 import { Target } from "../host/inspect/target.js";
 
 /** Thrown out of a long command by Ctrl-C. */
@@ -14,7 +14,7 @@ export class Interrupted extends Error {}
 
 /** A `step` or `cycle` that was typed, so that undoing it can end exactly where it began. */
 export interface HandStep {
-  readonly mover: Mover;
+  readonly mover: StepScope;
   readonly unit: "instructions" | "memoryCycles";
   readonly moment: number;
   /** The mover's count of that unit, and whether it was part of the way through the last. */
@@ -35,7 +35,7 @@ export class Session {
   interruptRequested = false;
 
   constructor(
-    readonly host: Host,
+    readonly io: MonitorIo,
     readonly maxInstructions = Infinity,
   ) {}
 
@@ -44,7 +44,7 @@ export class Session {
     this.target = new Target(installation);
     this.history = new History(installation, {
       schedule,
-      listener: await this.host.listenTo?.(installation),
+      listener: await this.io.listenTo?.(installation),
       pause: () => this.pause(),
       onDeparture: (moment, lost) => this.noteDeparture(moment, lost),
     });
@@ -63,14 +63,14 @@ export class Session {
 
   get scope(): Scope {
     const { target, cpu } = this;
-    return { target, cpu, place: target.placeOf(cpu) };
+    return { target, cpu, address: target.runningAddress(cpu) };
   }
 
   /** Prints a line. Names and text from the guest stay text. */
   say(...line: Span[]): void {
     const safe = (span: Span): Span =>
       typeof span === "string" ? printable(span) : styled(span.style, printable(span.text));
-    this.host.print(line.map(safe));
+    this.io.print(line.map(safe));
   }
 
   notice(text: string): void {
@@ -78,7 +78,7 @@ export class Session {
   }
 
   async pause(): Promise<void> {
-    await this.host.breathe();
+    await this.io.breathe();
     if (this.interruptRequested) throw new Interrupted();
   }
 

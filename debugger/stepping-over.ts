@@ -1,3 +1,5 @@
+/** Decides when `nexti`, `next` and `finish` have run far enough. */
+
 import type { FaultTaken, Observer } from "../emulator/observer.js";
 import type { Processor } from "../emulator/processor/processor.js";
 import { Executing, Mode, Repeat } from "../emulator/processor/terms.js";
@@ -7,7 +9,7 @@ import {
   callReturnedFrom,
   frameOf,
   isCall,
-  isPassage,
+  isCallGlue,
   mnemonicOf,
   type Executed,
 } from "./calls.js";
@@ -27,7 +29,7 @@ export class SteppingOver implements Observer {
   private inRingZero: boolean;
   private readonly start: Address;
   private readonly words: { start: Address; length: number };
-  /** The latest instruction of the procedure itself, and the latest of it or of a callee. */
+  /** The last instruction run by the procedure itself; and the last run, counting its callees. */
   private own: Executed | undefined;
   private latest: Executed | undefined;
   private call: { site: Address; frame: Pointer; depth: number } | undefined;
@@ -42,37 +44,38 @@ export class SteppingOver implements Observer {
   ) {
     this.inRingZero = target.supervisor !== undefined && cpu.mode !== Mode.Slave;
     this.process = target.processOf(cpu);
-    const start = (this.start = target.placeOf(cpu));
+    const start = (this.start = target.runningAddress(cpu));
     this.words = (extent === "line" && wordsOfLine(target, start)) || { start, length: 1 };
     if (cpu.atBoundary || isInMidInstruction(cpu)) this.enter(cpu, start);
   }
 
-  /** Whether the end can come only when the process runs again, having lost this processor. */
+  /** Whether the process has lost this processor, so that others must run before it can go on. */
   get isDisplaced(): boolean {
     const needsProcess = this.process !== 0 && (!this.inRingZero || this.extent === "procedure");
     return needsProcess && this.target.processOf(this.cpu) !== this.process;
   }
 
   fault(cpu: Processor, fault: FaultTaken): void {
-    if (!this.target.supervisor && cpu === this.cpu) this.handler ??= { from: instructionAddress(fault.mode, fault) };
+    if (!this.target.supervisor && cpu === this.cpu)
+      this.handler ??= { from: instructionAddress(fault.mode, fault) };
   }
 
   instruction(cpu: Processor): boolean {
     if (!this.follows(cpu)) return false;
-    const place = this.target.placeOf(cpu);
+    const address = this.target.runningAddress(cpu);
     if (this.inRingZero && cpu.mode === Mode.Slave) {
       this.inRingZero = false;
       this.process = this.target.processOf(cpu);
       this.isBeyond = true;
       this.call = undefined;
     }
-    if (this.isInHandler(cpu, place) || this.isInCallee(cpu, place)) return false;
-    this.isBeyond ||= this.hasLeft(cpu, place);
-    if (this.isBeyond && (this.extent === "instruction" || !isPassage(this.target, place))) {
+    if (this.isInHandler(cpu, address) || this.isInCallee(cpu, address)) return false;
+    this.isBeyond ||= this.hasLeft(cpu, address);
+    if (this.isBeyond && (this.extent === "instruction" || !isCallGlue(this.target, address))) {
       this.endedOn = cpu;
       return true;
     }
-    this.enter(cpu, place);
+    this.enter(cpu, address);
     return false;
   }
 
@@ -83,28 +86,28 @@ export class SteppingOver implements Observer {
     return cpu.mode === Mode.Slave && target.processOf(cpu) === this.process;
   }
 
-  private enter(cpu: Processor, place: Address): void {
-    this.own = this.latest = { place, word: cpu.instructionWord };
+  private enter(cpu: Processor, address: Address): void {
+    this.own = this.latest = { address, word: cpu.instructionWord };
     if (isCall(this.target, cpu, this.own))
-      this.call = { site: place, frame: frameOf(cpu), depth: 1 };
+      this.call = { site: address, frame: frameOf(cpu), depth: 1 };
   }
 
-  private isInHandler(cpu: Processor, place: Address): boolean {
+  private isInHandler(cpu: Processor, address: Address): boolean {
     const { handler } = this;
     if (!handler) return false;
-    const isBack = [0, 1].some((words) => sameAddress(place, offsetFrom(handler.from, words)));
+    const isBack = [0, 1].some((words) => sameAddress(address, offsetFrom(handler.from, words)));
     if (!cpu.inVector && (isBack || mnemonicOf(handler.word) === "rcu")) this.handler = undefined;
     handler.word = cpu.instructionWord;
     return this.handler !== undefined;
   }
 
-  private isInCallee(cpu: Processor, place: Address): boolean {
+  private isInCallee(cpu: Processor, address: Address): boolean {
     const { call, latest } = this;
     if (!call || !latest) return false;
-    this.latest = { place, word: cpu.instructionWord };
-    if (sameAddress(place, call.site)) call.depth++;
-    const skip = place.segment === call.site.segment ? place.word - call.site.word - 1 : -1;
-    const from = skip >= 0 ? callReturnedFrom(this.target, cpu, latest, place) : undefined;
+    this.latest = { address, word: cpu.instructionWord };
+    if (sameAddress(address, call.site)) call.depth++;
+    const skip = address.segment === call.site.segment ? address.word - call.site.word - 1 : -1;
+    const from = skip >= 0 ? callReturnedFrom(this.target, cpu, latest, address) : undefined;
     // A recursive callee can branch to the word after its own call without returning.
     const isBranch = /^t(ze|nz|nc|rc|mi|pl)$/.test(mnemonicOf(latest.word));
     if ((skip === 0 && !isBranch) || (from && sameAddress(from, call.site))) call.depth--;
@@ -116,18 +119,18 @@ export class SteppingOver implements Observer {
     return false;
   }
 
-  private hasLeft(cpu: Processor, place: Address): boolean {
+  private hasLeft(cpu: Processor, address: Address): boolean {
     const { own, words } = this;
     if (this.extent === "procedure") {
       if (!own) return false;
       const isReturn = /^(rtcd|ret|rcu)$/.test(mnemonicOf(own.word));
-      return isReturn || callReturnedFrom(this.target, cpu, own, place) !== undefined;
+      return isReturn || callReturnedFrom(this.target, cpu, own, address) !== undefined;
     }
-    if (!own) return !sameAddress(place, this.start);
+    if (!own) return !sameAddress(address, this.start);
     if ((cpu.executing !== Executing.None && !cpu.inVector) || cpu.repeat !== Repeat.None)
       return false;
-    const into = place.word - words.start.word;
-    return place.segment !== words.start.segment || into <= 0 || into >= words.length;
+    const into = address.word - words.start.word;
+    return address.segment !== words.start.segment || into <= 0 || into >= words.length;
   }
 }
 
@@ -138,17 +141,17 @@ function isOlder(a: Pointer, b: Pointer): boolean {
 
 function wordsOfLine(
   target: Target,
-  place: Address,
+  address: Address,
 ): { start: Address; length: number } | undefined {
   const { symbols } = target;
-  const here = symbols.sourceAt(place);
+  const here = symbols.sourceAt(address);
   if (!here) return undefined;
   const isSame = (words: number): boolean => {
-    const there = symbols.sourceAt(offsetFrom(place, words));
+    const there = symbols.sourceAt(offsetFrom(address, words));
     return there?.line === here.line && there.path === here.path;
   };
   let [first, last] = [0, 0];
   while (isSame(first - 1)) first--;
   while (isSame(last + 1)) last++;
-  return { start: offsetFrom(place, first), length: last - first + 1 };
+  return { start: offsetFrom(address, first), length: last - first + 1 };
 }

@@ -26,7 +26,7 @@ export interface Trigger {
 export const WATCH_KINDS = ["change", "write", "read", "access"] as const;
 export type WatchKind = (typeof WATCH_KINDS)[number];
 
-/** Segments and pages start on multiples of this, so an address keeps its place within one. */
+/** Segments and pages start on multiples of this, so appending leaves an address's low bits alone. */
 const BLOCK = 64;
 
 export function arrivalAt(target: Target, address: Address): Trigger {
@@ -38,9 +38,9 @@ export function arrivalAt(target: Target, address: Address): Trigger {
     ) {
       return false;
     }
-    const place = target.placeOf(cpu);
-    if (address.segment !== undefined) return sameAddress(place, address);
-    return target.physical(place, cpu) === address.word;
+    const running = target.runningAddress(cpu);
+    if (address.segment !== undefined) return sameAddress(running, address);
+    return target.physical(running, cpu) === address.word;
   };
   return {
     kind: "Breakpoint",
@@ -66,10 +66,10 @@ export function accessTo(
     supervisor !== undefined && segment !== undefined && !supervisor.tape.addresses.has(segment);
   const process = target.processOf(cpu);
   if (!isPrivate) target.locate(offsetFrom(start, Math.max(0, physical.indexOf(undefined))), cpu);
-  const places = new Map(physical.map((address, n) => [address, n]));
+  const indexes = new Map(physical.map((address, n) => [address, n]));
 
   // A private page may not be in core yet, and its core goes to another process afterwards.
-  const privatePlace = (
+  const privateIndex = (
     { by, kind, tbr, ca }: MemoryCycle,
     address: number,
   ): number | undefined => {
@@ -80,7 +80,7 @@ export function accessTo(
   };
   const cycle = (cycle: MemoryCycle): string | undefined => {
     for (let i = 0; i < cycle.before.length; i++) {
-      const n = isPrivate ? privatePlace(cycle, cycle.address + i) : places.get(cycle.address + i);
+      const n = isPrivate ? privateIndex(cycle, cycle.address + i) : indexes.get(cycle.address + i);
       const what = n === undefined ? undefined : effectOf(cycle, i, kind);
       if (what) return `${target.describe(offsetFrom(start, n!))} ${what}`;
     }
@@ -149,7 +149,7 @@ function ringCrossing(target: Target): Trigger {
       return `an inward call to ${target.nameOf({ segment: tbr, word: ca })}`;
     },
     instruction(cpu) {
-      if (cpu.ic !== returnPoint.word || !sameAddress(target.placeOf(cpu), returnPoint))
+      if (cpu.ic !== returnPoint.word || !sameAddress(target.runningAddress(cpu), returnPoint))
         return undefined;
       return `a return to ring ${supervisor.context(cpu).ring}`;
     },

@@ -1,3 +1,5 @@
+/** From a file's bytes to plain text. */
+
 import { InputError } from "./diagnostic.js";
 import { grouped } from "./wording.js";
 

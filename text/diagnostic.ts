@@ -1,8 +1,10 @@
+/** Errors in a user's input: how they are thrown, located and shown. */
+
 import { MachineError } from "../emulator/options.js";
 import { printable } from "./printable.js";
 import { expandTabs } from "./wording.js";
 
-export interface Place {
+export interface SourceLocation {
   path: string;
   /** Lines and columns count from 1, and a tab is one column. */
   line: number;
@@ -12,11 +14,11 @@ export interface Place {
 }
 
 /** One step of the way to a statement: a macro call or an include. */
-export interface ChainLink extends Place {
+export interface ChainLink extends SourceLocation {
   message: string;
 }
 
-export interface Diagnostic extends Place {
+export interface Diagnostic extends SourceLocation {
   severity: "error" | "warning";
   message: string;
   /** Innermost first. */
@@ -58,15 +60,15 @@ export function diagnosticAt(
 /** Several lines, with no final newline, safe to print on a terminal. */
 export function formatDiagnostic(diagnostic: Diagnostic): string {
   return [
-    formatPlace(diagnostic, `${diagnostic.severity}: ${diagnostic.message}`),
-    ...diagnostic.chain.map((link) => formatPlace(link, `note: ${link.message}`)),
+    formatLocation(diagnostic, `${diagnostic.severity}: ${diagnostic.message}`),
+    ...diagnostic.chain.map((link) => formatLocation(link, `note: ${link.message}`)),
   ].join("\n");
 }
 
 /** How much of a long line is shown on each side of the caret. */
 const CONTEXT = 100;
 
-function formatPlace({ path, line, column, source }: Place, message: string): string {
+function formatLocation({ path, line, column, source }: SourceLocation, message: string): string {
   const heading = printable(`${path}:${line}:${column}: ${message}`).replaceAll("\n", "\\n");
   if (source.trim() === "") return heading;
   const at = column - 1;

@@ -1,4 +1,4 @@
-/** Small pieces of the text that any room shows to a user. */
+/** Small pieces of the text that any layer shows to a user. */
 
 /** With commas between the thousands. `toLocaleString` would load ICU's data at start-up. */
 export function grouped(count: number): string {

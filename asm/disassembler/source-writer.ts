@@ -1,3 +1,5 @@
+/** Writes a section's words as ALM statements, making up the labels that they need. */
+
 import { isIllegalTag } from "../../emulator/instructions/table.js";
 import { field, lower, octal, upper } from "../../emulator/word.js";
 import { decode, octalStatement, operandText, type Statement } from "./disassemble.js";

@@ -1,3 +1,5 @@
+/** Turns an object into a core image, for a machine with no supervisor. */
+
 import { fromHalves, HALF, lower, upper } from "../../emulator/word.js";
 import { diagnosticAt, InputError, type Diagnostic } from "../../text/diagnostic.js";
 import { linkText } from "../disassembler/disassemble.js";

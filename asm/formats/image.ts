@@ -1,3 +1,5 @@
+/** Core images: the `.oct` text format, read and written. */
+
 import { octal, WORD } from "../../emulator/word.js";
 import { InputError, type Diagnostic } from "../../text/diagnostic.js";
 import { LIMITS, LimitError } from "../limits.js";

@@ -1,3 +1,5 @@
+/** The standard calling sequence: `call`, `save`, `return` and their kin. */
+
 import { Kind, Tag } from "../../emulator/processor/modifiers.js";
 import type { Assembly, Operation } from "../assembly.js";
 import { BP, encodeInstruction, LP, opcodeOf, SP } from "../encoding.js";

@@ -1,3 +1,5 @@
+/** The statements that declare what other segments may use: entries, gates and names. */
+
 import { HALF_MASK } from "../../emulator/word.js";
 import type { Assembly, Operation } from "../assembly.js";
 import { GATE_LIMITS, LINK_SECTION, TEXT_SECTION } from "../formats/object.js";

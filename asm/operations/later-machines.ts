@@ -1,3 +1,5 @@
+/** Names from later Multics processors, so that an error can say what the 645 has instead. */
+
 import { BASE_NAMES } from "../../emulator/instructions/instruction.js";
 
 // What source written for the Honeywell 6180 and DPS-8/M means on a 645.

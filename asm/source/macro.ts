@@ -1,3 +1,5 @@
+/** Parses a macro's body, and expands it for each call. */
+
 import { COST, LIMITS, LimitError } from "../limits.js";
 import type { Passage } from "./reader.js";
 

@@ -1,4 +1,6 @@
-import type { ChainLink, Place } from "../../text/diagnostic.js";
+/** Feeds the assembler its lines, from a stack of files and macro expansions. */
+
+import type { ChainLink, SourceLocation } from "../../text/diagnostic.js";
 import { LIMITS, LimitError } from "../limits.js";
 import type { SourceFile, SourcePosition } from "../formats/object.js";
 import { splitLines } from "./lines.js";
@@ -24,9 +26,9 @@ interface Frame extends Passage {
   statementStart: number;
   operandEnd: number;
   /** An open `dup`: where it repeats from, and how many more times. */
-  dup?: { index: number; at: number; left: number; place: Place };
+  dup?: { index: number; at: number; left: number; place: SourceLocation };
   /** A conditional that was true and has not met its `ifend`. */
-  conditional?: Place;
+  conditional?: SourceLocation;
 }
 
 /** The most links of a chain that a diagnostic shows, half from each end. */
@@ -143,7 +145,7 @@ export class Reader {
     return { file: frame.file, line: lineNumber(frame), column: start + 1 };
   }
 
-  place(at: number, frame = this.frame): Place {
+  place(at: number, frame = this.frame): SourceLocation {
     const { path } = this.files[frame.file];
     const source = frame.lines[frame.index] ?? "";
     return { path, line: Math.max(lineNumber(frame), 1), column: at + 1, source };

@@ -14,15 +14,15 @@ import { selectActive } from "../views/halt.js";
 import { showPosition } from "../views/position.js";
 import { choose, pathIn, unquoted, type Arguments, type Command } from "./command.js";
 
-function deposit(session: Session, place: string, expressions: readonly string[]): void {
+function deposit(session: Session, destination: string, expressions: readonly string[]): void {
   const { scope, target, cpu } = session;
   const words = expressions.map((text) => parseExpression(scope, text).value(cpu));
-  const register = registerIn(scope, place);
+  const register = registerIn(scope, destination);
   if (register && words.length === 1) return setRegister(session, register, words[0]);
-  const start = parseAddress(scope, place);
+  const start = parseAddress(scope, destination);
   const writes = words.map((_, n) => target.locate(offsetFrom(start, n), cpu));
   session.history.change({
-    description: `deposit ${place} ${words.map((word) => octal(word)).join(" ")}`,
+    description: `deposit ${destination} ${words.map((word) => octal(word)).join(" ")}`,
     writes,
     apply: () => writes.forEach((address, n) => patch(target, address, words[n])),
   });
@@ -36,7 +36,11 @@ function patch(target: Target, address: number, word: number): void {
   for (const cpu of target.machine.processors) {
     const isExecuting = cpu.executing !== Executing.None;
     if (cpu.prefetched === address) cpu[isExecuting ? "displaced" : "odd"] = word;
-    if (cpu.atBoundary && !isExecuting && target.physical(target.placeOf(cpu), cpu) === address) {
+    if (
+      cpu.atBoundary &&
+      !isExecuting &&
+      target.physical(target.runningAddress(cpu), cpu) === address
+    ) {
       cpu[cpu.onOdd ? "odd" : "even"] = word;
     }
   }
@@ -77,7 +81,7 @@ function optionsText({ options }: Machine): string {
 
 async function restore(session: Session, args: Arguments): Promise<void> {
   const path = pathIn(args);
-  const saved = restoreMachine(session.host.readBytes(path), path);
+  const saved = restoreMachine(session.io.readBytes(path), path);
   const { installation } = session.target;
   const isSame =
     JSON.stringify(saved.setup.software) === JSON.stringify(installation.setup.software) &&
@@ -102,9 +106,9 @@ export const CHANGING: readonly Command[] = [
     details: `In the past, this drops the old future. An instruction that has been fetched but not begun
 changes too. In absolute mode, a deposit in ic restarts the processor there.
   deposit 2000 17        deposit count -1        deposit x1 10.`,
-    run(session, { words: [place, ...words] }) {
+    run(session, { words: [destination, ...words] }) {
       if (words.length === 0) throw new InputError("deposit needs an address and a word");
-      deposit(session, place, words);
+      deposit(session, destination, words);
     },
   },
   {
@@ -112,9 +116,9 @@ changes too. In absolute mode, a deposit in ic restarts the processor there.
     usage: "ADDRESS = EXPRESSION",
     summary: "deposit, as gdb writes it",
     run(session, { text }) {
-      const [, place, value] = /^(?:var\s+)?\[?([^=\]]+?)\]?\s*=(.*)$/.exec(text) ?? [];
-      if (!place) throw new InputError("set needs the form ADDRESS = EXPRESSION");
-      deposit(session, place, [value]);
+      const [, destination, value] = /^(?:var\s+)?\[?([^=\]]+?)\]?\s*=(.*)$/.exec(text) ?? [];
+      if (!destination) throw new InputError("set needs the form ADDRESS = EXPRESSION");
+      deposit(session, destination, [value]);
     },
   },
   {
@@ -151,7 +155,7 @@ changes too. In absolute mode, a deposit in ic restarts the processor there.
       "`restore FILE` or `ge645 debug FILE` opens it. The history and breakpoints are not saved.",
     run(session, args) {
       const path = pathIn(args);
-      session.host.write(path, saveMachine(session.target.installation, session.history.printed()));
+      session.io.write(path, saveMachine(session.target.installation, session.history.printed()));
       session.say(`Saved moment ${session.machine.moment} in ${path}.`);
     },
   },

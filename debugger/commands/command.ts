@@ -12,8 +12,8 @@ export interface Arguments {
   readonly suffix?: string;
 }
 
-/** A command may give the line that an empty one is to stand for after it. */
-export type Sequel = string | void;
+/** The command to run if the user's next line is empty, such as the rest of a listing. */
+export type FollowUp = string | void;
 
 export interface Command {
   readonly name: string;
@@ -29,10 +29,10 @@ export interface Command {
   readonly takesSuffix?: boolean;
   /** Words for completion to offer besides symbols. */
   readonly keywords?: readonly string[];
-  run(session: Session, args: Arguments): Sequel | Promise<Sequel>;
+  run(session: Session, args: Arguments): FollowUp | Promise<FollowUp>;
 }
 
-/** A failed `assert`: the guest's fault, where an InputError is the script's. */
+/** A failed `assert`. It blames the guest and not the script, so it has its own exit status. */
 export class AssertionFailure extends InputError {}
 
 export function parseCpu({ machine }: Session, text = ""): number {

@@ -1,6 +1,6 @@
 import { suggestion } from "../../text/diagnostic.js";
 import { quote } from "../../text/printable.js";
-import { styled } from "../host.js";
+import { styled } from "../io.js";
 import type { Session } from "../session.js";
 import { wrap } from "../views/text.js";
 import { choose, type Command } from "./command.js";
@@ -67,7 +67,7 @@ function showSummary(session: Session, groups: Groups): void {
   for (const [title, commands] of Object.entries(groups)) {
     session.say(styled("title", title));
     for (const { name, summary } of commands)
-      session.say(styled("place", `  ${name.padEnd(18)}`), summary);
+      session.say(styled("address", `  ${name.padEnd(18)}`), summary);
   }
   session.say();
   showText(

@@ -20,7 +20,13 @@ import {
   showWord,
   type Format,
 } from "../views/words.js";
-import { AssertionFailure, choose, type Arguments, type Command, type Sequel } from "./command.js";
+import {
+  AssertionFailure,
+  choose,
+  type Arguments,
+  type Command,
+  type FollowUp,
+} from "./command.js";
 import { showBreakpoints } from "./stopping.js";
 
 const LISTED_LINES = 11;
@@ -39,7 +45,7 @@ async function showWords(
   start: Address,
   count: number,
   format: Format,
-): Promise<Sequel> {
+): Promise<FollowUp> {
   const end = start.segment === undefined ? session.machine.coreSize : HALF;
   let address = start;
   for (let shown = 1; shown <= count && address.word < end; shown++) {
@@ -49,7 +55,7 @@ async function showWords(
   return address.word < end ? `examine/${count}${format} ${formatAddress(address)}` : undefined;
 }
 
-async function examine(session: Session, { text, suffix }: Arguments): Promise<Sequel> {
+async function examine(session: Session, { text, suffix }: Arguments): Promise<FollowUp> {
   const register = registerIn(session.scope, text);
   if (register && suffix === undefined) {
     return session.say(`${register.name}  ${octal(register.get(session.cpu), 12)}`);
@@ -70,19 +76,20 @@ function formatValue(session: Session, expression: Expression, format?: Format):
   const value = expression.value(session.cpu);
   if (format === "d" || (expression.isCount && !format)) return String(signed(value));
   if (format === "c") return characters(value);
-  if (format === "i") return instructionText(session.target, value, session.scope.place);
+  if (format === "i") return instructionText(session.target, value, session.scope.address);
   return format === "o" ? octal(value, 12) : `${octal(value, 12)} (${signed(value)}.)`;
 }
 
-function list(session: Session, { text }: Arguments): Sequel {
+function list(session: Session, { text }: Arguments): FollowUp {
   const { target, scope } = session;
   const files = target.symbols.sections.flatMap(({ object }) => object.files);
   const [, name, number] = /^(.+):(\d+)$/.exec(text) ?? [];
   const named = files.find(({ path }) => path === name || fileName(path) === name);
-  const place = named ? undefined : parseAddress(scope, text || ".");
-  const source = place && target.symbols.sourceAt(place);
+  const address = named ? undefined : parseAddress(scope, text || ".");
+  const source = address && target.symbols.sourceAt(address);
   const file = named ?? files.find(({ path }) => path === source?.path);
-  if (!file) throw new InputError(`${target.describe(place!)} has no source; try \`disassemble\``);
+  if (!file)
+    throw new InputError(`${target.describe(address!)} has no source; try \`disassemble\``);
   const line = source?.line ?? Number(number);
   const first = Math.max(1, line - (LISTED_LINES >> 1));
   if (first > file.lines.length) {

@@ -5,7 +5,7 @@ import { octal } from "../../emulator/word.js";
 import { parseAddress, parseCount } from "../../host/inspect/addresses.js";
 import { searchFor } from "../breakpoints.js";
 import { searchBack } from "../history/search.js";
-import { backward, forward, stepBack, type Halt } from "../motion.js";
+import { backward, forward, stepBack, type MotionEnd } from "../motion.js";
 import type { Session } from "../session.js";
 import { accessTo } from "../triggers.js";
 import { report, selectActive } from "../views/halt.js";
@@ -13,10 +13,10 @@ import { showInstruction, whoIs } from "../views/position.js";
 import type { Arguments, Command } from "./command.js";
 import { repeat, stepping } from "./running.js";
 
-async function goTo(session: Session, moment: number): Promise<Halt> {
+async function goTo(session: Session, moment: number): Promise<MotionEnd> {
   const { history } = session;
   await history.seek(Math.max(history.first, Math.min(moment, history.last)));
-  const halt: Halt =
+  const halt: MotionEnd =
     moment > history.last
       ? await forward(session, { mover: "all", limits: { moment }, breakpoints: [] })
       : { reason: moment < history.first ? "start" : "done" };

@@ -2,8 +2,8 @@
 
 import { InputError } from "../../text/diagnostic.js";
 import { parseAddress, parseCount } from "../../host/inspect/addresses.js";
-import type { Mover } from "../history/history.js";
-import { forward, step, type Halt, type Plan, type Unit } from "../motion.js";
+import type { StepScope } from "../history/history.js";
+import { forward, step, type MotionEnd, type Plan, type Unit } from "../motion.js";
 import type { Session } from "../session.js";
 import { SteppingOver, type Extent } from "../stepping-over.js";
 import { accessTo, EVENTS, type Trigger } from "../triggers.js";
@@ -13,7 +13,7 @@ import { parseCpu, type Arguments, type Command } from "./command.js";
 import { FILTERS, parseDestination } from "./stopping.js";
 
 /** Reads `[all] [N]`. */
-function moverAndCount(session: Session, { words }: Arguments): [Mover, number] {
+function moverAndCount(session: Session, { words }: Arguments): [StepScope, number] {
   const rest = words.filter((word) => word.toLowerCase() !== "all");
   const count = rest.length > 0 ? parseCount(rest.join(" ")) : 1;
   return [rest.length < words.length ? "all" : session.selected, count];
@@ -23,10 +23,10 @@ function moverAndCount(session: Session, { words }: Arguments): [Mover, number] 
 export async function repeat(
   session: Session,
   times: number,
-  expected: Halt["reason"],
-  move: () => Promise<Halt>,
-): Promise<Halt> {
-  let halt: Halt = { reason: "done" };
+  expected: MotionEnd["reason"],
+  move: () => Promise<MotionEnd>,
+): Promise<MotionEnd> {
+  let halt: MotionEnd = { reason: "done" };
   for (let done = 0; done < times; done++) {
     halt = await move();
     if (halt.reason !== expected || halt.hits?.some((hit) => hit.breakpoint.temporary)) break;
@@ -40,7 +40,7 @@ export function stepping(unit: Unit, take: typeof step): Command["run"] {
   return (session, args) => {
     const [mover, count] = moverAndCount(session, args);
     const log = unit === "memoryCycles" ? new LatestCycles() : undefined;
-    const move = async (): Promise<Halt> => {
+    const move = async (): Promise<MotionEnd> => {
       if (count === 0) return { reason: "done" };
       const halt = await take(session, mover, unit, count, log);
       // After steps of the whole machine, the processor to look at is the one whose turn it is.
@@ -52,14 +52,14 @@ export function stepping(unit: Unit, take: typeof step): Command["run"] {
   };
 }
 
-async function runAll(session: Session, plan: Omit<Plan, "mover"> = {}): Promise<Halt> {
+async function runAll(session: Session, plan: Omit<Plan, "mover"> = {}): Promise<MotionEnd> {
   const halt = await forward(session, { mover: "all", ...plan });
   selectActive(session);
   return halt;
 }
 
-/** Alone while it can be. A blocked process or a ring-0 interlock needs the rest of the machine. */
-async function stepOver(session: Session, mover: Mover, extent: Extent): Promise<Halt> {
+/** Runs the processor alone, and the whole machine if it blocks or spins on a ring-0 lock. */
+async function stepOver(session: Session, mover: StepScope, extent: Extent): Promise<MotionEnd> {
   const { target, cpu } = session;
   if (cpu.waiting && mover !== "all") return { reason: "waiting" };
   const goal = new SteppingOver(target, cpu, extent);
@@ -85,7 +85,7 @@ async function stepOver(session: Session, mover: Mover, extent: Extent): Promise
 function steppingOver(extent: Extent): Command["run"] {
   return (session, args) => {
     const [mover, count] = moverAndCount(session, args);
-    const once = (): Promise<Halt> =>
+    const once = (): Promise<MotionEnd> =>
       stepOver(session, mover === "all" ? mover : session.selected, extent);
     return report(session, () => repeat(session, count, "done", once));
   };
@@ -102,8 +102,8 @@ function runningTo(alone: boolean): Command["run"] {
   };
 }
 
-/** The cycle is made, to find out which it is, and then taken back. */
-async function approach(session: Session, trigger: Trigger): Promise<Halt> {
+/** A cycle is known only once it is made, so this runs through it and then steps back. */
+async function approach(session: Session, trigger: Trigger): Promise<MotionEnd> {
   const { history } = session;
   const goal = { trigger };
   const breakpoints = [...session.breakpoints.enabled, goal];

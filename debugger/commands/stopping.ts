@@ -54,12 +54,12 @@ function limitsOf({ cpu, process, condition, temporary, disabled }: Breakpoint):
   return limits.filter(Boolean).join(", ");
 }
 
-/** Turns what is left of the arguments into a trigger, and may say where its names belong. */
-type TriggerParser = (session: Session, what: string) => { trigger: Trigger; place?: Address };
+/** Makes a trigger of the arguments. Its condition's names are looked up at `address`, if given. */
+type TriggerParser = (session: Session, what: string) => { trigger: Trigger; address?: Address };
 
 const atPlace: TriggerParser = ({ target, scope }, what) => {
-  const place = parseAddress(scope, what || ".");
-  return { trigger: arrivalAt(target, place), place };
+  const address = parseAddress(scope, what || ".");
+  return { trigger: arrivalAt(target, address), address };
 };
 
 const atEvent: TriggerParser = ({ target }, what) => {
@@ -89,11 +89,11 @@ function parseBreakpoint(
   session: Session,
   text: string,
   parse: TriggerParser,
-): Breakpoint & { place?: Address } {
+): Breakpoint & { address?: Address } {
   const { what, condition, ...filters } = parseFilters(session, text);
-  const { trigger, place } = parse(session, what);
-  const scope = { ...session.scope, ...(place && { place }) };
-  return { trigger, place, ...filters, condition: conditionOf(scope, condition) };
+  const { trigger, address } = parse(session, what);
+  const scope = { ...session.scope, ...(address && { address }) };
+  return { trigger, address, ...filters, condition: conditionOf(scope, condition) };
 }
 
 /** Where `until` and `advance` are to stop. */
@@ -104,10 +104,14 @@ export function parseDestination(session: Session, text: string): Breakpoint {
 
 function setting(parse: TriggerParser, temporary = false): Command["run"] {
   return (session, { text }) => {
-    const { place, ...parsed } = parseBreakpoint(session, text, parse);
+    const { address, ...parsed } = parseBreakpoint(session, text, parse);
     const breakpoint = { ...parsed, temporary };
     const { kind, description } = breakpoint.trigger;
-    const details = [description, place && sourceName(session.target, place), limitsOf(breakpoint)];
+    const details = [
+      description,
+      address && sourceName(session.target, address),
+      limitsOf(breakpoint),
+    ];
     const number = session.breakpoints.add(breakpoint);
     session.say(`${kind} ${number} is set: ${details.filter(Boolean).join(", ")}`);
   };
@@ -194,9 +198,9 @@ A word of a stack is watched in the selected process only.
     usage: "[ADDRESS]",
     summary: "delete the breakpoints at an address",
     run({ target, scope, breakpoints }, { text }) {
-      const place = target.describe(parseAddress(scope, text || "."));
-      const there = breakpoints.all.filter(({ trigger }) => trigger.description === place);
-      if (there.length === 0) throw new InputError(`there is no breakpoint at ${place}`);
+      const address = target.describe(parseAddress(scope, text || "."));
+      const there = breakpoints.all.filter(({ trigger }) => trigger.description === address);
+      if (there.length === 0) throw new InputError(`there is no breakpoint at ${address}`);
       breakpoints.delete(there);
     },
   },

@@ -87,7 +87,7 @@ export class Checkpoints {
     return Math.min(moment, list[index]?.moment ?? moment);
   }
 
-  /** The one whose loss leaves the smallest gap for its distance from the present. */
+  /** The checkpoint to drop: the one that leaves the smallest gap, relative to its age. */
   private leastUseful(now: number): number {
     const { list } = this;
     let [least, leastWorth] = [1, Infinity];

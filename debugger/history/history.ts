@@ -11,7 +11,7 @@ import { Checkpoints, type Checkpoint, type Transcript } from "./checkpoints.js"
 import { both, lookAhead } from "../../host/observers.js";
 
 /** One processor alone, or the whole machine. */
-export type Mover = number | "all";
+export type StepScope = number | "all";
 
 /** Something done to the machine from outside, such as a deposit or a typed line. */
 export interface Change {
@@ -22,10 +22,10 @@ export interface Change {
 }
 
 /** A change is part of the state at its moment. A new mover takes effect only with the next step. */
-export interface Entry {
+export interface JournalEntry {
   readonly moment: number;
   /** Who moves from here on. */
-  readonly mover: Mover;
+  readonly mover: StepScope;
   readonly change?: Change;
 }
 
@@ -47,7 +47,7 @@ export const SPACING = 2 ** 19;
 export class History {
   readonly machine: Machine;
   readonly checkpoints = new Checkpoints();
-  readonly journal: Entry[] = [];
+  readonly journal: JournalEntry[] = [];
   readonly first: number;
   /** The last moment recorded. */
   last: number;
@@ -64,7 +64,7 @@ export class History {
     this.machine = installation.machine;
     this.first = this.last = this.machine.moment;
     this.transcript = { text: this.machine.takeOutput() };
-    this.keep();
+    this.takeCheckpoint();
   }
 
   get inPast(): boolean {
@@ -92,11 +92,11 @@ export class History {
    * Runs forwards, for one slice at most. The whole machine follows the record as far as that goes.
    * One processor follows it too, for as long as the record moves nothing else.
    */
-  run(mover: Mover, limits: RunLimits, observer: Observer | null): Stop {
+  run(mover: StepScope, limits: RunLimits, observer: Observer | null): Stop {
     if (mover === "all" || (this.inPast && mover === this.mover)) {
       return this.inPast ? this.replay(limits, observer) : this.extend(mover, limits, observer);
     }
-    const agreed = this.inPast || this.onSchedule ? this.agreement(mover, limits) : 0;
+    const agreed = this.inPast || this.onSchedule ? this.momentsAlone(mover, limits) : 0;
     if (agreed === 0) return this.extend(mover, limits, observer);
     return this.run("all", { ...limits, moment: this.machine.moment + agreed }, observer);
   }
@@ -143,12 +143,12 @@ export class History {
   }
 
   /** Takes a checkpoint here. */
-  keep(): void {
+  takeCheckpoint(): void {
     this.checkpoints.add(this.machine, this.applied, this.transcript);
   }
 
   /** Finds out whether the run is over, where a step by hand has left nothing able to move. */
-  judge(): void {
+  checkForEnd(): void {
     const { machine, driver } = this;
     const { moment } = machine;
     if (this.inPast || machine.next !== undefined) return;
@@ -159,21 +159,21 @@ export class History {
   }
 
   /** How many entries govern the next step. */
-  private get governing(): number {
+  private get entriesInForce(): number {
     return this.applied + +(this.journal[this.applied]?.moment === this.machine.moment);
   }
 
-  private get mover(): Mover {
-    return this.journal[this.governing - 1]?.mover ?? "all";
+  private get mover(): StepScope {
+    return this.journal[this.entriesInForce - 1]?.mover ?? "all";
   }
 
   private get driver(): Driver {
-    return (this.governing === 0 && this.options.schedule) || this.installation;
+    return (this.entriesInForce === 0 && this.options.schedule) || this.installation;
   }
 
   /** Where the record ends or has its next entry. */
   private get horizon(): number {
-    return this.inPast ? (this.journal[this.governing]?.moment ?? this.last) : Infinity;
+    return this.inPast ? (this.journal[this.entriesInForce]?.moment ?? this.last) : Infinity;
   }
 
   /** Takes steps that are on record. */
@@ -181,12 +181,12 @@ export class History {
     const moment = Math.min(limits.moment ?? Infinity, this.horizon);
     const stop = this.slice(this.mover, { ...limits, moment }, observer);
     this.catchUp();
-    this.space();
+    this.checkpointIfDue();
     return stop;
   }
 
-  /** Takes new steps. Only if it does take one has it departed from the record. */
-  private extend(mover: Mover, limits: RunLimits, observer: Observer | null): Stop {
+  /** Takes new steps. The recorded future is dropped only if a step is really taken. */
+  private extend(mover: StepScope, limits: RunLimits, observer: Observer | null): Stop {
     const { machine } = this;
     const { moment } = machine;
     const departs = mover !== this.mover;
@@ -194,13 +194,13 @@ export class History {
     if (machine.moment > moment) {
       if (departs) this.depart({ moment, mover });
       this.last = machine.moment;
-      this.space();
+      this.checkpointIfDue();
     }
     if (!this.inPast) this.verdict ??= this.driver.ending(stop);
     return stop;
   }
 
-  private slice(mover: Mover, limits: RunLimits, observer: Observer | null): Stop {
+  private slice(mover: StepScope, limits: RunLimits, observer: Observer | null): Stop {
     const { machine } = this;
     const start = machine.moment;
     const moment = Math.min(limits.moment ?? Infinity, start + SLICE);
@@ -223,20 +223,20 @@ export class History {
     }
   }
 
-  /** Some moments, if there are any, in which the whole machine would move this processor only. */
-  private agreement(number: number, limits: RunLimits): number {
+  /** For how many moments (maybe fewer than all) a run of the whole machine moves only this processor. */
+  private momentsAlone(number: number, limits: RunLimits): number {
     const { machine, driver } = this;
     const cpu = machine.processors[number];
     if (this.mover !== "all" || cpu.waiting) return 0;
     const start = machine.moment;
-    const notItsOwn = (): number => machine.moment - cpu.instructions - cpu.memoryCycles;
+    const othersMoments = (): number => machine.moment - cpu.instructions - cpu.memoryCycles;
     const taken = (moments: number, allowed: () => number): number =>
       lookAhead(machine, () => {
-        const before = notItsOwn() - allowed();
+        const before = othersMoments() - allowed();
         driver.advance({ ...limits, moment: start + moments });
-        return notItsOwn() - allowed() === before ? machine.moment - start : 0;
+        return othersMoments() - allowed() === before ? machine.moment - start : 0;
       });
-    // Events and wakings happen to a processor alone too, but not after it has begun to wait.
+    // The first step may be an event or a waking: a processor that runs alone meets those too.
     const first = taken(1, () => machine.system.eventsFired + cpu.wakings);
     let moments = Math.min(SLICE, this.horizon - start, (limits.moment ?? Infinity) - start);
     for (; first > 0 && moments > 1; moments >>= 2) {
@@ -246,7 +246,7 @@ export class History {
     return first;
   }
 
-  private depart(entry: Entry): void {
+  private depart(entry: JournalEntry): void {
     const lost = { moments: this.last - entry.moment, schedule: this.onSchedule };
     this.forgetFuture(entry.moment);
     this.verdict = undefined;
@@ -261,7 +261,7 @@ export class History {
     this.catchUp();
   }
 
-  /** Lets the entries take effect whose time has come. */
+  /** Applies the journal's entries up to the present moment. */
   private catchUp(): void {
     const { journal, machine } = this;
     for (; this.applied < journal.length; this.applied++) {
@@ -271,9 +271,9 @@ export class History {
     }
   }
 
-  private space(): void {
+  private checkpointIfDue(): void {
     const { moment } = this.machine;
     const nearest = this.checkpoints.latest((checkpoint) => checkpoint.moment <= moment);
-    if (moment - nearest.moment >= SPACING) this.keep();
+    if (moment - nearest.moment >= SPACING) this.takeCheckpoint();
   }
 }

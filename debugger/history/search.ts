@@ -18,7 +18,7 @@ export interface Search<T extends Found> {
 
 const FIRST_WINDOW = 2 ** 10;
 
-/** The finds with the latest landing before the present, and no earlier than `floor`. */
+/** What a backward run would stop for first, looking no further back than `floor`. */
 export async function searchBack<T extends Found>(
   history: History,
   floor: number,
@@ -33,14 +33,14 @@ export async function searchBack<T extends Found>(
     else if (found.landing === latest[0].landing) latest.push(found);
   });
   if (!observer) return [];
-  history.keep();
+  history.takeCheckpoint();
   for (let window = FIRST_WINDOW; latest.length === 0; window = Math.min(4 * window, SPACING)) {
     high = search.stores ? history.checkpoints.unwrittenSince(low, search.stores) : low;
     if (high <= floor) break;
     low = Math.max(floor, high - window);
-    // One step more, because what lands at a moment may be found on arriving there.
+    // Start one step earlier: a hit at a moment may be reported by the step that leads to it.
     await history.seek(Math.max(history.first, low - 1));
-    history.keep();
+    history.takeCheckpoint();
     await history.replayTo(high, observer);
     await pause();
   }
@@ -63,7 +63,7 @@ export async function lastMomentWith(
     if (counter(machine) > most) high = middle;
     else {
       low = middle;
-      if (high - low > FIRST_WINDOW) history.keep();
+      if (high - low > FIRST_WINDOW) history.takeCheckpoint();
     }
   }
   return low;

@@ -5,8 +5,8 @@ import type { MemoryCycle } from "../../emulator/observer.js";
 import { instructionAddress } from "../../host/inspect/running.js";
 import type { Ending } from "../../host/installation.js";
 import type { Hit } from "../breakpoints.js";
-import { styled } from "../host.js";
-import type { Halt } from "../motion.js";
+import { styled } from "../io.js";
+import type { MotionEnd } from "../motion.js";
 import { workingRegisters } from "../../host/inspect/registers.js";
 import { Interrupted, type Session } from "../session.js";
 import { showCycle, showPosition } from "./position.js";
@@ -27,7 +27,7 @@ export class LatestCycles {
   }
 }
 
-const NOTICES: Partial<Record<Halt["reason"], string>> = {
+const NOTICES: Partial<Record<MotionEnd["reason"], string>> = {
   input: "The program is waiting for the console: `type TEXT` sends it a line.",
   limit: "Stopped at the limit that --max-instructions set.",
   spinning: "Stopped early, because this processor can get no further alone.",
@@ -37,7 +37,7 @@ const NOTICES: Partial<Record<Halt["reason"], string>> = {
 /** Makes a motion, and shows where and why it ended, even if that was at Ctrl-C. */
 export async function report(
   session: Session,
-  move: () => Promise<Halt>,
+  move: () => Promise<MotionEnd>,
   log?: LatestCycles,
 ): Promise<void> {
   const registers = session.machine.processors.map(workingRegisters);
@@ -45,7 +45,7 @@ export async function report(
     showPosition(session, { before: registers[session.selected], nextCycle: log !== undefined });
   try {
     const { reason, hits = [] } = await move();
-    await session.host.breathe();
+    await session.io.breathe();
     if (log) showCycles(session, log);
     showHits(session, hits);
     const notice = NOTICES[reason];
@@ -89,8 +89,8 @@ function showHits(session: Session, hits: readonly Hit[]): void {
     if (cycle) {
       // Under the supervisor the cycle itself may have led to a fault, and so to absolute mode.
       const mode = target.supervisor ? "master" : machine.processors[cpu ?? 0].modeName;
-      const place = target.describe(instructionAddress(mode, cycle));
-      session.say(`  by ${cpu === undefined ? "the GIOC" : `cpu ${cpu} at ${place}`}`);
+      const address = target.describe(instructionAddress(mode, cycle));
+      session.say(`  by ${cpu === undefined ? "the GIOC" : `cpu ${cpu} at ${address}`}`);
     }
     session.selected = cpu ?? session.selected;
   }

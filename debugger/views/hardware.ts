@@ -51,15 +51,15 @@ export function showRegisters(session: Session): void {
 export function showProcessors(session: Session): void {
   const { target, machine } = session;
   const rows = machine.processors.map((cpu) => {
-    const place = target.placeOf(cpu);
+    const address = target.runningAddress(cpu);
     const word = target.instructionOf(cpu);
     const { process, ring } = target.supervisor?.context(cpu) ?? {};
     return [
       `${cpu === session.cpu ? "*" : " "} ${cpu.number}`,
       ...(target.supervisor ? [String(process || "-"), String(ring)] : []),
       cpu.modeName,
-      target.describe(place),
-      word === undefined ? "" : instructionText(target, word, place),
+      target.describe(address),
+      word === undefined ? "" : instructionText(target, word, address),
     ];
   });
   const context = target.supervisor ? ["process", "ring"] : [];

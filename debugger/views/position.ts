@@ -9,7 +9,7 @@ import type { MemoryRequest } from "../../emulator/request.js";
 import { octal } from "../../emulator/word.js";
 import { formatAddress, type Address } from "../../host/inspect/symbols.js";
 import { lookAhead } from "../../host/observers.js";
-import { styled } from "../host.js";
+import { styled } from "../io.js";
 import { workingRegisters } from "../../host/inspect/registers.js";
 import type { Session } from "../session.js";
 import { spinOf } from "../spin.js";
@@ -54,15 +54,15 @@ export function showPosition(session: Session, options: PositionOptions = {}): v
 
 export function showInstruction(session: Session, cpu: Processor): void {
   const { target } = session;
-  const place = target.placeOf(cpu);
-  const source = target.symbols.sourceAt(place);
+  const address = target.runningAddress(cpu);
+  const source = target.symbols.sourceAt(address);
   const word = target.instructionOf(cpu);
-  const where = target.describe(place);
-  const file = sourceName(target, place);
+  const where = target.describe(address);
+  const file = sourceName(target, address);
   const width = Math.max(where.length, file.length) + 2;
   if (source) session.say(`  ${file.padEnd(width)}`, tidy(source.text));
-  const text = word === undefined ? "not in core" : instructionText(target, word, place);
-  session.say("  ", styled("place", where.padEnd(width)), text);
+  const text = word === undefined ? "not in core" : instructionText(target, word, address);
+  session.say("  ", styled("address", where.padEnd(width)), text);
 }
 
 /** A source line with its columns closed up. */

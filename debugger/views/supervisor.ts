@@ -122,12 +122,12 @@ export function showSegments(session: Session): void {
 
 export function showBacktrace(session: Session, frames: readonly Frame[]): void {
   const { target } = session;
-  const rows = frames.map(({ place, ring, note }, n) => [
+  const rows = frames.map(({ address, ring, note }, n) => [
     `#${n}`,
     ...(ring === undefined ? [] : [`ring ${ring}`]),
-    target.describe(place),
-    sourceName(target, place),
-    note ? `(${note})` : tidy(target.symbols.sourceAt(place)?.text ?? "").replace(/ {2}".*/, ""),
+    target.describe(address),
+    sourceName(target, address),
+    note ? `(${note})` : tidy(target.symbols.sourceAt(address)?.text ?? "").replace(/ {2}".*/, ""),
   ]);
   showTable(session, undefined, rows);
   if (frames.length === 0) session.say("The process has not begun.");

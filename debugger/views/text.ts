@@ -1,5 +1,5 @@
 import type { Session } from "../session.js";
-import { styled } from "../host.js";
+import { styled } from "../io.js";
 
 /** Joins items with blanks, in lines of at most `width` characters. */
 export function wrap(items: readonly string[], width: number): string[] {

@@ -8,7 +8,7 @@ import { BASE_NAMES } from "../../emulator/instructions/instruction.js";
 import type { Processor } from "../../emulator/processor/processor.js";
 import { field, octal, signed, upper } from "../../emulator/word.js";
 import { formatAddress, type Address } from "../../host/inspect/symbols.js";
-import { styled } from "../host.js";
+import { styled } from "../io.js";
 import type { Session } from "../session.js";
 import { offsetFrom, sameAddress, type Target } from "../../host/inspect/target.js";
 
@@ -16,14 +16,14 @@ export const FORMATS = ["o", "d", "c", "i", "p"] as const;
 export type Format = (typeof FORMATS)[number];
 
 /** An instruction in ALM, which writes numbers in decimal, with what it refers to by name. */
-export function instructionText(target: Target, word: number, place: Address): string {
+export function instructionText(target: Target, word: number, address: Address): string {
   const { symbols } = target;
-  const labelAt = (address: number): string | undefined => {
-    const label = symbols.labelAt({ ...place, word: address });
+  const labelAt = (offset: number): string | undefined => {
+    const label = symbols.labelAt({ ...address, word: offset });
     return label?.distance === 0 ? label.name : undefined;
   };
   const text = disassemble(word, labelAt).trim();
-  const object = symbols.sectionAt(place)?.object;
+  const object = symbols.sectionAt(address)?.object;
   const throughLp = (word & BASE_BIT) !== 0 && field(word, 0, 2) === LP;
   const link = throughLp && object?.links.find(({ offset }) => offset === field(word, 3, 17));
   if (object && link) return `${text}  " ${linkText(object, link)}`;
@@ -53,7 +53,7 @@ export function showWord(session: Session, address: Address, format: Format): nu
   const { target, cpu } = session;
   const length = format === "p" ? 2 : 1;
   const words = Array.from({ length }, (_, n) => target.read(offsetFrom(address, n), cpu));
-  const label = styled("place", formatAddress(address));
+  const label = styled("address", formatAddress(address));
   if (words.includes(undefined)) {
     session.say(label, styled("faint", "  not in core"));
     return length;
@@ -67,7 +67,7 @@ export function showWord(session: Session, address: Address, format: Format): nu
     p: () => `${octal(odd, 12)}  ${pointerText(target, word, odd)}`,
   }[format]();
   const name = target.nameOf(address);
-  const isHere = format === "i" && sameAddress(address, target.placeOf(cpu));
+  const isHere = format === "i" && sameAddress(address, target.runningAddress(cpu));
   const remarks = [name, isHere ? `<- cpu ${cpu.number}` : ""].filter(Boolean).join("  ");
   const width = remarks && { o: 0, d: 13, c: 18, i: 34, p: 0 }[format];
   session.say(
@@ -80,8 +80,8 @@ export function showWord(session: Session, address: Address, format: Format): nu
 }
 
 /** Such as `bank.alm:31`. */
-export function sourceName(target: Target, place: Address): string {
-  const source = target.symbols.sourceAt(place);
+export function sourceName(target: Target, address: Address): string {
+  const source = target.symbols.sourceAt(address);
   return source ? `${fileName(source.path)}:${source.line}` : "";
 }
 
@@ -89,7 +89,7 @@ export function sourceName(target: Target, place: Address): string {
 export function showSource(session: Session, path: string, lines: string[], first: number): void {
   const { target } = session;
   const isAt = (cpu: Processor, line: number): boolean => {
-    const source = target.symbols.sourceAt(target.placeOf(cpu));
+    const source = target.symbols.sourceAt(target.runningAddress(cpu));
     return source?.path === path && source.line === line;
   };
   session.say(styled("faint", path));

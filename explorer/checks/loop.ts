@@ -48,7 +48,11 @@ function takeTurns(machine: Machine): void {
   }
 }
 
-function describeSpinner(installation: Installation, cpu: Processor, reads: LocatedCycle[]): string {
+function describeSpinner(
+  installation: Installation,
+  cpu: Processor,
+  reads: LocatedCycle[],
+): string {
   const { symbols, supervisor } = installation;
   const process = supervisor?.context(cpu).process;
   const who = `${process ? `process ${process} on ` : ""}processor ${cpu.number}`;

@@ -81,7 +81,7 @@ class Census implements Observer {
   }
 
   instruction(cpu: Processor): void {
-    this.executed.add(this.target.physical(this.target.placeOf(cpu), cpu));
+    this.executed.add(this.target.physical(this.target.runningAddress(cpu), cpu));
   }
 
   /** A variable that is fetched only because it lies beside an instruction does not count. */

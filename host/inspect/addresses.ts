@@ -10,11 +10,11 @@ import type { Address, SymbolTable } from "./symbols.js";
 import { registerNamed, type Register } from "./registers.js";
 import { offsetFrom, type Target } from "./target.js";
 
-/** Where names are looked up: the procedure at `place` comes first. */
+/** Where names are looked up: the procedure at `address` comes first. */
 export interface Scope {
   readonly target: Target;
   readonly cpu: Processor;
-  readonly place: Address;
+  readonly address: Address;
 }
 
 /** An address that may depend on a processor's registers. */
@@ -98,7 +98,8 @@ export function splitRange(
     if (/^(\w+\|)?\d+$/.test(from)) return { from, to };
     if (numberAfterName === "offset" && /^\d+\.?($|[+-])/.test(to)) continue;
     // Before a `:line`, a hyphen that follows no address is part of the file's name.
-    if (!to.includes(":") || /:\d/.test(from) || symbols.names().includes(from)) return { from, to };
+    if (!to.includes(":") || /:\d/.test(from) || symbols.names().includes(from))
+      return { from, to };
   }
   return { from: text };
 }
@@ -133,7 +134,7 @@ function signedNumber(text: string): number {
 function parseBase(scope: Scope, text: string): Locator {
   const { target } = scope;
   const register = registerIn(scope, text);
-  if (text === "." || register?.name === "ic") return (cpu) => target.placeOf(cpu);
+  if (text === "." || register?.name === "ic") return (cpu) => target.runningAddress(cpu);
   if (register && BASE_NAMES.includes(register.name)) return parseBase(scope, `${register.name}|0`);
   const [, left = "", right] = SEGMENT_AND_WORD.exec(text) ?? [];
   const base = BASE_NAMES.indexOf(left.replace(/^\$/, ""));
@@ -167,9 +168,9 @@ function segmentNamed(symbols: SymbolTable, name: string): number {
 }
 
 /** A temp of the procedure in scope, or one of its labels if that is the program's own. */
-function localName({ target, place }: Scope, name: string): Locator | undefined {
+function localName({ target, address }: Scope, name: string): Locator | undefined {
   const { sections } = target.symbols;
-  const here = target.symbols.sectionAt(place);
+  const here = target.symbols.sectionAt(address);
   const symbol = here?.object.symbols.find((one) => one.name === name);
   if (!here || !symbol) return undefined;
   if (symbol.kind === "temp") return through(SP, symbol.value);

@@ -1,3 +1,5 @@
+/** Puts a guest's failures into words: a process's, the supervisor's, or an empty vector. */
+
 import { disassemble } from "../../asm/disassembler/disassemble.js";
 import { printable } from "../../text/printable.js";
 import { Fault } from "../../emulator/processor/faults.js";

@@ -1,3 +1,5 @@
+/** A processor's registers by name, to read, set and show. */
+
 import { BASE_NAMES } from "../../emulator/instructions/instruction.js";
 import type { Processor } from "../../emulator/processor/processor.js";
 import { Indicator } from "../../emulator/processor/terms.js";

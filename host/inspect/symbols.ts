@@ -1,3 +1,5 @@
+/** Addresses, and the labels and source lines that go with them. */
+
 import { InputError, suggestion } from "../../text/diagnostic.js";
 import type { ObjectSegment, Section } from "../../asm/formats/object.js";
 import { octal } from "../../emulator/word.js";

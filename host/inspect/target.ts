@@ -43,13 +43,13 @@ export class Target {
   }
 
   /** Where the instruction is that a processor is running, or is about to. */
-  placeOf(cpu: Processor): Address {
+  runningAddress(cpu: Processor): Address {
     return runningAddress(this.machine, cpu);
   }
 
   /** That instruction, from core if the processor has not fetched it. */
   instructionOf(cpu: Processor): number | undefined {
-    return isFetching(cpu) ? this.read(this.placeOf(cpu), cpu) : cpu.instructionWord;
+    return isFetching(cpu) ? this.read(this.runningAddress(cpu), cpu) : cpu.instructionWord;
   }
 
   /** An outer ring's descriptors are made on demand, so a process is seen through ring 0's. */

@@ -3,7 +3,7 @@ import { firstWhere } from "./search.js";
 
 const CHUNKS_KEPT = 32;
 
-/** Opens memory cycles as they are needed. Until one is open it is missing, and then `ready` is called. */
+/** Inflates chunks of cycles on demand. A chunk is left out until it is done; then `ready` is called. */
 export class CycleStore {
   private readonly opened = new Map<Chunk, Cycle[]>();
 

@@ -16,7 +16,7 @@ export interface Timeline {
   processors: ProcessorLane[];
   locks: LockLane[];
   wakeups: Wakeup[];
-  places: Place[];
+  addresses: NamedAddress[];
   failures: string[];
   /** What was left out, and how to see it. */
   notes: string[];
@@ -28,8 +28,8 @@ export interface Process {
   role: string;
 }
 
-/** A word of the program. */
-export interface Place {
+/** An instruction or a datum, with its source line if it has one. */
+export interface NamedAddress {
   name: string;
   /** `file:line`. */
   line?: string;
@@ -41,8 +41,8 @@ export interface Span {
   end: number;
   /** A process or, where there are none, a processor. */
   who: number;
-  /** An index into `places`: the latest line of the program itself when the span began. */
-  place: number;
+  /** An index into `addresses`: the latest line of the program itself when the span began. */
+  origin: number;
 }
 
 export interface Run extends Span {
@@ -112,7 +112,7 @@ export interface Cycle {
   access: (typeof ACCESSES)[number];
   /** -1 if none answered. */
   controller: number;
-  /** Indexes into `places`. */
+  /** Indexes into `addresses`. */
   instruction: number;
   operand: number;
   address: number;

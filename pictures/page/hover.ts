@@ -12,7 +12,7 @@ export interface Tip {
   title: string;
   lines: string[];
   /** Places, each with what it has to do with the matter. */
-  sources: [relation: string, place: number][];
+  sources: [relation: string, origin: number][];
   wakeup?: Wakeup;
 }
 
@@ -31,7 +31,7 @@ export class Hover {
     const wakeup = plot.arrows.find((arrow) => distanceTo(arrow, { x, y }) < 3)?.wakeup;
     if (wakeup) {
       const lines = [this.extent(wakeup, "sent at", ", and it runs after")];
-      return { title: wakeup.description, lines, sources: [["at", wakeup.place]], wakeup };
+      return { title: wakeup.description, lines, sources: [["at", wakeup.origin]], wakeup };
     }
     const holdsPointer = (stripe: Stripe): boolean => {
       const { top, height } = plot.pixels(stripe);
@@ -65,7 +65,7 @@ export class Hover {
     const lines = cycle && this.plot.isClose ? this.describe(cycle) : [this.extent(run)];
     const sources: Tip["sources"] = cycle ? [["at", cycle.instruction]] : [];
     const forProgram = timeline.supervised && run.ring < 2 && run.who > 1;
-    if (forProgram || !cycle) sources.push([forProgram ? "for" : "from", run.place]);
+    if (forProgram || !cycle) sources.push([forProgram ? "for" : "from", run.origin]);
     return { title, lines, sources };
   }
 
@@ -86,12 +86,12 @@ export class Hover {
     return {
       title: `${owner(span)} ${holding ? "holds" : "waits for"} ${lock.name}`,
       lines,
-      sources: span.who < 0 ? [] : [[holding ? "taken at" : "asked at", span.place]],
+      sources: span.who < 0 ? [] : [[holding ? "taken at" : "asked at", span.origin]],
     };
   }
 
   private describe(cycle: Cycle): string[] {
-    const { axis, places } = this.timeline;
+    const { axis, addresses } = this.timeline;
     const { word, address, controller, wait } = cycle;
     const value = word === undefined ? "" : ` = ${word.toString(8).padStart(12, "0")}`;
     const facts = [
@@ -100,7 +100,7 @@ export class Hover {
       controller < 0 ? "no controller answered" : `controller ${controller}`,
       ...(wait > 0 ? [`port wait ${formatLength(axis, wait)}`] : []),
     ];
-    return [`${nameCycle(cycle)} ${places[cycle.operand].name}${value}`, facts.join(" · ")];
+    return [`${nameCycle(cycle)} ${addresses[cycle.operand].name}${value}`, facts.join(" · ")];
   }
 
   private extent({ start, end }: Span, from = "from", lasting = " for"): string {

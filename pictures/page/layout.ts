@@ -15,8 +15,8 @@ export interface Row extends Stripe {
   /** For each index, the total length of the spans before it. */
   covered: number[];
   colour: (who: number) => string;
-  /** Whether `who` is one of the cast, and so can be singled out. */
-  ofCast: boolean;
+  /** Whether `who` has a button in the legend, and so can be singled out. */
+  isSelectable: boolean;
   cpu?: number;
   lock?: LockLane;
 }
@@ -59,7 +59,7 @@ export class Layout {
   private addProcessor(runs: Run[], cpu: number): void {
     const { supervised } = this.timeline;
     const colour = supervised ? processColour : processorColour;
-    const shared = { colour, cpu, ofCast: true };
+    const shared = { colour, cpu, isSelectable: true };
     const band = this.addRow({ ...shared, kind: "process", spans: turns(runs) }, 2.2);
     const detail = { top: this.height + 0.15, height: supervised ? 3 : 4 };
     this.height = detail.top;
@@ -89,7 +89,11 @@ export class Layout {
     const waiter = rows > 8 ? 0.6 : 1.1;
     for (const lock of locks) {
       const cast = this.timeline.supervised ? processColour : processorColour;
-      const shared = { lock, colour: lock.interlock ? () => MUTED : cast, ofCast: !lock.interlock };
+      const shared = {
+        lock,
+        colour: lock.interlock ? () => MUTED : cast,
+        isSelectable: !lock.interlock,
+      };
       const row = this.addRow({ ...shared, kind: "hold", spans: lock.holds }, 1.6);
       this.labels.push({ ...row, text: shortName(lock, locks), style: "lock" });
       const height = Math.min(lock.interlock ? 0.4 : waiter, 8 / lock.waits.length);

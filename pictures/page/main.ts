@@ -1,3 +1,5 @@
+/** The timeline page's script: it reads the recorded run out of the page, and draws it. */
+
 import { attachControls } from "./controls.js";
 import { CycleStore } from "./cycles.js";
 import { STEP, type Timeline } from "./data.js";

@@ -20,7 +20,7 @@ const DIMMED = 0.14;
 export class Plot {
   /** Pixels to a unit of the layout. */
   unit = 10;
-  /** The one of the cast that is singled out. */
+  /** The process, or on a bare machine the processor, that is singled out. */
   chosen: number | undefined;
   pointedAt: Wakeup | undefined;
   /** As last drawn, and how many more there were. */
@@ -87,7 +87,7 @@ export class Plot {
     if (kind === "wait") stripe.top++;
     const strength = ({ who }: Span): number =>
       (kind === "wait" ? 0.5 : 1) *
-      (this.chosen === undefined || (row.ofCast && who === this.chosen) ? 1 : DIMMED);
+      (this.chosen === undefined || (row.isSelectable && who === this.chosen) ? 1 : DIMMED);
     const isWide = ({ start, end }: Span): boolean => view.x(end) - view.x(start) >= NARROW;
     const [from, to] = [view.position(0), view.position(pen.width)];
     if (kind === "wait") pen.font(0.75);
@@ -164,7 +164,7 @@ export class Plot {
   private captionCycle(cycle: Cycle, left: number, right: number, { top, height }: Stripe): void {
     const { pen } = this;
     const kind = nameCycle(cycle);
-    const { name } = this.timeline.places[cycle.operand];
+    const { name } = this.timeline.addresses[cycle.operand];
     const short = withoutSegment(name);
     const value = cycle.word === undefined ? [] : [`${short} = ${cycle.word.toString(8)}`];
     if (right - left < 2.8 * pen.em) {

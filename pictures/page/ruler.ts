@@ -36,7 +36,7 @@ export function ticksOf(view: View, { axis }: Timeline, spacing: number): Tick[]
   for (const fold of [...visibleFolds(view), { start: view.position(view.width), end: Infinity }]) {
     const first = Math.ceil(from / step) * step;
     for (let position = first; position <= fold.start; position += step) add(position, step);
-    // A burst of work that is shorter than a step would go without.
+    // A burst of work shorter than the ticks' spacing would otherwise have no tick.
     if (first > fold.start && from < fold.start) add(from, step);
     from = fold.end;
   }

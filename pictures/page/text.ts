@@ -87,15 +87,15 @@ export function showLabels({ labels }: Layout, plot: Plot): void {
   );
 }
 
-export function showTip({ places }: Timeline, tip: Tip | undefined, x: number, y: number): void {
+export function showTip({ addresses }: Timeline, tip: Tip | undefined, x: number, y: number): void {
   const element = byId("tip");
   element.hidden = !tip;
   if (!tip) return;
   element.replaceChildren(
     make("strong", "", tip.title),
     ...tip.lines.map((line) => make("p", "", line)),
-    ...tip.sources.flatMap(([relation, place]) => {
-      const { name, line, text } = places[place];
+    ...tip.sources.flatMap(([relation, origin]) => {
+      const { name, line, text } = addresses[origin];
       const where = make("small", "", `${relation} ${name}${line ? `, ${line}` : ""}`);
       return text ? [where, make("code", "", text.replace(/\s{3,}/g, "  "))] : [where];
     }),

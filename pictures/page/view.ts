@@ -12,7 +12,7 @@ export interface Fold {
 /** The most pixels that one memory cycle may take. */
 const CLOSEST = 400;
 
-/** Which part of the run is on the screen. A typewriter's seconds would crowd out all the work. */
+/** Which part of the run is on the screen. Idle stretches are folded, or typing would fill it. */
 export class View {
   /** In pixels. */
   width = 1;
@@ -59,21 +59,21 @@ export class View {
   }
 
   show(from: number, to: number): void {
-    this.place(this.fold(from), this.fold(to) - this.fold(from));
+    this.setExtent(this.fold(from), this.fold(to) - this.fold(from));
   }
 
   /** Keeps what is at `x` where it is. */
   zoom(factor: number, x = this.width / 2): void {
     const before = this.right - this.left;
     const after = this.limit(before / factor);
-    this.place(this.left + ((before - after) * x) / this.width, after);
+    this.setExtent(this.left + ((before - after) * x) / this.width, after);
   }
 
   pan(pixels: number): void {
-    this.place(this.left + (pixels * STEP) / this.scale, this.right - this.left);
+    this.setExtent(this.left + (pixels * STEP) / this.scale, this.right - this.left);
   }
 
-  private place(left: number, length: number): void {
+  private setExtent(left: number, length: number): void {
     const { start, end } = this.timeline;
     const limited = this.limit(length);
     this.left = Math.max(start, Math.min(left, this.fold(end) - limited));

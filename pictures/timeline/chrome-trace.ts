@@ -74,14 +74,14 @@ class Events {
     return track;
   }
 
-  span(track: Track, cat: string, name: string, { start, end, place }: Span): void {
-    this.slice(track, cat, name, start, end, { source: this.source(place) });
+  span(track: Track, cat: string, name: string, { start, end, origin }: Span): void {
+    this.slice(track, cat, name, start, end, { source: this.source(origin) });
   }
 
   cycle(track: Track, cycle: Cycle): void {
     const { start, end, wait, controller, address, word } = cycle;
     if (wait > 0) this.slice(track, "port", "port wait", start - wait, start);
-    const name = `${nameCycle(cycle)} ${this.timeline.places[cycle.operand].name}`;
+    const name = `${nameCycle(cycle)} ${this.timeline.addresses[cycle.operand].name}`;
     this.slice(track, "cycle", name, start, end, {
       source: this.source(cycle.instruction),
       controller,
@@ -94,8 +94,8 @@ class Events {
     this.add({ ph: "X", cat, name, ...at, ts: from / 1000, dur: (to - from) / 1000, args });
   }
 
-  private source(place: number): string {
-    const { name, line, text } = this.timeline.places[place];
+  private source(origin: number): string {
+    const { name, line, text } = this.timeline.addresses[origin];
     return line ? `${line}: ${text}` : name;
   }
 }

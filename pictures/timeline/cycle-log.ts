@@ -16,7 +16,7 @@ export class CycleLog {
   private latest = 0;
   private end = 0;
 
-  /** The length is in `STEP`s, and the last two are indexes of places. */
+  /** The length is in `STEP`s, and the last two are indexes into the timeline's `addresses`. */
   add(cycle: MemoryCycle, start: number, length: number, instruction: number, word: number): void {
     if (this.used === CHUNK_CYCLES || start - this.latest > LONGEST_GAP) this.seal();
     if (this.used === 0) this.first = this.latest = start;

@@ -9,10 +9,10 @@ import { STEP, type Process, type Run, type Timeline } from "../page/data.js";
 import { withoutSegment } from "../page/wording.js";
 import type { Sheet } from "./sheet.js";
 import { ProcessorWakeups, ProcessWakeups, type Wakeups } from "./wakeups.js";
-import { addressOf, programSegments, Whereabouts, type Spot } from "../whereabouts.js";
+import { addressOf, programSegments, ProcessorTracker, type AddressKey } from "../tracker.js";
 
-interface Lane {
-  where: Whereabouts;
+interface ProcessorRecord {
+  tracker: ProcessorTracker;
   runs: Run[];
   log: CycleLog;
   /** It ends, so far, at the processor's latest step. None in `dis`. */
@@ -21,19 +21,19 @@ interface Lane {
 
 /** What is known of a process that has reached its own program. */
 interface Progress extends Process {
-  spot: Spot;
+  addressKey: AddressKey;
 }
 
-/** With time frozen, a processor is drawn as stopped if each other takes more than such a turn. */
+/** With time frozen, a processor is drawn as stopped once it has waited this long per other one. */
 const FAIR_TURN = 8 * STEP;
 
 /** Turns the steps of a run, each given its position on the axis, into lanes. */
-export class Lanes {
+export class LaneBuilder {
   /** Where the cycles stop, if there was no room for them all. */
   cyclesEnd: number | undefined;
   readonly locks: Locks;
   private readonly wakeups: Wakeups;
-  private readonly lanes: Lane[];
+  private readonly lanes: ProcessorRecord[];
   private readonly ownSegments: Set<number | undefined>;
   /** By slot of the process table, so that it does not grow. */
   private readonly progress: (Progress | undefined)[] = [];
@@ -54,60 +54,60 @@ export class Lanes {
     this.slots = supervisor?.at("apt.slots") ?? 1;
     this.ownSegments = programSegments(installation);
     this.lanes = machine.processors.map((cpu) => {
-      const where = new Whereabouts(installation, cpu);
-      where.resume();
-      return { where, runs: [], log: new CycleLog() };
+      const tracker = new ProcessorTracker(installation, cpu);
+      tracker.resume();
+      return { tracker, runs: [], log: new CycleLog() };
     });
   }
 
   instruction(cpu: Processor, position: number): void {
     const lane = this.lanes[cpu.number];
-    const { where } = lane;
-    where.arrive();
-    if (this.isInProgram(where)) this.advanceProgram(where, position);
+    const { tracker } = lane;
+    tracker.arrive();
+    if (this.isInProgram(tracker)) this.advanceProgram(tracker, position);
     this.extendRun(lane, position, position);
-    if (DECODED[where.code >> 8].mnemonic === "dis") this.endRun(lane);
+    if (DECODED[tracker.code >> 8].mnemonic === "dis") this.endRun(lane);
   }
 
   fault(cpu: Processor, fault: FaultTaken, position: number): void {
     const lane = this.lanes[cpu.number];
-    lane.where.enterVector(fault.vector);
+    lane.tracker.enterVector(fault.vector);
     this.wakeups.fault?.(cpu.number, fault);
     this.extendRun(lane, position, position);
   }
 
   cycle(cpu: number, cycle: MemoryCycle, start: number): void {
     const lane = this.lanes[cpu];
-    const { where } = lane;
+    const { tracker } = lane;
     const slow = this.axis === "time" && cycle.access === "alter";
     const length = (slow ? Time.AlterCycle : Time.Cycle) / STEP;
     const end = start + length * STEP;
     const fetching = cycle.kind === "fetch";
-    if (fetching) where.cycle(cycle);
+    if (fetching) tracker.cycle(cycle);
     this.extendRun(lane, start - cycle.wait, end);
-    const word = fetching ? where.spot : where.operand(cycle);
-    const process = this.installation.supervisor && where.context.process;
-    const place = this.placeOf(where);
+    const word = fetching ? tracker.addressKey : tracker.operand(cycle);
+    const process = this.installation.supervisor && tracker.context.process;
+    const origin = this.originOf(tracker);
     const altering = cycle.kind === "operand" && cycle.access === "alter" && cycle.controller >= 0;
-    if (altering && DECODED[where.code >> 8].mnemonic === "stac") {
-      const inLocker = !this.isInProgram(where);
-      this.locks.stac(cycle, word, { process, cpu, place, inLocker }, start, end);
+    if (altering && DECODED[tracker.code >> 8].mnemonic === "stac") {
+      const inLocker = !this.isInProgram(tracker);
+      this.locks.stac(cycle, word, { process, cpu, origin, inLocker }, start, end);
     } else this.locks.access(cycle, process, end);
-    this.wakeups.cycle(cycle, process ?? cpu, place, start);
+    this.wakeups.cycle(cycle, process ?? cpu, origin, start);
 
     const { sheet } = this;
     if (this.cycles === sheet.limits.cycles) this.cyclesEnd ??= start;
     else if (sheet.isOpen) {
       this.cycles++;
-      lane.log.add(cycle, start, length, sheet.place(where.spot), sheet.place(word));
+      lane.log.add(cycle, start, length, sheet.indexOf(tracker.addressKey), sheet.indexOf(word));
     }
-    if (!fetching) where.cycle(cycle);
+    if (!fetching) tracker.cycle(cycle);
   }
 
   /** Closes all that is still open, at the sheet's end. */
   finish(): Pick<Timeline, "processes" | "processors" | "locks" | "wakeups"> {
     for (const lane of this.lanes) {
-      if (lane.run && this.axis === "time" && !lane.where.cpu.waiting) lane.run.end = Infinity;
+      if (lane.run && this.axis === "time" && !lane.tracker.cpu.waiting) lane.run.end = Infinity;
       this.endRun(lane);
     }
     return {
@@ -118,17 +118,17 @@ export class Lanes {
     };
   }
 
-  private isInProgram({ context, spot }: Whereabouts): boolean {
-    return context.process !== 0 && this.ownSegments.has(addressOf(spot).segment);
+  private isInProgram({ context, addressKey }: ProcessorTracker): boolean {
+    return context.process !== 0 && this.ownSegments.has(addressOf(addressKey).segment);
   }
 
-  private advanceProgram({ context, spot }: Whereabouts, position: number): void {
+  private advanceProgram({ context, addressKey }: ProcessorTracker, position: number): void {
     const { process: id, ring } = context;
     const progress = this.progressOf(id);
-    if (progress) progress.spot = spot;
+    if (progress) progress.addressKey = addressKey;
     else {
-      const role = `${withoutSegment(this.sheet.name(spot))}, ring ${ring}`;
-      this.progress[id % this.slots] = { id, role, spot };
+      const role = `${withoutSegment(this.sheet.name(addressKey))}, ring ${ring}`;
+      this.progress[id % this.slots] = { id, role, addressKey };
     }
     this.locks.returned(id, position);
   }
@@ -139,14 +139,14 @@ export class Lanes {
   }
 
   /** The line of the program on whose behalf the processor works, or else the one that it is at. */
-  private placeOf({ context, spot }: Whereabouts): Spot {
-    return this.progressOf(context.process)?.spot ?? spot;
+  private originOf({ context, addressKey }: ProcessorTracker): AddressKey {
+    return this.progressOf(context.process)?.addressKey ?? addressKey;
   }
 
-  private extendRun(lane: Lane, start: number, end: number): void {
-    const { where, run } = lane;
-    const { process, ring } = where.context;
-    const who = this.installation.supervisor ? process : where.cpu.number;
+  private extendRun(lane: ProcessorRecord, start: number, end: number): void {
+    const { tracker, run } = lane;
+    const { process, ring } = tracker.context;
+    const who = this.installation.supervisor ? process : tracker.cpu.number;
     if (run) {
       const patience = FAIR_TURN * Math.max(1, this.lanes.length - 1);
       const passedOver = this.axis === "moment" && start - run.end > patience;
@@ -157,11 +157,11 @@ export class Lanes {
       if (!passedOver) start = run.end = Math.max(run.end, start);
       this.endRun(lane);
     }
-    lane.run = { start, end: Math.max(start, end), who, ring, place: this.placeOf(where) };
-    this.wakeups.runs(who, where.cpu.number, start);
+    lane.run = { start, end: Math.max(start, end), who, ring, origin: this.originOf(tracker) };
+    this.wakeups.runs(who, tracker.cpu.number, start);
   }
 
-  private endRun(lane: Lane): void {
+  private endRun(lane: ProcessorRecord): void {
     const { run } = lane;
     if (!run) return;
     lane.run = undefined;

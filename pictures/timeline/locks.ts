@@ -1,14 +1,16 @@
+/** Works out from memory cycles who holds each lock and who waits for it. */
+
 import type { MemoryCycle } from "../../emulator/observer.js";
 import { UNKNOWN, type LockLane, type Span } from "../page/data.js";
 import type { Sheet } from "./sheet.js";
-import type { Spot } from "../whereabouts.js";
+import type { AddressKey } from "../tracker.js";
 
 /** Who makes a `stac`, and where. */
 export interface Claimant {
   process?: number;
   cpu: number;
-  place: Spot;
-  /** The Locker's waiters sleep. Any other has given up once it no longer looks at the word. */
+  origin: AddressKey;
+  /** A waiter in the Locker sleeps. Any other spins, so its wait ends when it stops reading the lock. */
   inLocker: boolean;
 }
 
@@ -42,7 +44,7 @@ export class Locks {
     private readonly interlocks: ReadonlyMap<number, string>,
   ) {}
 
-  stac(cycle: MemoryCycle, word: Spot, by: Claimant, start: number, end: number): void {
+  stac(cycle: MemoryCycle, word: AddressKey, by: Claimant, start: number, end: number): void {
     const lock = this.locks.get(cycle.address) ?? this.discover(cycle.address, word);
     const byProcess = by.process !== undefined && !this.interlocks.has(cycle.address);
     const waiters = byProcess ? this.processes : this.processors;
@@ -51,7 +53,7 @@ export class Locks {
     if (waiters.get(who)?.lock !== lock) this.endWait(waiters, who, start);
     if (!lock) return;
     const waiter = waiters.get(who);
-    const span = { start, end, who, place: by.place };
+    const span = { start, end, who, origin: by.origin };
     if (won) {
       if (waiter) waiter.span.end = start;
       this.endWait(waiters, who, start);
@@ -100,7 +102,7 @@ export class Locks {
       .map(({ name, interlock, holds, waits }) => ({ name, interlock, holds, waits: rows(waits) }));
   }
 
-  private discover(address: number, word: Spot): Lock | undefined {
+  private discover(address: number, word: AddressKey): Lock | undefined {
     const { locks, sheet } = this;
     if (locks.size >= sheet.limits.locks) {
       // One that was used only before the window gives up its lane.

@@ -4,7 +4,7 @@ import type { FaultTaken, MemoryCycle, Observer } from "../../emulator/observer.
 import type { Processor } from "../../emulator/processor/processor.js";
 import type { Failure } from "../../host/inspect/failures.js";
 import type { Installation } from "../../host/installation.js";
-import { Lanes } from "./lanes.js";
+import { LaneBuilder } from "./lanes.js";
 import { STEP, type Timeline } from "../page/data.js";
 import { counted, formatPosition, grouped } from "../page/wording.js";
 import { LIMITS, Sheet, type Limits } from "./sheet.js";
@@ -15,11 +15,11 @@ export class Recorder implements Observer {
   private readonly machine: Machine;
   private axis: Timeline["axis"] = "time";
   private sheet: Sheet;
-  private lanes: Lanes;
+  private lanes: LaneBuilder;
   /** The lanes, once the sheet has ended. */
-  private drawn: ReturnType<Lanes["finish"]> | undefined;
+  private drawn: ReturnType<LaneBuilder["finish"]> | undefined;
   private notes: string[] = [];
-  /** A timeline is one history, so a moment that is gone through again is not heard again. */
+  /** The monitor can run through a moment twice, and only the first time is recorded. */
   private latestMoment = -1;
   /** Whether the run had begun before the sheet's first step was heard. */
   private cameLate = false;
@@ -33,7 +33,7 @@ export class Recorder implements Observer {
   ) {
     this.machine = installation.machine;
     this.sheet = new Sheet(installation.symbols, limits);
-    this.lanes = new Lanes(installation, this.sheet, this.axis);
+    this.lanes = new LaneBuilder(installation, this.sheet, this.axis);
   }
 
   /** Whether the timeline has ended, so that the run need not be slowed for it any longer. */
@@ -87,7 +87,7 @@ export class Recorder implements Observer {
       end: this.sheet.isOpen ? this.sheet.end : 0,
       supervised: installation.supervisor !== undefined,
       ...this.drawn!,
-      places: this.sheet.places,
+      addresses: this.sheet.addresses,
       failures: failures.map(({ message }) => printable(message)),
       notes: this.omissions(last),
     };
@@ -109,7 +109,7 @@ export class Recorder implements Observer {
   private countMoments(): void {
     this.axis = "moment";
     this.sheet = new Sheet(this.installation.symbols, this.limits);
-    this.lanes = new Lanes(this.installation, this.sheet, this.axis);
+    this.lanes = new LaneBuilder(this.installation, this.sheet, this.axis);
     this.drawn = undefined;
     this.notes = [];
     this.reached = 0;
@@ -150,8 +150,10 @@ export class Recorder implements Observer {
       );
     }
     if (lanes.locks.overflowed) notes.push(`Locks after the first ${limits.locks} are left out.`);
-    if (sheet.lacksPlaces) {
-      notes.push(`Source lines after the first ${grouped(limits.places)} addresses are left out.`);
+    if (sheet.lacksAddresses) {
+      notes.push(
+        `Source lines after the first ${grouped(limits.addresses)} addresses are left out.`,
+      );
     }
     return notes;
   }

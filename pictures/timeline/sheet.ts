@@ -1,8 +1,10 @@
+/** The store that a timeline's lanes write into, and the limits that keep it small. */
+
 import { printable } from "../../text/printable.js";
 import { fileName } from "../../text/wording.js";
 import type { SymbolTable } from "../../host/inspect/symbols.js";
-import type { Place, Span } from "../page/data.js";
-import { addressOf, type Spot } from "../whereabouts.js";
+import type { NamedAddress, Span } from "../page/data.js";
+import { addressOf, type AddressKey } from "../tracker.js";
 
 /** The most that a timeline keeps, however long the run. */
 export interface Limits {
@@ -11,18 +13,18 @@ export interface Limits {
   cycles: number;
   locks: number;
   /** Addresses with a name and a source line. */
-  places: number;
+  addresses: number;
 }
 
-export const LIMITS: Limits = { spans: 250_000, cycles: 2_000_000, locks: 64, places: 50_000 };
+export const LIMITS: Limits = { spans: 250_000, cycles: 2_000_000, locks: 64, addresses: 50_000 };
 
-/** What all the lanes of a timeline share: its extent, its room, and its table of places. */
+/** What all the lanes of a timeline share: its extent, its room, and its table of addresses. */
 export class Sheet {
   /** Until the window opens, lanes follow the run but keep nothing. */
   start = Infinity;
   end = Infinity;
-  readonly places: Place[] = [{ name: "an address with no room for its name" }];
-  private readonly indexes = new Map<Spot, number>();
+  readonly addresses: NamedAddress[] = [{ name: "an address with no room for its name" }];
+  private readonly indexes = new Map<AddressKey, number>();
   private spans = 0;
 
   constructor(
@@ -38,33 +40,33 @@ export class Sheet {
     return this.spans >= this.limits.spans;
   }
 
-  get lacksPlaces(): boolean {
-    return this.indexes.size >= this.limits.places;
+  get lacksAddresses(): boolean {
+    return this.indexes.size >= this.limits.addresses;
   }
 
-  /** Keeps as much of a span as is on the sheet. Until then, its `place` is a `Spot`. */
+  /** Stores a span, clipped to the sheet, and turns its `origin` from an `AddressKey` into an index. */
   add<T extends Span>(list: T[], span: T): void {
     const start = Math.max(span.start, this.start);
     const end = Math.min(span.end, this.end);
     if (end <= start) return;
     this.spans++;
-    list.push({ ...span, start, end, place: this.place(span.place) });
+    list.push({ ...span, start, end, origin: this.indexOf(span.origin) });
   }
 
-  place(spot: Spot): number {
-    const known = this.indexes.get(spot);
-    if (known !== undefined || this.lacksPlaces) return known ?? 0;
-    const source = this.symbols.sourceAt(addressOf(spot));
-    this.indexes.set(spot, this.places.length);
-    this.places.push({
-      name: this.name(spot),
+  indexOf(addressKey: AddressKey): number {
+    const known = this.indexes.get(addressKey);
+    if (known !== undefined || this.lacksAddresses) return known ?? 0;
+    const source = this.symbols.sourceAt(addressOf(addressKey));
+    this.indexes.set(addressKey, this.addresses.length);
+    this.addresses.push({
+      name: this.name(addressKey),
       line: source && printable(`${fileName(source.path)}:${source.line}`),
       text: source && printable(source.text.trim().slice(0, 200)),
     });
-    return this.places.length - 1;
+    return this.addresses.length - 1;
   }
 
-  name(spot: Spot): string {
-    return printable(this.symbols.nameOf(addressOf(spot)));
+  name(addressKey: AddressKey): string {
+    return printable(this.symbols.nameOf(addressOf(addressKey)));
   }
 }

@@ -1,10 +1,12 @@
+/** Works out from memory cycles who wakes whom: the timeline's arrows. */
+
 import type { Machine } from "../../emulator/machine.js";
 import type { FaultTaken, MemoryCycle } from "../../emulator/observer.js";
 import { Phase } from "../../emulator/processor/terms.js";
 import type { Supervisor } from "../../host/inspect/supervisor.js";
 import type { Wakeup } from "../page/data.js";
 import type { Sheet } from "./sheet.js";
-import { spotOf, type Spot } from "../whereabouts.js";
+import { keyOf, type AddressKey } from "../tracker.js";
 
 /** What a blocked process awaits, by the supervisor's name for it. */
 const AWAITED = {
@@ -25,7 +27,7 @@ export abstract class Wakeups {
   constructor(private readonly sheet: Sheet) {}
 
   /** A processor has made a cycle, for `who`. */
-  abstract cycle(cycle: MemoryCycle, who: number, place: Spot, time: number): void;
+  abstract cycle(cycle: MemoryCycle, who: number, origin: AddressKey, time: number): void;
 
   fault?(cpu: number, fault: FaultTaken): void;
 
@@ -50,14 +52,14 @@ export class ProcessorWakeups extends Wakeups {
     super(sheet);
   }
 
-  cycle({ kind }: MemoryCycle, from: number, place: Spot, start: number): void {
+  cycle({ kind }: MemoryCycle, from: number, origin: AddressKey, start: number): void {
     const before = this.waking;
     this.waking = 0;
     for (const { number: who, phase } of this.machine.processors) {
       if (phase !== Phase.Waking) continue;
       this.waking |= 1 << who;
       if (kind !== "command" || who === from || before & (1 << who)) continue;
-      this.sent.set(who, { who, from, start, place, description: `cpu ${from} wakes cpu ${who}` });
+      this.sent.set(who, { who, from, start, origin, description: `cpu ${from} wakes cpu ${who}` });
     }
   }
 }
@@ -88,7 +90,7 @@ export class ProcessWakeups extends Wakeups {
     else this.devices[cpu] = is("interrupt.gioc") ? "the console" : undefined;
   }
 
-  cycle(cycle: MemoryCycle, sender: number, place: Spot, start: number): void {
+  cycle(cycle: MemoryCycle, sender: number, origin: AddressKey, start: number): void {
     const { address, before, after } = cycle;
     if (cycle.access !== "write" || address < this.firstState || address >= this.end) return;
     if ((address - this.firstState) % this.entrySize !== 0) return;
@@ -108,10 +110,10 @@ export class ProcessWakeups extends Wakeups {
     if (!awaited) return;
     const from = cycle.by as number;
     const device = this.devices[from];
-    // The program that an interrupt broke into has nothing to do with it.
-    if (device) place = spotOf(cycle.pbr, cycle.ic);
+    // A device's wakeup is credited to its handler, not to the program that was interrupted.
+    if (device) origin = keyOf(cycle.pbr, cycle.ic);
     const waker = device ?? (sender === 0 ? "the supervisor" : `process ${sender}`);
     const description = `${waker} wakes process ${who}, which waited for ${awaited}`;
-    this.sent.set(who, { who, from, start, place, description });
+    this.sent.set(who, { who, from, start, origin, description });
   }
 }

@@ -1,7 +1,7 @@
 import { InputError, suggestion } from "../../text/diagnostic.js";
 import type { Installation } from "../../host/installation.js";
 import type { Context } from "../../host/inspect/supervisor.js";
-import { addressOf, programSegments, type Spot } from "../whereabouts.js";
+import { addressOf, programSegments, type AddressKey } from "../tracker.js";
 import type { Window } from "../window.js";
 
 /** Inclusive. */
@@ -52,10 +52,10 @@ export class TraceFilter {
     }
   }
 
-  admits({ process, ring }: Context, spot: Spot): boolean {
+  admits({ process, ring }: Context, addressKey: AddressKey): boolean {
     if (this.isOpen) return true;
     if (!within(this.options.processes, process) || !within(this.options.rings, ring)) return false;
-    return this.segmentSets.every((set) => set.has(addressOf(spot).segment));
+    return this.segmentSets.every((set) => set.has(addressOf(addressKey).segment));
   }
 }
 

@@ -11,13 +11,13 @@ import type { Installation } from "../../host/installation.js";
 import type { Context } from "../../host/inspect/supervisor.js";
 import { nameCycle } from "../page/wording.js";
 import { TraceFilter, type TraceOptions } from "./filter.js";
-import { addressOf, spotOf, Whereabouts, type Spot } from "../whereabouts.js";
+import { addressOf, keyOf, ProcessorTracker, type AddressKey } from "../tracker.js";
 import { clockTime, isAfter, isBefore } from "../window.js";
 
 /** An instruction that a processor has reached, and that has no line yet. */
 interface Pending {
   word: number;
-  spot: Spot;
+  addressKey: AddressKey;
   context: Context;
   /** The processor's count of instructions once this one has begun. */
   count: number;
@@ -29,7 +29,7 @@ interface Pending {
 interface Column {
   /** What stands between the time and the text. */
   margin: string;
-  where: Whereabouts;
+  tracker: ProcessorTracker;
   pending?: Pending;
   /** The context that the reader was last told of. */
   told?: Context;
@@ -49,8 +49,8 @@ export class Trace implements Observer {
   private readonly columns: (Column | undefined)[] = [];
   private readonly giocMargin: string | undefined;
   private heading: string;
-  private readonly names = new Map<Spot, string>();
-  private readonly statements = new Map<Spot, { word: number; text: string }>();
+  private readonly names = new Map<AddressKey, string>();
+  private readonly statements = new Map<AddressKey, { word: number; text: string }>();
 
   constructor(
     private readonly installation: Installation,
@@ -64,8 +64,8 @@ export class Trace implements Observer {
     const margin = (name: string, n: number): string =>
       `${name.padStart(5)}  ${"|".padEnd(width).repeat(n)}| `;
     const titles = cpus.map((cpu, n) => {
-      const where = new Whereabouts(installation, machine.processors[cpu]);
-      this.columns[cpu] = { margin: margin(String(cpu), n), where };
+      const tracker = new ProcessorTracker(installation, machine.processors[cpu]);
+      this.columns[cpu] = { margin: margin(String(cpu), n), tracker };
       return `cpu ${cpu}`;
     });
     if (options.cycles && isOpen && installation.supervisor) titles.push("GIOC");
@@ -80,7 +80,7 @@ export class Trace implements Observer {
     const column = this.columns[cpu.number];
     if (!column) return;
     this.release(column);
-    column.where.arrive();
+    column.tracker.arrive();
     this.expect(column);
   }
 
@@ -90,24 +90,24 @@ export class Trace implements Observer {
     const time = clockTime(machine, cycle.start);
     if (cycle.by === "gioc") {
       if (!this.giocMargin || !this.isShown(time, machine.moment)) return;
-      const text = this.describeCycle(cycle, spotOf(undefined, cycle.address));
+      const text = this.describeCycle(cycle, keyOf(undefined, cycle.address));
       return this.line(machine.moment, time, this.giocMargin, text);
     }
     const column = this.columns[cycle.by];
     if (!column) return;
-    const { where, pending } = column;
-    const { context, spot } = where;
-    const operand = where.operand(cycle);
+    const { tracker, pending } = column;
+    const { context, addressKey } = tracker;
+    const operand = tracker.operand(cycle);
     if (this.options.cycles || cycle.kind === "fetch") this.release(column);
     else if (pending && (cycle.kind === "operand" || cycle.kind === "command")) {
       pending.time = time;
       pending.moment = machine.moment;
       this.release(column, cycle.words > 0 ? () => this.describeEffect(cycle, operand) : undefined);
     }
-    where.cycle(cycle);
+    tracker.cycle(cycle);
     if (!this.options.cycles) return;
-    const subject = cycle.kind === "fetch" ? where : { context, spot };
-    const word = cycle.kind === "fetch" ? where.spot : operand;
+    const subject = cycle.kind === "fetch" ? tracker : { context, addressKey };
+    const word = cycle.kind === "fetch" ? tracker.addressKey : operand;
     this.show(column, subject, time, machine.moment, () => this.describeCycle(cycle, word));
   }
 
@@ -119,16 +119,16 @@ export class Trace implements Observer {
     const noun = interrupt || name.includes("fault") ? "" : " fault";
     const text = `** ${name}${noun}${cause ? ` (${cause})` : ""}`;
     const { machine } = this;
-    this.show(column, column.where, clockTime(machine, cpu.time), machine.moment, () => text);
-    column.where.enterVector(vector);
+    this.show(column, column.tracker, clockTime(machine, cpu.time), machine.moment, () => text);
+    column.tracker.enterVector(vector);
   }
 
   /** Writes what can be written, and picks up a machine that has moved unobserved. */
   catchUp(): void {
     this.settle();
     for (const column of this.columns) {
-      if (!column?.where.cpu.atBoundary) continue;
-      column.where.resume();
+      if (!column?.tracker.cpu.atBoundary) continue;
+      column.tracker.resume();
       this.expect(column);
     }
   }
@@ -145,13 +145,13 @@ export class Trace implements Observer {
   }
 
   private expect(column: Column): void {
-    const { cpu, context, spot } = column.where;
+    const { cpu, context, addressKey } = column.tracker;
     const word = cpu.instructionWord;
-    const { access, tagIsData } = DECODED[column.where.code >> 8];
+    const { access, tagIsData } = DECODED[column.tracker.code >> 8];
     const direct = !tagIsData && isDirect(tagOf(word));
     column.pending = {
       word,
-      spot,
+      addressKey,
       context,
       count: cpu.instructions + 1,
       time: clockTime(this.machine, cpu.time),
@@ -160,11 +160,11 @@ export class Trace implements Observer {
     };
   }
 
-  /** No observer hears an instruction begin, so those with no cycle to wait for are looked for. */
+  /** Writes the instructions that have begun and have no operand cycle. No hook reports those. */
   private settle(): void {
     for (const column of this.columns) {
       const pending = column?.pending;
-      if (pending && !pending.hasOperand && column.where.cpu.instructions >= pending.count) {
+      if (pending && !pending.hasOperand && column.tracker.cpu.instructions >= pending.count) {
         this.release(column);
       }
     }
@@ -173,7 +173,7 @@ export class Trace implements Observer {
   private release(column: Column, effect?: () => string): void {
     const { pending } = column;
     column.pending = undefined;
-    if (pending?.count !== column.where.cpu.instructions) return;
+    if (pending?.count !== column.tracker.cpu.instructions) return;
     this.show(column, pending, pending.time, pending.moment, () => {
       const statement = this.statement(pending);
       return effect ? `${statement}  [${effect()}]` : statement;
@@ -182,12 +182,12 @@ export class Trace implements Observer {
 
   private show(
     column: Column,
-    { context, spot }: { context: Context; spot: Spot },
+    { context, addressKey }: { context: Context; addressKey: AddressKey },
     time: number,
     moment: number,
     text: () => string,
   ): void {
-    if (!this.isShown(time, moment) || !this.filter.admits(context, spot)) return;
+    if (!this.isShown(time, moment) || !this.filter.admits(context, addressKey)) return;
     const { process, ring } = context;
     const { told, margin } = column;
     if (this.installation.supervisor && (told?.process !== process || told.ring !== ring)) {
@@ -208,43 +208,45 @@ export class Trace implements Observer {
     this.heading = "";
   }
 
-  private statement({ spot, word }: Pending): string {
-    const known = this.statements.get(spot);
+  private statement({ addressKey, word }: Pending): string {
+    const known = this.statements.get(addressKey);
     if (known?.word === word) return known.text;
     const labelAt = (offset: number): string | undefined => {
-      const label = this.installation.symbols.labelAt({ ...addressOf(spot), word: offset });
+      const label = this.installation.symbols.labelAt({ ...addressOf(addressKey), word: offset });
       if (!label?.distance) return label?.name;
-      // A transfer such as `*+2` goes near a label, but a literal has nothing to do with one.
+      // `label+2` is a fair name for a transfer's target, but would mislead for a literal.
       const transfers = DECODED[lower(word) >> 8].family === "transfer";
       return transfers ? `${label.name}+${octal(label.distance)}` : undefined;
     };
-    const text = `${this.name(spot)}: ${printable(disassemble(word, labelAt))}`;
+    const text = `${this.name(addressKey)}: ${printable(disassemble(word, labelAt))}`;
     if (this.statements.size >= REMEMBERED) this.statements.clear();
-    this.statements.set(spot, { word, text });
+    this.statements.set(addressKey, { word, text });
     return text;
   }
 
-  private describeEffect({ access, before, after }: MemoryCycle, operand: Spot): string {
+  private describeEffect({ access, before, after }: MemoryCycle, operand: AddressKey): string {
     const words = (values: readonly number[]): string => values.map((one) => octal(one)).join(" ");
     const old = access === "read" ? "=" : `${words(before)} ->`;
     return `${this.name(operand)} ${old} ${words(after)}`;
   }
 
-  private describeCycle(cycle: MemoryCycle, spot: Spot): string {
+  private describeCycle(cycle: MemoryCycle, addressKey: AddressKey): string {
     const { kind, address, controller, words, wait } = cycle;
     const data =
-      kind === "fetch" || words === 0 ? this.name(spot) : this.describeEffect(cycle, spot);
+      kind === "fetch" || words === 0
+        ? this.name(addressKey)
+        : this.describeEffect(cycle, addressKey);
     const port = controller < 0 ? "unanswered" : `controller ${controller}`;
     const waited = wait > 0 ? `, waited ${microseconds(wait)}` : "";
     return `  ${nameCycle(cycle)} ${data}  (${octal(address, 6)}, ${port}${waited})`;
   }
 
-  private name(spot: Spot): string {
-    let name = this.names.get(spot);
+  private name(addressKey: AddressKey): string {
+    let name = this.names.get(addressKey);
     if (name === undefined) {
-      name = printable(this.installation.symbols.nameOf(addressOf(spot)));
+      name = printable(this.installation.symbols.nameOf(addressOf(addressKey)));
       if (this.names.size >= REMEMBERED) this.names.clear();
-      this.names.set(spot, name);
+      this.names.set(addressKey, name);
     }
     return name;
   }

@@ -41,5 +41,8 @@ it("takes a number after a name as the end in --dump, and as an offset in the mo
 
 it.each(["", "2008", "2000-", "-1", "sp|0", "a+1-2-3-", "0-77777777", "2000/0"])(
   "--dump refuses '%s'",
-  (range) => expect(() => installation.range(range)).toThrow(expect.objectContaining({ name: "InputError" })),
+  (range) =>
+    expect(() => installation.range(range)).toThrow(
+      expect.objectContaining({ name: "InputError" }),
+    ),
 );

@@ -190,9 +190,9 @@ describe("stops", () => {
       "entry main\nmain: save\n lda 1,dl\nbad: sta main\n return\n",
     );
     expect(await run("continue")).toContain("access violation");
-    expect(monitor.standing.stop).toBe("fault");
+    expect(monitor.status.stop).toBe("fault");
     expect(await run("catch error", "reverse-continue", "bt")).toMatch(/#1 +ring 32 +test\$bad/);
-    expect(monitor.standing.stop).toBe("stopped");
+    expect(monitor.status.stop).toBe("stopped");
   });
 
   it("end a bare run at an empty vector, until it is undone", async () => {

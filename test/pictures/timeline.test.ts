@@ -17,7 +17,7 @@ function record(installation, { window, limits, run = () => installation.run() }
 }
 
 const cyclesOf = (timeline, cpu) => timeline.processors[cpu].cycles.flatMap(openChunk);
-const textAt = (timeline, { place }) => timeline.places[place].text;
+const textAt = (timeline, { origin }) => timeline.addresses[origin].text;
 const overlaps = (spans) => spans.filter((span, n) => n > 0 && span.start < spans[n - 1].end);
 
 describe("a bare program's timeline", () => {
@@ -30,7 +30,7 @@ describe("a bare program's timeline", () => {
       [1, "the second"],
     ]);
     const attempts = cyclesOf(timeline, 1).filter(
-      ({ operand, access }) => timeline.places[operand].name === "latch" && access === "alter",
+      ({ operand, access }) => timeline.addresses[operand].name === "latch" && access === "alter",
     );
     expect(waits).toMatchObject([
       [{ who: 1, start: attempts[0].start, end: attempts.at(-1).start }],
@@ -158,10 +158,12 @@ describe("what a timeline leaves out", () => {
 
   it("is later cycles, locks and source lines, when it has no room for those", () => {
     const source = " bare\n lda 1,dl\n stac 100\n stac 101\n stac 102\n dis\n end";
-    const timeline = record(install(source), { limits: { cycles: 4, locks: 2, places: 3 } });
-    expect([cyclesOf(timeline, 0).length, timeline.locks.length, timeline.places.length]).toEqual([
-      4, 2, 4,
-    ]);
+    const timeline = record(install(source), { limits: { cycles: 4, locks: 2, addresses: 3 } });
+    expect([
+      cyclesOf(timeline, 0).length,
+      timeline.locks.length,
+      timeline.addresses.length,
+    ]).toEqual([4, 2, 4]);
     expect(timeline.notes.join(" ")).toMatch(
       /Memory cycles after .* Locks after the first 2 .* Source lines after/,
     );

@@ -1,7 +1,7 @@
 import type { Observer } from "../emulator/observer.js";
 import type { Installation } from "../host/installation.js";
 
-export type Style = "title" | "faint" | "place" | "notice" | "failure";
+export type Style = "title" | "faint" | "address" | "notice" | "failure";
 
 /** A piece of a line. */
 export type Span = string | { readonly style: Style; readonly text: string };
@@ -11,7 +11,7 @@ export function styled(style: Style, text: string): Span {
 }
 
 /** All that the monitor needs of the world. The text that it hands over is safe to print. */
-export interface Host {
+export interface MonitorIo {
   print(line: readonly Span[]): void;
   /** What the guest's typewriter has printed, with its own newlines and any 9-bit codes. */
   console(text: string): void;

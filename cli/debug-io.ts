@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { setImmediate as breathe } from "node:timers/promises";
 import type { ChalkInstance } from "chalk";
 import { printable } from "../text/printable.js";
-import type { Host, Span, Style } from "../debugger/host.js";
+import type { MonitorIo, Span, Style } from "../debugger/io.js";
 import type { Observer } from "../emulator/observer.js";
 import type { Installation } from "../host/installation.js";
 import { readBytes, readText, writeOutput } from "./files.js";
@@ -13,7 +13,7 @@ import { openPictures, type PictureFlags, type Pictures } from "./pictures.js";
 const BREATH = 15;
 
 /** Gives the monitor the process's streams and files, and keeps a trace in step with it. */
-export class ProcessHost implements Host {
+export class ProcessIo implements MonitorIo {
   /** Under `--json`, standard output is spoken for. */
   readonly stream: NodeJS.WriteStream;
   readonly colours: ChalkInstance;
@@ -30,7 +30,7 @@ export class ProcessHost implements Host {
   ) {
     this.stream = json ? process.stderr : process.stdout;
     const { bold, dim, cyan, yellow, red } = (this.colours = coloursFor(this.stream));
-    this.styles = { title: bold, faint: dim, place: cyan, notice: yellow, failure: red.bold };
+    this.styles = { title: bold, faint: dim, address: cyan, notice: yellow, failure: red.bold };
   }
 
   print(line: readonly Span[]): void {

@@ -1,3 +1,5 @@
+/** Tells the trace and the timeline which process and instruction each step belongs to. */
+
 import type { MemoryCycle } from "../emulator/observer.js";
 import type { Processor } from "../emulator/processor/processor.js";
 import { HALF, lower } from "../emulator/word.js";
@@ -7,21 +9,23 @@ import type { Context } from "../host/inspect/supervisor.js";
 import type { Address } from "../host/inspect/symbols.js";
 
 /** An address as one number, to be a key. Physical addresses are the negative ones. */
-export type Spot = number;
+export type AddressKey = number;
 
-export function spotOf(segment: number | undefined, word: number): Spot {
+export function keyOf(segment: number | undefined, word: number): AddressKey {
   return segment === undefined ? -1 - word : segment * HALF + word;
 }
 
-export function addressOf(spot: Spot): Address {
-  return spot < 0 ? { word: -1 - spot } : { segment: Math.floor(spot / HALF), word: spot % HALF };
+export function addressOf(addressKey: AddressKey): Address {
+  return addressKey < 0
+    ? { word: -1 - addressKey }
+    : { segment: Math.floor(addressKey / HALF), word: addressKey % HALF };
 }
 
 /** Follows one processor: for whom it works, and which instruction it is at. */
-export class Whereabouts {
+export class ProcessorTracker {
   /** The same object for as long as nothing changes. Zeros on a bare machine. */
   context: Context = { process: 0, ring: 0 };
-  spot: Spot = spotOf(undefined, 0);
+  addressKey: AddressKey = keyOf(undefined, 0);
   /** The lower half of that instruction. */
   code = 0;
   private dbr = -1;
@@ -37,13 +41,13 @@ export class Whereabouts {
     const { cpu } = this;
     this.code = lower(cpu.instructionWord);
     // In a vector pair IC is still that of the instruction broken into.
-    if (!cpu.inVector) this.spot = this.instructionAt(cpu);
+    if (!cpu.inVector) this.addressKey = this.instructionAt(cpu);
     if (cpu.dbr !== this.dbr || cpu.modeName !== this.mode) this.review();
   }
 
   /** Call when the processor has taken a fault or an interrupt. */
   enterVector(vector: number): void {
-    this.spot = spotOf(undefined, vector);
+    this.addressKey = keyOf(undefined, vector);
     this.review();
   }
 
@@ -57,23 +61,23 @@ export class Whereabouts {
   cycle(cycle: MemoryCycle): void {
     const { cpu } = this;
     if (cpu.inVector) return;
-    if (cycle.kind === "fetch") this.spot = this.instructionAt(cycle);
+    if (cycle.kind === "fetch") this.addressKey = this.instructionAt(cycle);
     if (cpu.modeName === this.mode) return;
-    this.spot = this.instructionAt(cpu);
+    this.addressKey = this.instructionAt(cpu);
     this.code = cpu.code;
     this.review();
   }
 
   /** The word that a cycle touched. A bare program's labels are physical, so its operands are too. */
-  operand(cycle: MemoryCycle): Spot {
-    if (!this.installation.supervisor) return spotOf(undefined, cycle.address);
+  operand(cycle: MemoryCycle): AddressKey {
+    if (!this.installation.supervisor) return keyOf(undefined, cycle.address);
     const { segment, word } = operandAddress(this.mode, cycle);
-    return spotOf(segment, word);
+    return keyOf(segment, word);
   }
 
-  private instructionAt(at: Processor | MemoryCycle): Spot {
+  private instructionAt(at: Processor | MemoryCycle): AddressKey {
     const { segment, word } = instructionAddress(this.cpu.modeName, at);
-    return spotOf(segment, word);
+    return keyOf(segment, word);
   }
 
   /** The supervisor's tables are read only when the DBR or the mode has changed. */
