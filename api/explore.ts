@@ -1,5 +1,6 @@
 import { explore as exploreSetup } from "../explorer/explore.js";
 import { asInputError, setupOf } from "./program.js";
+import { platformThreads } from "./threads.js";
 import type { Failure, MachineOptions, Program } from "./types.js";
 
 export interface ExploreOptions extends MachineOptions {
@@ -33,7 +34,16 @@ export async function explore(
 ): Promise<Exploration> {
   const { preemptions, random, seed, dump, seconds, jobs, signal, ...machine } = options;
   try {
-    const search = { preemptions, random, seed, dump, seconds, jobs, signal };
+    const search = {
+      preemptions,
+      random,
+      seed,
+      dump,
+      seconds,
+      jobs,
+      signal,
+      threads: platformThreads(),
+    };
     const result = await exploreSetup(setupOf(program, machine), search);
     const { verdict, schedules, outcomes } = result;
     const failures = result.failures.map(({ kind, message, replay }) => ({

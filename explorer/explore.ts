@@ -1,6 +1,5 @@
 /** The explorer's one entry: which passes to make, in what order, and the verdict. */
 
-import { availableParallelism } from "node:os";
 import { Installation } from "../host/installation.js";
 import type { Setup } from "../host/setup.js";
 import {
@@ -167,7 +166,13 @@ class Exploration {
     };
     for (;;) {
       const job = { ...this.job, task, shard, shared: world.sharing.shared };
-      const { findings, learnt, stopped } = await runJobs(world, job, this.jobs, control);
+      const { findings, learnt, stopped } = await runJobs(
+        world,
+        job,
+        this.jobs,
+        options.threads,
+        control,
+      );
       this.steps += findings.steps;
       for (const address of learnt) world.sharing.share(address);
       if (stopped === "memory") this.stopped = stopped;
@@ -178,11 +183,12 @@ class Exploration {
   }
 
   private jobsFor(last: boolean): number {
-    const { jobs } = this.options;
+    const { jobs, threads } = this.options;
+    if (!threads) return 1;
     if (last && jobs !== undefined) return jobs;
     const done = this.world.installation.machine.instructions + STEP_COST * this.steps;
     if (done < WORTH_WORKERS) return 1;
-    return jobs ?? Math.min(availableParallelism(), MOST_DEFAULT_JOBS);
+    return jobs ?? Math.min(threads.cores, MOST_DEFAULT_JOBS);
   }
 
   private result(preemptions: Result["preemptions"]): Result {

@@ -1,6 +1,7 @@
 import { checkRange } from "../emulator/options.js";
 import { InputError } from "../text/diagnostic.js";
 import type { Counts } from "./search/findings.js";
+import type { Threads } from "./workers/threads.js";
 
 export interface ExploreOptions {
   /** The most pre-emptions in a schedule. 3 by default. */
@@ -16,6 +17,8 @@ export interface ExploreOptions {
   atomicInterlocks?: boolean;
   /** Threads. By default, what the host's cores and the size of the search make worthwhile. */
   jobs?: number;
+  /** With none, there is one job. */
+  threads?: Threads;
   /** Do only this share of the work, numbered from 1. */
   shard?: { index: number; count: number };
   seconds?: number;

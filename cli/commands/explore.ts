@@ -64,9 +64,10 @@ function shard(text: string): ExploreOptions["shard"] {
 
 async function run(files: string[], flags: ExploreFlags): Promise<void> {
   const setup = readSetup(files, flags);
-  const [{ explore }, { ProgressLine, reportExploration }] = await Promise.all([
+  const [{ explore }, { ProgressLine, reportExploration }, { threads }] = await Promise.all([
     import("../../explorer/explore.js"),
     import("../exploration.js"),
+    import("../threads.js"),
   ]);
   const interruption = new AbortController();
   const interrupt = (): void => interruption.abort();
@@ -74,6 +75,7 @@ async function run(files: string[], flags: ExploreFlags): Promise<void> {
   process.on("SIGINT", interrupt);
   const result = await explore(setup, {
     ...flags,
+    threads,
     signal: interruption.signal,
     onProgress: (latest) => progress.show(latest),
   }).finally(() => {

@@ -95,7 +95,7 @@ export class Search extends Pass {
       this.findings.bounded = true;
       return false;
     }
-    // A schedule belongs to the share that its first pre-emption does.
+    // Each job takes the schedules whose first pre-emption hashes to its number.
     if (cost === 1 && preemptions === 1 && !this.isMine(state.low >>> 1)) return false;
     const left = this.bound === Infinity ? 0 : this.bound - preemptions;
     if (!this.table.raise(state.key, Tag.Made + move, 1 + left)) return false;

@@ -1,6 +1,5 @@
 /** One thread's share of one pass, in slices, so that the thread can listen between them. */
 
-import { setImmediate as breathe } from "node:timers/promises";
 import type { Setup } from "../../host/setup.js";
 import type { Counts, Findings } from "../search/findings.js";
 import type { PassOptions } from "../search/pass.js";
@@ -8,7 +7,7 @@ import { Sampler, type Samples } from "../search/sample.js";
 import { Search } from "../search/search.js";
 import type { World } from "../state/world.js";
 
-const SLICE_MILLISECONDS = 25;
+const SLICE_MILLISECONDS = 50;
 /** A pass that must be repeated anyway goes on a little, since shared words come in crowds. */
 const LEAST_EXTRA_STEPS = 200;
 
@@ -59,7 +58,7 @@ export async function runJob(world: World, job: Job, control: JobControl): Promi
     if (findings.steps > lastStep) break;
     if (pass.bytes > job.maxBytes) return result("memory");
     if (performance.now() < sliceEnd) continue;
-    await breathe();
+    await new Promise((resolve) => setTimeout(resolve));
     if (!control(findings)) return result("told");
     sliceEnd = performance.now() + SLICE_MILLISECONDS;
   }

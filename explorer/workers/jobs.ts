@@ -1,8 +1,8 @@
 /** Splits a pass between this thread and workers. */
 
-import { Worker } from "node:worker_threads";
 import { mergeFindings, noFindings, totalCounts, type Counts } from "../search/findings.js";
 import { runJob, type Job, type JobControl, type JobResult } from "./job.js";
+import type { Port, Threads } from "./threads.js";
 import type { WorkerMessage } from "./worker.js";
 import type { World } from "../state/world.js";
 
@@ -10,6 +10,7 @@ export async function runJobs(
   world: World,
   whole: Omit<Job, "job">,
   count: number,
+  threads: Threads | undefined,
   control: JobControl,
 ): Promise<JobResult> {
   const share = (index: number): Job => ({
@@ -18,13 +19,8 @@ export async function runJobs(
     maxBytes: whole.maxBytes / count,
   });
   const counts: Counts[] = Array.from({ length: count }, noFindings);
-  const workers = counts.slice(1).map(
-    (_, n) =>
-      new Worker(new URL("worker.js", import.meta.url), {
-        workerData: share(n + 1),
-        execArgv: [],
-      }),
-  );
+  const workers = counts.slice(1).map(() => threads!.start());
+  workers.forEach((worker, n) => worker.postMessage(share(n + 1)));
   let [over, told] = [false, false];
   const stopAll = (): void => {
     over = true;
@@ -62,9 +58,10 @@ export async function runJobs(
   }
 }
 
-function listen(worker: Worker, control: JobControl): Promise<JobResult> {
+function listen(worker: Port, control: JobControl): Promise<JobResult> {
   return new Promise((resolve, reject) => {
-    worker.on("error", reject).on("message", (message: WorkerMessage) => {
+    worker.on("error", reject);
+    worker.on("message", (message: WorkerMessage) => {
       if ("result" in message) resolve(message.result);
       else control(message.counts);
     });

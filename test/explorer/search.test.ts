@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { threads } from "../../cli/threads.js";
 import { explore } from "../../explorer/explore.js";
 import { bare, outcomesOf, replayed, setupOf, supervised } from "./helpers.js";
 
@@ -245,7 +246,8 @@ describe("splitting the work", () => {
   });
 
   it("jobs take the samples that one would", async () => {
-    const sample = (jobs) => explore(counter(30), { random: 20, seed: 3, dump: ["count"], jobs });
+    const sample = (jobs) =>
+      explore(counter(30), { random: 20, seed: 3, dump: ["count"], jobs, threads });
     const [one, two] = [await sample(1), await sample(2)];
     expect(outcomesOf(one).length).toBeGreaterThan(5);
     expect([two.schedules, two.steps, outcomesOf(two)]).toEqual([20, one.steps, outcomesOf(one)]);
@@ -253,10 +255,10 @@ describe("splitting the work", () => {
 
   it("jobs give what one gives", async () => {
     const options = { ...all, dump: ["count"] };
-    const result = await explore(counter(5), { ...options, jobs: 3 });
+    const result = await explore(counter(5), { ...options, jobs: 3, threads });
     expect(result).toMatchObject({ verdict: "clean", jobs: 3 });
     expect(outcomesOf(result)).toEqual(outcomesOf(await explore(counter(5), options)));
-    await firstFailure(setupOf("hyman"), { preemptions: 2, jobs: 2 });
+    await firstFailure(setupOf("hyman"), { preemptions: 2, jobs: 2, threads });
   });
 });
 
