@@ -3,7 +3,7 @@
 /** One end of the line between the explorer and a worker. */
 export interface Port {
   postMessage(message: unknown): void;
-  on(event: "message" | "error", listener: (value: never) => void): unknown;
+  on<Value>(event: string, listener: (value: Value) => void): unknown;
 }
 
 export interface Threads {
