@@ -60,6 +60,8 @@ export const NAMES = {
   "frame.previous": {},
   "frame.return": {},
   "gioc.read_record": {},
+  "interrupt.clock": {},
+  "interrupt.gioc": {},
   "kind.list": {},
   "kind.pointer": {},
   "kind.read": {},
