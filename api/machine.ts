@@ -3,7 +3,7 @@ import { restoreMachine, saveMachine } from "../host/saved-machine.js";
 import { checkRange } from "../emulator/options.js";
 import type { Processor } from "../emulator/processor/processor.js";
 import type { Replay } from "../explorer/replay/replay.js";
-import { Installation } from "../host/installation.js";
+import { Installation, type Driver } from "../host/installation.js";
 import { softwareToBoot } from "../host/link/software.js";
 import { asInputError, replayOf, setupOf } from "./program.js";
 import type { Failure, MachineOptions, Program } from "./types.js";
@@ -43,7 +43,7 @@ function checked<T>(action: () => T): T {
 /** A GE-645 with its software. Words are numbers from 0 to 2^36 - 1. */
 export class Machine {
   readonly #installation: Installation;
-  readonly #driver: Installation | Replay;
+  readonly #driver: Driver;
 
   private constructor(open: () => Installation | Replay) {
     const driver = (this.#driver = checked(open));
@@ -85,7 +85,10 @@ export class Machine {
     const installation = this.#installation;
     const { machine } = installation;
     checked(() => checkRange("the limit", instructions, 0, Number.MAX_SAFE_INTEGER));
-    const end = this.#driver.runOn({ instructions: machine.instructions + instructions });
+    const end = installation.runOn(
+      { instructions: machine.instructions + instructions },
+      this.#driver,
+    );
     if ("failures" in end) return end;
     return { stop: end.reason === "input" ? "input" : "limit", failures: installation.failures() };
   }

@@ -65,13 +65,6 @@ export class Replay {
     }
   }
 
-  /** As `Installation.runOn`, which takes over if the schedule leaves the run unfinished. */
-  runOn(limits: Pick<RunLimits, "instructions">): Ending | Stop {
-    const stop = this.advance({ ...limits, moment: this.end });
-    const isAtLimit = stop.reason === "limit" && stop.limit === "instructions";
-    return this.ending(stop) ?? (isAtLimit ? stop : this.installation.runOn(limits));
-  }
-
   /** As `Installation.ending`: the explorer's own judgement, once the schedule is over. */
   ending(stop: Stop): Ending | undefined {
     const { installation, token } = this;

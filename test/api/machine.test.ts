@@ -52,6 +52,13 @@ describe("Machine", () => {
     expect(machine.run().stop).toBe("halted");
   });
 
+  it("reports a deadlock at the console, and goes on to the prompt", () => {
+    const machine = Machine.boot();
+    machine.type("run deadlock\n");
+    expect(machine.run()).toMatchObject({ stop: "deadlock", failures: [{ kind: "deadlock" }] });
+    expect(machine.run().stop).toBe("input");
+  });
+
   it("has a QUIT button", () => {
     const machine = Machine.boot(assemble(" name spin\n entry go\ngo: tra go"));
     machine.type("run spin\n");
