@@ -1,32 +1,19 @@
-import { existsSync } from "node:fs";
-import { delimiter, join } from "node:path";
+import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { chromium } from "playwright-core";
 import { afterAll, afterEach, beforeAll, describe, expect, it } from "vitest";
+import { HAS_CHROMIUM, launchChromium } from "../chromium.js";
 import { ge645, scratchFolder } from "../support.js";
 import { CONTEST, ENDLESS } from "./programs.js";
 
 const { folder, write } = scratchFolder();
 
-const executablePath = [
-  process.env.CHROMIUM,
-  ...(process.env.PATH ?? "")
-    .split(delimiter)
-    .flatMap((path) => ["chromium", "chromium-browser"].map((name) => join(path, name))),
-].find((path) => path && existsSync(path));
-if (!executablePath) {
-  process.stderr.write(
-    "Skipping the timeline's browser test: no chromium on PATH or in $CHROMIUM.\n",
-  );
-}
-
-describe.skipIf(!executablePath)("the timeline in Chromium", () => {
+describe.skipIf(!HAS_CHROMIUM)("the timeline in Chromium", () => {
   let browser, page;
   const complaints = [];
   const poll = (read) => expect.poll(read, { timeout: 20_000 });
 
   beforeAll(async () => {
-    browser = await chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+    browser = await launchChromium();
     page = await browser.newPage({ viewport: { width: 1280, height: 720 } });
     page.on("pageerror", (error) => complaints.push(error.message));
     page.on("console", (message) => complaints.push(message.text()));

@@ -1,0 +1,19 @@
+import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { chromium } from "playwright-core";
+
+const executablePath = [
+  process.env.CHROMIUM,
+  ...(process.env.PATH ?? "")
+    .split(delimiter)
+    .flatMap((path) => ["chromium", "chromium-browser"].map((name) => join(path, name))),
+].find((path) => path && existsSync(path));
+
+export const HAS_CHROMIUM = executablePath !== undefined;
+if (!HAS_CHROMIUM) {
+  process.stderr.write("Skipping the browser tests: no chromium on PATH or in $CHROMIUM.\n");
+}
+
+export function launchChromium() {
+  return chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+}
