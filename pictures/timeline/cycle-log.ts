@@ -52,7 +52,8 @@ export class CycleLog {
       fields.copyWithin(field * used, field * CHUNK_CYCLES, field * CHUNK_CYCLES + used);
     }
     const bytes = new Uint8Array(fields.buffer, 0, Field.Count * used * fields.BYTES_PER_ELEMENT);
-    const data = deflateSync(bytes, { level: 3 });
+    // On these columns, a small hash table is much quicker and compresses nearly as well.
+    const data = deflateSync(bytes, { level: 2, mem: 4 });
     this.chunks.push({ start: this.first, end: this.end, data: toBase64(data) });
     this.used = 0;
   }
