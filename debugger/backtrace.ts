@@ -5,6 +5,7 @@ import type { Processor } from "../emulator/processor/processor.js";
 import { decodeSnapshot } from "../emulator/processor/scu.js";
 import { Mode } from "../emulator/processor/terms.js";
 import { upper } from "../emulator/word.js";
+import type { Name } from "../host/link/names.js";
 import type { Pointer } from "../host/link/segments.js";
 import type { Supervisor } from "../host/inspect/supervisor.js";
 import type { Address } from "../host/inspect/symbols.js";
@@ -117,14 +118,14 @@ class Stack {
     return segment - this.supervisor.at("seg.stack");
   }
 
-  private pointer(frame: Pointer, name: string): Pointer {
+  private pointer(frame: Pointer, name: Name): Pointer {
     const { supervisor, process } = this;
     const half = (n: number): number =>
       upper(supervisor.read({ ...frame, word: frame.word + supervisor.at(name) + n }, process));
     return { segment: half(0), word: half(1) };
   }
 
-  private pds(name: string, index = 0): number {
+  private pds(name: Name, index = 0): number {
     const { at } = this.supervisor;
     return this.supervisor.read({ segment: at("seg.pds"), word: at(name) + index }, this.process);
   }

@@ -140,7 +140,7 @@ export function occurrenceOf(target: Target, event: string, name = ""): Trigger 
 /** Every inward call begins with one fault, and every return outward ends at one instruction. */
 function ringCrossing(target: Target): Trigger {
   const supervisor = target.needSupervisor();
-  const returnPoint = target.symbols.lookup("crossing_$return");
+  const returnPoint = target.symbols.lookup(supervisor.at.spelling("crossing_$return"));
   return {
     kind: "Catchpoint",
     description: "any ring crossing",

@@ -8,7 +8,7 @@ import { whereLines, type Failure } from "../../host/inspect/failures.js";
 import type { Installation } from "../../host/installation.js";
 import { runningAddress } from "../../host/inspect/running.js";
 import { formatAddress } from "../../host/inspect/symbols.js";
-import { CycleLocator, isProgramData, type LocatedCycle } from "../report/places.js";
+import { CycleLocator, isProgramData, type LocatedCycle } from "../report/cycles.js";
 
 /** A copy of the machine runs this long to settle into its loops, and as long again to be watched. */
 const ROUNDS = 500;

@@ -7,7 +7,7 @@ import type { Supervisor } from "../../host/inspect/supervisor.js";
 import type { Address } from "../../host/inspect/symbols.js";
 import type { ProcessInfo } from "../../host/inspect/tables.js";
 
-export interface Deed {
+export interface ProcessChange {
   process: number;
   text: string;
   /** The statement that led to it, in the program or in the Locker. */
@@ -21,7 +21,7 @@ interface Section {
   met: Map<number, boolean>;
 }
 
-export class Dealings {
+export class ProcessChanges {
   private readonly lock: number;
   private readonly told: Set<number | undefined>;
   private readonly callers = new Map<number, Address>();
@@ -38,8 +38,8 @@ export class Dealings {
     this.told = new Set(told.map(({ start }) => start.segment));
   }
 
-  /** Hears of every cycle. Returns a deed at the end of a section that did anything to tell. */
-  follow(cpu: Processor, cycle: MemoryCycle): Deed | undefined {
+  /** Hears of every cycle. Returns a change at the end of a section that did anything to tell. */
+  follow(cpu: Processor, cycle: MemoryCycle): ProcessChange | undefined {
     const { supervisor, section } = this;
     if (cycle.kind === "operand" && this.told.has(cycle.pbr)) {
       this.callers.set(supervisor.context(cpu).process, { segment: cycle.pbr, word: cycle.ic });

@@ -12,8 +12,8 @@ import type { Setup } from "../../host/setup.js";
 import { instructionAddress } from "../../host/inspect/running.js";
 import { Target } from "../../host/inspect/target.js";
 import { formatAddress, type Address } from "../../host/inspect/symbols.js";
-import { Dealings } from "./process-changes.js";
-import { CycleLocator, isProgramData, type LocatedCycle } from "./places.js";
+import { ProcessChanges } from "./process-changes.js";
+import { CycleLocator, isProgramData, type LocatedCycle } from "./cycles.js";
 import { Replay } from "../replay/replay.js";
 import { Moves } from "../replay/schedule.js";
 import { parseToken } from "../replay/token.js";
@@ -96,7 +96,7 @@ class Census implements Observer {
 
 class Narrator implements Observer {
   readonly story: Story = { omitted: 0, lines: [] };
-  private readonly dealings?: Dealings;
+  private readonly changes?: ProcessChanges;
   private readonly instructions: number[] = [];
   /** What has been said since anything changed, so that a spin is told once. */
   private readonly said = new Set<string>();
@@ -109,7 +109,7 @@ class Narrator implements Observer {
   ) {
     const { machine, supervisor } = target;
     this.locator = new CycleLocator(machine);
-    this.dealings = supervisor && new Dealings(machine, supervisor);
+    this.changes = supervisor && new ProcessChanges(machine, supervisor);
     this.time = machine.time;
   }
 
@@ -120,7 +120,7 @@ class Narrator implements Observer {
 
   cycle(made: MemoryCycle): void {
     const cycle = this.locator.locate(made);
-    const { target, dealings } = this;
+    const { target, changes } = this;
     const { time, moment, processors } = target.machine;
     const { by, instruction: at } = cycle;
     if (time > this.time) {
@@ -133,9 +133,9 @@ class Narrator implements Observer {
       this.tell(by, this.access(cycle), at);
     }
     if (by === "gioc") return;
-    const deed = dealings?.follow(processors[by], cycle);
-    if (deed) this.tell(by, deed.text, deed.at, deed.process);
-    if (dealings || cycle.kind !== "command") return;
+    const change = changes?.follow(processors[by], cycle);
+    if (change) this.tell(by, change.text, change.at, change.process);
+    if (changes || cycle.kind !== "command") return;
     const command = COMMANDS[DECODED[lower(this.instructions[by]) >> 8].mnemonic];
     if (command) this.tell(by, command, at);
   }
@@ -143,7 +143,7 @@ class Narrator implements Observer {
   fault(cpu: Processor, fault: FaultTaken): void {
     this.locator.follow(cpu);
     // Under the supervisor every call is a fault, and every wakeup an interrupt.
-    if (this.dealings && !(fault.interrupt && fault.mode === "slave")) return;
+    if (this.changes && !(fault.interrupt && fault.mode === "slave")) return;
     const text = fault.interrupt ? "is interrupted" : `${fault.name} fault`;
     this.tell(cpu.number, text, instructionAddress(fault.mode, fault));
   }

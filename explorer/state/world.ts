@@ -4,6 +4,7 @@ import type { Machine } from "../../emulator/machine.js";
 import { faultTaken } from "../../emulator/observer.js";
 import type { TimedEvent } from "../../emulator/system.js";
 import type { Ending, Installation } from "../../host/installation.js";
+import type { Field } from "../../host/link/names.js";
 import type { Setup } from "../../host/setup.js";
 import { Accesses } from "./accesses.js";
 import { Sum, type Hash } from "./hash.js";
@@ -90,8 +91,11 @@ export class World {
     this.accesses = new Accesses(system.core, this.sharing, this.stores);
     this.stepper = new Stepper(system, this.sharing, this.accesses, interlocks, !!supervisor);
     if (supervisor) {
-      const at = (name: string): number => supervisor.tables.base + supervisor.at(`tc.${name}`);
-      const [lock, failures, crashed, ready] = ["lock", "failures", "crashed", "ready"].map(at);
+      const at = (name: Field<"tc">): number =>
+        supervisor.tables.base + supervisor.at(`tc.${name}`);
+      const [lock, failures, crashed, ready] = (
+        ["lock", "failures", "crashed", "ready"] as const
+      ).map(at);
       this.tables = { lock, failures, crashed, ready };
     }
     this.footprints = processors.map(() => NO_FOOTPRINT);

@@ -2,12 +2,8 @@ import type { ObjectSegment } from "../../asm/formats/object.js";
 import { InputError } from "../../text/diagnostic.js";
 import { NAMES, type Entry, type Name, type OptionalName } from "./names.js";
 
-/** A name that is put together at run time, which the compiler cannot look up in the table. */
-type Computed<N extends string> = Record<never, never> extends Record<N, true> ? N : never;
-
 /** Gives the value that one supervisor has for a name, such as `apte.state`. */
 export interface Layout {
-  <N extends string>(name: N & Computed<N>): number;
   (name: OptionalName): number | undefined;
   (name: Name): number;
   /** What this supervisor calls it. */

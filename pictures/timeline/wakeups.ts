@@ -7,15 +7,16 @@ import type { Supervisor } from "../../host/inspect/supervisor.js";
 import type { Wakeup } from "../page/data.js";
 import type { Sheet } from "./sheet.js";
 import { keyOf, type AddressKey } from "../tracker.js";
+import type { Name } from "../../host/link/names.js";
 
 /** What a blocked process awaits, by the supervisor's name for it. */
-const AWAITED = {
-  channel: "an event",
-  lock: "a lock",
-  timed_lock: "a lock",
-  process: "a process to end",
-  output: "the typewriter",
-  input: "the keyboard",
+const AWAITED: Partial<Record<Name, string>> = {
+  "waits.channel": "an event",
+  "waits.lock": "a lock",
+  "waits.timed_lock": "a lock",
+  "waits.process": "a process to end",
+  "waits.output": "the typewriter",
+  "waits.input": "the keyboard",
 };
 
 /** Follows each wakeup from whoever sends it until its target runs. */
@@ -85,7 +86,7 @@ export class ProcessWakeups extends Wakeups {
   }
 
   override fault(cpu: number, { interrupt, number }: FaultTaken): void {
-    const is = (name: string): boolean => interrupt && number === this.supervisor.at(name);
+    const is = (name: Name): boolean => interrupt && number === this.supervisor.at(name);
     if (is("interrupt.clock")) this.devices[cpu] = "the clock";
     else this.devices[cpu] = is("interrupt.gioc") ? "the console" : undefined;
   }
@@ -105,8 +106,7 @@ export class ProcessWakeups extends Wakeups {
     if (!readied || before[0] !== at("state.blocked")) return;
     // A process that is only pre-empted passes through "blocked" too, but awaits nothing.
     const code = tables.word("apte.waits", entry);
-    const [, awaited] =
-      Object.entries(AWAITED).find(([name]) => at(`waits.${name}`) === code) ?? [];
+    const [, awaited] = Object.entries(AWAITED).find(([name]) => at(name as Name) === code) ?? [];
     if (!awaited) return;
     const from = cycle.by as number;
     const device = this.devices[from];
