@@ -24,7 +24,7 @@ import {
   type Snapshot,
   takeSnapshot,
 } from "./snapshot.js";
-import { Sprinter } from "./fast/sprint.js";
+import { BatchRunner } from "./fast/batch.js";
 import { System, type TimedEvent } from "./system.js";
 import { type Walk, walk } from "./walk.js";
 
@@ -50,7 +50,7 @@ export class Machine {
     this.processors = this.system.processors;
     this.controllers = this.system.controllers;
     this.compiler = this.options.interpret ? null : new Compiler(this.system);
-    this.scheduler = new Scheduler(this.system, new Sprinter(this.system, this.compiler));
+    this.scheduler = new Scheduler(this.system, new BatchRunner(this.system, this.compiler));
   }
 
   /** A new machine, put together as the saved one was and in its state. */

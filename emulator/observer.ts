@@ -1,3 +1,5 @@
+/** What a debugger or a tracer is told about each step of a run. */
+
 import { GIOC_PORT } from "./memory/controller.js";
 import { isAnswered, step } from "./processor/cycle.js";
 import type { Processor } from "./processor/processor.js";

@@ -1,3 +1,5 @@
+/** How a machine is put together: its options, their defaults and their limits. */
+
 import { octal } from "./word.js";
 
 /** How a machine is put together. */

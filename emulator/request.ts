@@ -1,3 +1,5 @@
+/** Describes the memory cycle that a module is waiting for, for observers and the explorer. */
+
 import { DECODED } from "./instructions/table.js";
 import { tagOf } from "./processor/modifiers.js";
 import { isPointer } from "./processor/address.js";

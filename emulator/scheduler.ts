@@ -5,7 +5,7 @@ import { step } from "./processor/cycle.js";
 import type { Processor } from "./processor/processor.js";
 import { Phase } from "./processor/terms.js";
 import type { Mover } from "./request.js";
-import type { Sprinter } from "./fast/sprint.js";
+import type { BatchRunner } from "./fast/batch.js";
 import type { System } from "./system.js";
 
 /** Limits are totals since power-on. A run stops just before the step that would pass one. */
@@ -47,7 +47,7 @@ export class Scheduler {
 
   constructor(
     private readonly system: System,
-    private readonly sprinter: Sprinter,
+    private readonly batches: BatchRunner,
   ) {}
 
   run(limits: RunLimits): Stop {
@@ -129,7 +129,7 @@ export class Scheduler {
     if (frozen) system.busyUntil.fill(0);
     else if (limits.only !== undefined) this.holdOthers(turn);
     else if (!observer && phase > Phase.Begin && !system.gioc.active) {
-      if (this.sprinter.run({ moments, instructions, cycles, timeLimit }, due)) return undefined;
+      if (this.batches.run({ moments, instructions, cycles, timeLimit }, due)) return undefined;
     }
     if (observer) {
       if (!observeStep(system, module, observer)) return undefined;

@@ -231,7 +231,7 @@ export class System {
     const { busyUntil } = this;
     const past = copier.loading ? 0 : this.earliestRequest();
     for (let i = 0; i < this.controllers.length; i++) {
-      // A time that no request can come before is of no account, and compiled code does not keep it.
+      // A busy time that can delay no request is saved as zero, because the fast path does not keep it.
       const time = copier.large(busyUntil[i] > past ? busyUntil[i] : 0);
       if (copier.loading) busyUntil[i] = time;
     }

@@ -17,32 +17,32 @@ export interface Allowance {
 }
 
 /**
- * Steps to interpret before making an engine. Once V8 has warmed the interpreter up, a further
- * machine's engine takes longer to repay.
+ * Steps to interpret before making an engine. Later machines wait longer, because V8 has by then
+ * made the interpreter faster, and an engine gains less.
  */
-const PATIENCE = { first: 25_000, later: 400_000 };
+const WARM_UP_STEPS = { first: 25_000, later: 400_000 };
 /** Fetches that make a pair worth compiling. */
 const THRESHOLD = 10_000;
-/** A sprint of fewer steps does not repay copying the machine's state in and out. */
-const SHORTEST_SPRINT = 500;
-/** After such sprints the interpreter is left alone for ever more steps, up to this many. */
+/** A batch of fewer steps does not repay copying the machine's state in and out. */
+const SHORTEST_BATCH = 500;
+/** After such batches the interpreter is left alone for ever more steps, up to this many. */
 const LONGEST_PAUSE = 64_000;
 /** The host looks at the counts that must stay within 32 bits at least this often. */
-const LONGEST_SPRINT = 2 ** 24;
+const LONGEST_BATCH = 2 ** 24;
 
 export class Compiler {
   private threshold = THRESHOLD;
-  private shortest = SHORTEST_SPRINT;
+  private shortest = SHORTEST_BATCH;
   /** Null where the host forbids WebAssembly, or has no room for it. */
   private engine: Engine | null | undefined;
-  /** No sprint is tried for `pause` steps from the moment `pausedAt`. */
-  private pause = Engine.hasBeenMade ? PATIENCE.later : PATIENCE.first;
+  /** No batch is tried for `pause` steps from the moment `pausedAt`. */
+  private pause = Engine.hasBeenMade ? WARM_UP_STEPS.later : WARM_UP_STEPS.first;
   private pausedAt: number | undefined;
 
   constructor(private readonly system: System) {}
 
   /** For tests, before there is an engine: never pauses, and compiles after this many fetches. */
-  hasten(threshold: number): void {
+  compileEagerly(threshold: number): void {
     this.pause = this.shortest = 0;
     this.threshold = threshold;
   }
@@ -53,7 +53,7 @@ export class Compiler {
   }
 
   /** Takes some of the steps that are allowed, and returns whether it took any. */
-  sprint({ moments, instructions, cycles, timeLimit }: Allowance): boolean {
+  runBatch({ moments, instructions, cycles, timeLimit }: Allowance): boolean {
     const { system, shortest } = this;
     const { moment } = system;
     if (this.engine === null || system.soundBelow === 0) return false;
@@ -61,7 +61,7 @@ export class Compiler {
     if (Math.min(moments, instructions, cycles) < shortest) return false;
     for (const cpu of system.processors) cpu.associative.renumber();
     if (!this.engine) [this.engine, this.pause] = [Engine.ifPossible(system, this.threshold), 0];
-    this.engine?.sprint(Math.min(moments, LONGEST_SPRINT), instructions, cycles, timeLimit);
+    this.engine?.runBatch(Math.min(moments, LONGEST_BATCH), instructions, cycles, timeLimit);
     const taken = system.moment - moment;
     this.pause = taken < shortest ? Math.min(2 * this.pause + shortest, LONGEST_PAUSE) : 0;
     this.pausedAt = system.moment;

@@ -13,13 +13,18 @@ import { compile, type Exported, instantiate, type Memory, newMemory } from "./w
 const enum Bytes {
   /** For all that the machine has but core. */
   State = 1 << 17,
-  /** For the regions' places. */
-  Places = 1 << 22,
+  /** For the latches of the regions' units. */
+  Latches = 1 << 22,
 }
 
 let loaded: { image: Image; module: object } | undefined;
 /** The host refused the very first engine. Each refusal is slow, so it is not asked again. */
-let hopeless = false;
+let unavailable = false;
+
+/** For tests: later engines run this image, such as the checking one; given none, the built one. */
+export function useImage(other?: { image: Image; module: Uint8Array }): void {
+  loaded = other && { image: other.image, module: compile(other.module) };
+}
 
 function decode(base64: string): Uint8Array {
   const text = atob(base64);
@@ -35,14 +40,14 @@ export class Engine {
   private readonly run: Exported;
 
   static ifPossible(system: System, threshold: number): Engine | null {
-    if (hopeless) return null;
+    if (unavailable) return null;
     let memory;
     try {
       loaded ??= { module: compile(decode(MODULE)), image: JSON.parse(IMAGE) as Image };
       const core = system.core.words.byteLength;
-      memory = newMemory(loaded.image.staticEnd + Bytes.State + core + Bytes.Places);
+      memory = newMemory(loaded.image.staticEnd + Bytes.State + core + Bytes.Latches);
     } catch {
-      hopeless = !Engine.hasBeenMade;
+      unavailable = !Engine.hasBeenMade;
       return null;
     }
     Engine.hasBeenMade = true;
@@ -85,11 +90,11 @@ export class Engine {
       throw new Error("the processors do not fit one checkpoint");
     }
     table.get(names.configure)(threshold, processorBytes);
-    const sprint = table.get(names.sprint);
-    this.run = (...limits) => sprint(root, ...limits);
+    const runBatch = table.get(names.runBatch);
+    this.run = (...limits) => runBatch(root, ...limits);
   }
 
-  sprint(moments: number, instructions: number, cycles: number, timeLimit: number): void {
+  runBatch(moments: number, instructions: number, cycles: number, timeLimit: number): void {
     this.mirror.copyIn();
     this.run(moments, instructions, cycles, timeLimit);
     this.mirror.copyOut();

@@ -4,7 +4,7 @@ import { CELL_SHIFT, cellOf } from "./wasm/program.js";
 
 type Numbers = Int32Array | Float64Array;
 
-/** Keeps the machine's objects and their copies in the heap alike, at the two ends of a sprint. */
+/** Keeps the machine's objects and their copies in the heap alike, at the two ends of a batch. */
 export class Mirror {
   private readonly objects: { object: object; address: number; copyIn: Copy; copyOut: Copy }[] = [];
   private readonly arrays: { array: Numbers; cells: Record<number, number>; first: number }[] = [];

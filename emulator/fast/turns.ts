@@ -1,9 +1,9 @@
 import type { Processor } from "../processor/processor.js";
 
-/** A turn is a time since the origin and a processor's place, in one small integer. */
+/** A turn is a time since the origin and a processor's index, in one small integer. */
 const enum Turn {
-  PlaceBits = 3,
-  PlaceMask = 7,
+  IndexBits = 3,
+  IndexMask = 7,
   /** The furthest that a horizon can be, in nanoseconds. */
   Span = 1 << 26,
 }
@@ -15,20 +15,20 @@ export class Turns {
   private origin = 0;
   private horizon = 0;
 
-  /** A processor's place is its index in `running`, which is in order of port. */
+  /** A processor's index is in `running`, which is in order of port. */
   start(running: readonly Processor[], horizon: number): void {
     this.count = running.length;
     this.origin = Infinity;
     for (const cpu of running) this.origin = Math.min(this.origin, cpu.time);
-    this.horizon = Math.min(Math.ceil(horizon - this.origin), Turn.Span) << Turn.PlaceBits;
-    running.forEach((cpu, place) => this.set(place, Math.min(cpu.time, this.origin + Turn.Span)));
+    this.horizon = Math.min(Math.ceil(horizon - this.origin), Turn.Span) << Turn.IndexBits;
+    running.forEach((cpu, index) => this.set(index, Math.min(cpu.time, this.origin + Turn.Span)));
   }
 
-  set(place: number, time: number): void {
-    this.turns[place] = ((time - this.origin) << Turn.PlaceBits) | place;
+  set(index: number, time: number): void {
+    this.turns[index] = ((time - this.origin) << Turn.IndexBits) | index;
   }
 
-  /** The place whose turn it is; -1 once that is at or past the horizon. */
+  /** The index whose turn it is; -1 once that is at or past the horizon. */
   first(): number {
     const { turns, count } = this;
     let turn = turns[0];
@@ -36,6 +36,6 @@ export class Turns {
       const later = (turns[i] - turn) | 0;
       turn = (turn + (later & (later >> 31))) | 0;
     }
-    return turn < this.horizon ? turn & Turn.PlaceMask : -1;
+    return turn < this.horizon ? turn & Turn.IndexMask : -1;
   }
 }

@@ -1,4 +1,4 @@
-/** Results and the indicators that they set. `+(test) * bit` spares the host a branch. */
+/** Results and the indicators that they set. `+(test) * bit` avoids a branch that the host would mispredict. */
 
 import { Fault } from "../processor/faults.js";
 import type { Processor } from "../processor/processor.js";

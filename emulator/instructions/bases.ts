@@ -10,6 +10,7 @@ import { BaseControl, Mode } from "../processor/terms.js";
 import { fromHalves, lower, upper } from "../word.js";
 import {
   baseRows,
+  loadingControls,
   privileged,
   READ_PAIR,
   READ_WORD,
@@ -74,7 +75,7 @@ export const BASES: readonly Row[] = [
     1.8,
     (n) => (cpu) => setAddress(cpu, n, cpu.baseAddress[n] + upper(cpu.y)),
   ),
-  ...baseRows("lbr", [0o760, 0o764], READ_WORD, 1.8, (n) => (cpu) => {
+  ...baseRows("lbr", [0o760, 0o764], loadingControls(READ_WORD), 1.8, (n) => (cpu) => {
     if (isLocked(cpu, n)) cpu.raised = Fault.LockedBase;
     else loadBase(cpu, n, cpu.y);
   }),
@@ -83,7 +84,7 @@ export const BASES: readonly Row[] = [
     cpu.y = fromHalves(cpu.segmentOf(n), Tag.its);
     cpu.y2 = fromHalves(cpu.offsetOf(n), 0);
   }),
-  row("ldb", 0o173, readBlock(8), 4.8, (cpu) => {
+  row("ldb", 0o173, loadingControls(readBlock(8)), 4.8, (cpu) => {
     const n = cpu.ca & 6;
     if (!isLocked(cpu, n)) loadBase(cpu, n, cpu.y);
     if (!isLocked(cpu, n + 1)) loadBase(cpu, n + 1, cpu.y2);

@@ -58,6 +58,12 @@ export interface Instruction {
   readonly duration: number;
   /** The fault that each tag raises. */
   readonly tagFaults: Int16Array;
+
+  // For the fast path. The build refuses an operation that needs one of these and lacks it.
+  /** The first word of the operand cycle that stores the timer; -1 if none does. */
+  readonly timerWord: number;
+  /** It changes the control field of a base register. */
+  readonly loadsControls: boolean;
 }
 
 /** Everything in a row but its name, opcode, time and operation. */
@@ -108,6 +114,14 @@ export function unrepeatable(form: Form): Form {
 
 export function privileged(form: Form): Form {
   return { ...form, privileged: true, repeatable: false };
+}
+
+export function storingTimer(form: Form, timerWord: number): Form {
+  return { ...form, timerWord, repeatable: false };
+}
+
+export function loadingControls(form: Form): Form {
+  return { ...form, loadsControls: true };
 }
 
 export function nothing(): void {}
@@ -181,7 +195,7 @@ export function everyTag(fault: Fault): Int16Array {
   return new Int16Array(64).fill(fault);
 }
 
-/** Fills a row out. Every instruction has the same fields in the same order, which V8 rewards. */
+/** Fills a row out. Every instruction has the same fields in the same order, so that V8 gives them one layout. */
 export function define(family: string, given: Row, faults?: Int16Array): Instruction {
   const illegalModifiers = given.illegalModifiers ?? [];
   return {
@@ -205,5 +219,7 @@ export function define(family: string, given: Row, faults?: Int16Array): Instruc
     repeats: given.repeats ?? Repeat.None,
     duration: (given.time - Time.FetchShare) | 0,
     tagFaults: faults ?? (given.tagIsData ? everyTag(Fault.None) : tagFaults(illegalModifiers)),
+    timerWord: given.timerWord ?? -1,
+    loadsControls: given.loadsControls ?? false,
   };
 }

@@ -19,6 +19,7 @@ import {
   STORE_PAIR,
   STORE_WORD,
   storeBlock,
+  storingTimer,
   TAG_IS_DATA,
   unrepeatable,
 } from "./instruction.js";
@@ -160,6 +161,6 @@ export const STORES: readonly Row[] = [
   row("stc2", 0o750, unrepeatable(STORE_WORD), 2.9, (cpu) => {
     cpu.y = fromHalves(cpu.ic + 2, lower(cpu.y));
   }),
-  row("stt", 0o454, unrepeatable(STORE_WORD), 2.5, (cpu) => (cpu.y = cpu.timer.value * 2 ** 12)),
-  row("sreg", 0o753, storeBlock(8), 7.5, storeRegisters),
+  row("stt", 0o454, storingTimer(STORE_WORD, 0), 2.5, (cpu) => (cpu.y = cpu.timer.value * 2 ** 12)),
+  row("sreg", 0o753, storingTimer(storeBlock(8), 6), 7.5, storeRegisters),
 ];

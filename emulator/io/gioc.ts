@@ -1,3 +1,5 @@
+/** The I/O controller, which moves data between core and the console or the boot tape. */
+
 import { Channel, Operation, Step } from "./channel.js";
 import { Character, characterOf, withCharacter } from "../processor/characters.js";
 import { Cell, cellBit } from "../memory/controller.js";

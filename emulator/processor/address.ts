@@ -26,7 +26,7 @@ export function startAddress(cpu: Processor, y: number): void {
 
 function addBase(cpu: Processor, y: number): void {
   const { code, pbr } = cpu;
-  // Half of all appended instructions use a base: it is cheaper to mask than to let the host guess.
+  // Half of all appended instructions use a base: a mask is cheaper than a mispredicted branch.
   const based = ~(((code & InstructionBit.UseBase) - 1) >> 31);
   const base = y >> 15;
   cpu.tbr = (cpu.segmentOf(base) & based) | (pbr & ~based);
@@ -208,7 +208,7 @@ function stepTally(
 function takeCharacter(cpu: Processor, field: number, direction: number): number {
   const count = charactersPerWord(field);
   const position = field & Character.Position;
-  const stepped = field - position + ((position + direction + count) % count);
+  const stepped = (field - position + ((position + direction + count) % count)) | 0;
   if (position >= count) cpu.raised = Fault.IllegalInstruction;
   else cpu.character = (direction < 0 ? stepped : field) & (Character.NineBit | Character.Position);
   return stepped;

@@ -1,3 +1,5 @@
+/** The associative memory: the appending unit's cache of SDWs and PTWs. */
+
 import type { StateCopier } from "../state.js";
 import { fromHalves, lower, upper } from "../word.js";
 import {
@@ -89,14 +91,15 @@ const enum Hints {
 /** The most recently used SDWs and PTWs. Nothing keeps it coherent with core. */
 export class AssociativeMemory {
   declare readonly registers: readonly AssociativeRegister[];
-  private uses = 0;
+  /** Counts uses, to date each one. */
+  uses = 0;
   /** The registers from this one on have not been used since they were cleared. */
   private filled = 0;
   /** A bit for each segment number modulo 32 that a register may have. Most misses stop here. */
   private present = 0;
-  /** Which register last translated a like address. Only a guess, and no part of the state. */
+  /** By a hash of an address: the register that last translated it. Only a guess, and no part of the state. */
   declare private readonly hints: AssociativeRegister[];
-  /** For like segments, the bits of a word number that one register covers. Also a guess. */
+  /** By segment number modulo 64: how many low bits of a word number one register covers. Also a guess. */
   private readonly grains = new Uint8Array(Hints.Segments);
   private readonly incoming = new AssociativeRegister();
 

@@ -1,3 +1,5 @@
+/** Saves and loads a processor's state, with its dead latches cleared so that equal states compare equal. */
+
 import { Tag } from "./modifiers.js";
 import type { StateCopier } from "../state.js";
 import { HALF, WORD } from "../word.js";

@@ -3,7 +3,8 @@ import { Mode, Need } from "./terms.js";
 
 /**
  * The DBR, an SDW and a PTW each have an address divided by 64 in the upper half, and these bits in
- * the lower. Every position is recalled, not documented; this is the one place to correct them.
+ * the lower. Every position is recalled, not documented; correct them here, and in the
+ * supervisor's include files.
  */
 export const enum Descriptor {
   /** Bits 19-26 of the DBR or an SDW: the highest page or block. */

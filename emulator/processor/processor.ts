@@ -120,7 +120,7 @@ export class Processor {
     readonly system: System,
   ) {
     const { options } = system;
-    // Shown a fraction now, V8 holds these as doubles from the start and need not recompile later.
+    // Storing a fraction once makes V8 hold these fields as doubles, so that it need not recompile later.
     for (const value of [0.5, 0]) {
       this.a = this.q = this.y = this.y2 = this.even = this.odd = this.displaced = value;
       this.time = this.sampledAt = this.portWait = value;
@@ -162,7 +162,7 @@ export class Processor {
     return this.phase === Phase.Begin;
   }
 
-  /** All ones for an internal base, zero for an external one. Masks spare the host a guess. */
+  /** All ones for an internal base, zero for an external one. A mask avoids a branch that the host would mispredict. */
   private internal(base: number): number {
     return ((this.baseControl[base] & BaseControl.External) - 1) >> 31;
   }

@@ -24,7 +24,7 @@ import {
   Stage,
 } from "./terms.js";
 
-interface Field {
+export interface Field {
   readonly word: number;
   readonly weight: number;
   readonly mask: number;

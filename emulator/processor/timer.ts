@@ -16,7 +16,7 @@ const enum State {
 export class Timer {
   private state = State.Stopped;
   /** In nanoseconds, or in memory cycles if that is what it counts. */
-  private zeroAt = 0;
+  zeroAt = 0;
 
   constructor(
     private readonly cpu: Processor,

@@ -1,3 +1,5 @@
+/** Writes the functions that copy the machine's objects to and from WebAssembly's memory. */
+
 import { CELL_SHIFT, cellOf, type Field, type Program } from "../wasm/program.js";
 
 function cell({ kind, offset }: Field): string {

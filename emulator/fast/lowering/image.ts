@@ -5,7 +5,7 @@ import type { Image } from "../image.js";
 import { Heap } from "../wasm/heap.js";
 import { compile } from "../wasm/host.js";
 import { INSTRUCTIONS } from "../../instructions/table.js";
-import { lowerEmulator, NAMED_STATICS, TABLES } from "./contents.js";
+import { type Contents, lowerEmulator, NAMED_STATICS, TABLES } from "./contents.js";
 import { copiers } from "./copiers.js";
 import { moduleOf } from "./module.js";
 
@@ -13,8 +13,8 @@ const ROOM = 1 << 25;
 /** Arrays of pointers lie below here, and nothing at address 0, which is null. */
 const POINTER_ROOM = 1 << 13;
 
-export function buildImage(): void {
-  const { lowering, names, operations, entries } = lowerEmulator();
+export function imageOf(contents: Contents): { image: Image; module: Uint8Array } {
+  const { lowering, names, operations, entries } = contents;
   const { routines, variables, texts, layouts } = lowering;
   const { fields, shapes } = layouts;
 
@@ -29,7 +29,7 @@ export function buildImage(): void {
   for (const shape of shapes)
     for (const n of shape.fields) names[`${shape.name}.${fields[n].name}`] = n;
 
-  const module = moduleOf(program, heap, entries);
+  const module = moduleOf(program, heap, entries, lowering.sites);
   // At run time an invalid module would pass for a host without WebAssembly.
   compile(module);
   const image: Image = {
@@ -42,11 +42,16 @@ export function buildImage(): void {
     tablesEnd: heap.tablesEnd,
     staticEnd: heap.next,
   };
+  return { image, module };
+}
+
+export function buildImage(): void {
+  const { image, module } = imageOf(lowerEmulator());
   const text = [
     "// Written by emulator/fast/lowering/image.ts.",
     `export const IMAGE = '${JSON.stringify(image)}';`,
     `export const MODULE = "${Buffer.from(module).toString("base64")}";`,
-    copiers(program),
+    copiers(image),
   ];
   writeFileSync(new URL("../image.js", import.meta.url), text.join("\n"));
 }

@@ -1,9 +1,10 @@
-import { type Routine, walk } from "../wasm/program.js";
+/** Decides which routines the resident interpreter inlines. */
+
+import { type Routine, visitTree } from "../wasm/program.js";
 
 /** The interpreter inlines a routine of up to this many nodes, counting those that it inlines itself. */
 const SMALL = 500;
 
-/** Decides which routines the interpreter inlines. */
 export function chooseInlining(
   routines: readonly Routine[],
   always: (routine: Routine) => boolean,
@@ -19,7 +20,10 @@ export function chooseInlining(
     if (sizes.has(routine)) return sizes.get(routine)!;
     let size = 0;
     open.add(routine);
-    walk(routine.body, (tree) => (size += tree[0] === "call" ? measure(routines[tree[1]]) : 1));
+    visitTree(
+      routine.body,
+      (tree) => (size += tree[0] === "call" ? measure(routines[tree[1]]) : 1),
+    );
     open.delete(routine);
     routine.inlined = !recursive.has(routine) && (size <= SMALL || always(routine));
     sizes.set(routine, routine.inlined ? size : 1);

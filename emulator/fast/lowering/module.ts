@@ -3,25 +3,23 @@
 import { type Definition, encodeModule, INVOKED } from "../wasm/binary.js";
 import { Generator } from "../wasm/generator.js";
 import type { Heap } from "../wasm/heap.js";
-import { type Program, Type } from "../wasm/program.js";
+import { type Program, type Tree, Type } from "../wasm/program.js";
+import type { Value } from "../wasm/values.js";
+import { located, type Site } from "./refusal.js";
 
-function define(generator: Generator, program: Program, number: number): Definition {
-  try {
-    return generator.define(number);
-  } catch (cause) {
-    throw new Error(`${(cause as Error).message}\n  in ${program.routines[number].name}`, {
-      cause,
-    });
-  }
-}
+type Sites = ReadonlyMap<Tree, Site>;
 
 /** Generates every routine, again and again, until that widens no type. */
-function settleTypes(program: Program, heap: Heap): void {
+function settleTypes(program: Program, heap: Heap, sites: Sites): void {
+  class Locating extends Generator {
+    protected override value(tree: Tree): Value {
+      return located(sites.get(tree), () => super.value(tree));
+    }
+  }
   let generator;
   do {
-    generator = new Generator(program, heap);
-    for (const [n, { body }] of program.routines.entries())
-      if (body !== null) define(generator, program, n);
+    generator = new Locating(program, heap);
+    for (const [n, { body }] of program.routines.entries()) if (body !== null) generator.define(n);
   } while (generator.widened);
 }
 
@@ -40,8 +38,13 @@ function dataOf({ buffer, next }: Heap): { address: number; bytes: Uint8Array }[
 }
 
 /** Routine n is at place n of its table, but is empty unless one of `entries` can call it. */
-export function moduleOf(program: Program, heap: Heap, entries: readonly number[]): Uint8Array {
-  settleTypes(program, heap);
+export function moduleOf(
+  program: Program,
+  heap: Heap,
+  entries: readonly number[],
+  sites: Sites,
+): Uint8Array {
+  settleTypes(program, heap, sites);
   const { routines } = program;
   const imports = routines
     .filter(({ body }) => body === null)

@@ -1,7 +1,10 @@
 /** Generates a region: one processor's registers in locals, and all that is known of them folded. */
 
+import type { AssociativeMemory } from "../../processor/associative.js";
+import type { Processor } from "../../processor/processor.js";
+import type { RUN } from "../resident/run.js";
 import type { Image } from "../image.js";
-import type { Workshop } from "./regions.js";
+import type { RegionContext } from "./regions.js";
 import { block, type Code, type Definition, INVOKED, unsigned } from "../wasm/binary.js";
 import { Generator, variableIn } from "../wasm/generator.js";
 import { Locals } from "../wasm/locals.js";
@@ -27,20 +30,26 @@ const enum Passed {
   Both = In | Out,
 }
 
-const KEPT: [Passed, string, string][] = [
-  [Passed.Both, "Processor", "a q e ir ca address"],
-  [Passed.Both, "AssociativeMemory", "uses"],
-  [Passed.Both, "Run", "now sampledAt counts cursor"],
-  [Passed.In, "Processor", "pbr"],
-  [Passed.In, "Run", "label"],
-  [Passed.Out, "Processor", "tbr raised"],
-  [Passed.Out, "Run", "exit left"],
-  [Passed.Neither, "Processor", "y y2 tag appended held character flipped"],
-  [Passed.Neither, "Run", "page found"],
+/** A field, by the name that the image has for it. */
+export type FieldName =
+  | `Processor.${keyof Processor}`
+  | `AssociativeMemory.${keyof AssociativeMemory}`
+  | `Run.${keyof typeof RUN}`;
+
+const ofProcessor = (...fields: (keyof Processor)[]): FieldName[] =>
+  fields.map((field) => `Processor.${field}` as const);
+
+const KEPT: [Passed, FieldName[]][] = [
+  [Passed.Both, ofProcessor("a", "q", "e", "ir", "ca", "address")],
+  [Passed.Both, ["AssociativeMemory.uses", "Run.now", "Run.sampledAt", "Run.counts", "Run.cursor"]],
+  [Passed.In, ["Processor.pbr", "Run.label"]],
+  [Passed.Out, ["Processor.tbr", "Processor.raised", "Run.exit", "Run.left"]],
+  [Passed.Neither, ofProcessor("y", "y2", "tag", "appended", "held", "character", "flipped")],
+  [Passed.Neither, ["Run.page", "Run.found"]],
 ];
 
-/** All that an operation which is called may use, of what is kept. */
-const OPERATED = "a q e ir y y2 raised".split(" ");
+/** The kept fields that an operation may use when it is called and not inlined. */
+export const OPERATED: readonly (keyof Processor)[] = ["a", "q", "e", "ir", "y", "y2", "raised"];
 
 interface Kept {
   readonly owner: Value;
@@ -67,7 +76,7 @@ export class RegionGenerator extends Generator {
 
   /** `imports` are the routines that are called and not inlined: the detour, and any operations. */
   constructor(
-    { system, image, heap }: Workshop,
+    { system, image, heap }: RegionContext,
     private readonly imports: readonly number[],
   ) {
     super(image, heap);
@@ -78,8 +87,8 @@ export class RegionGenerator extends Generator {
     [this.passed, this.assumed, this.known] = [0, 1, 2].map(() =>
       image.fields.map(() => undefined),
     );
-    for (const [passed, shape, fields] of KEPT) {
-      for (const field of fields.split(" ")) this.passed[image.names[`${shape}.${field}`]] = passed;
+    for (const [passed, fields] of KEPT) {
+      for (const field of fields) this.passed[image.names[field]] = passed;
     }
   }
 
@@ -157,6 +166,8 @@ export class RegionGenerator extends Generator {
   private keep(owner: Value, field: number): Kept {
     let kept = this.kept.get(field);
     if (kept) return kept;
+    // The field is loaded on the way in, where an expression that yields the processor has no meaning.
+    if (this.image.fields[field].shape === this.image.names.Processor) owner = this.cpu;
     const type = typeOf(cellOf(this.image.fields[field].kind));
     const index = this.locals.reserve(type);
     this.kept.set(field, (kept = { owner, value: local(index, type), changed: false }));
@@ -165,8 +176,8 @@ export class RegionGenerator extends Generator {
 
   protected override readField(object: Value, field: number): Value {
     const known = this.assumed[field] ?? this.known[field];
-    if (known) return known;
-    if (this.passed[field] !== undefined) return this.keep(object, field).value;
+    if (known) return after(object, known);
+    if (this.passed[field] !== undefined) return after(object, this.keep(object, field).value);
     return this.partOfProcessor(object, field) ?? super.readField(object, field);
   }
 
@@ -187,6 +198,8 @@ export class RegionGenerator extends Generator {
 
   protected override writeField(object: Value, field: number, value: Value): Value {
     const { name, shape } = this.image.fields[field];
+    if (object.effect !== null && shape === this.image.names.Processor)
+      return after(object, this.writeField(this.cpu, field, value));
     const assumed = this.assumed[field];
     if (assumed) {
       if (value.constant === assumed.constant) return after(value, VOID);

@@ -22,7 +22,7 @@ import { compile, instantiate, type Memory, type Table } from "../wasm/host.js";
 import type { Tree } from "../wasm/program.js";
 
 /** What making a region takes. */
-export interface Workshop {
+export interface RegionContext {
   readonly system: System;
   readonly image: Image;
   readonly heap: Heap;
@@ -33,7 +33,7 @@ export interface Workshop {
 
 /** Code that has been replaced is never freed piecemeal: at this many regions, it all goes. */
 const MOST_REGIONS = 2000;
-/** More than the places of one region take. */
+/** More than the latches of one region take. */
 const REGION_BYTES = 64 * Entry.Labels;
 /** A region is within an aligned stretch of this many words. V8 makes poor code of a longer one. */
 const WINDOW = Entry.Labels;
@@ -54,39 +54,39 @@ function isBetweenPasses(cpu: Processor): boolean {
 export class Regions {
   count = 0;
   private readonly entries: Int32Array;
-  /** How often each key has been found hot; and by its complement, guessing wrong. */
-  private readonly strikes = new Map<number, number>();
+  /** Under `key`, how often it has been found hot; under `~key`, how often its region guessed wrong. */
+  private readonly attempts = new Map<number, number>();
   /** By key, as each was last compiled. */
   private readonly units = new Map<number, Unit>();
   /** The keys of each region, by its place in the table. */
   private readonly keys: number[][] = [];
-  /** Where the first region goes in the table, and its places in the heap. */
+  /** Where the first region goes in the table, and its units' latches in the heap. */
   private readonly firstIndex: number;
-  private readonly firstPlace: number;
+  private readonly firstLatches: number;
 
-  constructor(private readonly workshop: Workshop) {
-    const { image, heap, table } = workshop;
+  constructor(private readonly context: RegionContext) {
+    const { image, heap, table } = context;
     this.entries = new Int32Array(heap.buffer, image.names.ENTRIES, Key.Count);
     this.firstIndex = table.grow(MOST_REGIONS);
-    this.firstPlace = heap.frozenFrom = heap.next;
+    this.firstLatches = heap.frozenFrom = heap.next;
   }
 
   /** The processor is at the key, which has become hot. */
   compile(cpu: Processor, key: number): void {
-    const { workshop, entries } = this;
+    const { context, entries } = this;
     const repeating = key >= 2 * Key.Repeats;
-    this.workshop.profile.cool(key);
-    if (!this.strike(key) || (repeating && !isBetweenPasses(cpu))) return;
+    this.context.profile.cool(key);
+    if (!this.attempt(key) || (repeating && !isBetweenPasses(cpu))) return;
     const earlier = repeating ? undefined : this.units.get(key);
     if (earlier && !earlier.patched && isPatchOf(unitAt(cpu.words, cpu.address, cpu.ic), earlier)) {
       this.units.set(key, { ...earlier, patched: true });
       this.drop(key);
     }
-    if (this.count === MOST_REGIONS || workshop.heap.next + REGION_BYTES > workshop.heap.end)
+    if (this.count === MOST_REGIONS || context.heap.next + REGION_BYTES > context.heap.end)
       this.forget();
     const index = this.firstIndex + this.count++;
     const entry = index << Entry.LabelBits;
-    const translator = new Translator(workshop, cpu, key);
+    const translator = new Translator(context, cpu, key);
     const units = repeating ? [cpu] : this.gather(cpu, key);
     this.keys[index] = units.map(({ ic }) => key + 2 * (ic - cpu.ic));
     this.keys[index].forEach((one, label) => (entries[one] = entry + label));
@@ -96,32 +96,32 @@ export class Regions {
 
   /** Has the region that holds a key compiled afresh. */
   retract(key: number): void {
-    this.workshop.profile.cool(key);
-    if (this.strike(~key)) this.drop(key);
+    this.context.profile.cool(key);
+    if (this.attempt(~key)) this.drop(key);
   }
 
   private drop(key: number): void {
     const index = this.entries[key] >> Entry.LabelBits;
     for (const one of this.keys[index] ?? []) {
       if (this.entries[one] >> Entry.LabelBits === index) this.entries[one] = 0;
-      this.strikes.delete(one);
+      this.attempts.delete(one);
     }
   }
 
-  /** Code that keeps changing is compiled ever more rarely. */
-  private strike(key: number): boolean {
-    const strikes = (this.strikes.get(key) ?? 0) + 1;
-    this.strikes.set(key, strikes);
-    return (strikes & (strikes - 1)) === 0;
+  /** Counts an attempt, and allows only the 1st, 2nd, 4th and so on: changing code is compiled ever more rarely. */
+  private attempt(key: number): boolean {
+    const attempts = (this.attempts.get(key) ?? 0) + 1;
+    this.attempts.set(key, attempts);
+    return (attempts & (attempts - 1)) === 0;
   }
 
   private forget(): void {
     this.entries.fill(0);
-    this.workshop.profile.forget();
-    this.strikes.clear();
+    this.context.profile.forget();
+    this.attempts.clear();
     this.units.clear();
     this.count = 0;
-    this.workshop.heap.next = this.firstPlace;
+    this.context.heap.next = this.firstLatches;
   }
 
   /** The unit about to be fetched, and the warm ones round it that have no region. */
@@ -131,7 +131,7 @@ export class Regions {
       const itsKey = key + 2 * (other - ic);
       const at = address + other - ic;
       const free = at < words.length && this.entries[itsKey] === 0;
-      if (other !== ic && !(free && this.workshop.profile.isWarm(itsKey, key))) continue;
+      if (other !== ic && !(free && this.context.profile.isWarm(itsKey, key))) continue;
       const unit = { ...unitAt(words, at, other), patched: this.units.get(itsKey)?.patched };
       this.units.set(itsKey, unit);
       units.push(unit);
@@ -148,14 +148,14 @@ export class Regions {
         ({ family, access, time }) => family === "floating" && access !== "write" && time > 2000,
       );
     if (heavy.length <= MOST_HEAVY) return [];
-    return [...new Set(heavy)].map(({ mnemonic }) => this.workshop.image.operations[mnemonic]);
+    return [...new Set(heavy)].map(({ mnemonic }) => this.context.image.operations[mnemonic]);
   }
 
   private install(index: number, { pbr, ic }: Processor, body: Tree, called: number[]): void {
-    const { image, table, memory } = this.workshop;
+    const { image, table, memory } = this.context;
     const imports = [image.names.detour, ...called];
     const name = `${pbr.toString(8)}|${ic.toString(8)}`;
-    const definition = new RegionGenerator(this.workshop, imports).region(name, body);
+    const definition = new RegionGenerator(this.context, imports).region(name, body);
     const signatures = imports.map((routine) => ({
       ...INVOKED,
       result: image.routines[routine].result,

@@ -7,8 +7,9 @@ import { tagOf } from "../../processor/modifiers.js";
 import type { Processor } from "../../processor/processor.js";
 import { InstructionBit, Latch, Mode, Need, Phase, Repeat } from "../../processor/terms.js";
 import { lower } from "../../word.js";
-import type { Workshop } from "./regions.js";
-import type { Place } from "../resident/exits.js";
+import type { FieldName } from "./region-generator.js";
+import type { RegionContext } from "./regions.js";
+import type { UnitLatches } from "../resident/exits.js";
 import type * as steps from "../resident/steps/index.js";
 import { fixedTarget, instructionsOf, type Unit } from "./unit.js";
 import { Label, NOTHING, type Tree } from "../wasm/program.js";
@@ -17,7 +18,7 @@ import { Label, NOTHING, type Tree } from "../wasm/program.js";
 const CPU: Tree = ["variable", -1];
 
 type Operands<F> = F extends (cpu: Processor, ...rest: infer Rest) => unknown ? Rest : never;
-type Assumptions = Record<string, number | boolean>;
+type Assumptions = Partial<Record<FieldName, number | boolean>>;
 /** The code that goes on to the unit at a word number, or else at CA. */
 type GoTo = (ic: number | undefined) => Tree;
 
@@ -32,10 +33,6 @@ export function isCompiled(
   return sequence === Sequence.Register || sequence === Sequence.Block;
 }
 
-export function loadsControls({ mnemonic }: Instruction): boolean {
-  return mnemonic === "ldb" || mnemonic.startsWith("lbr");
-}
-
 export class Translator {
   private readonly names: Readonly<Record<string, number>>;
   /** A copy of the bases' control fields. The region is only for processors that have the same. */
@@ -43,12 +40,12 @@ export class Translator {
 
   /** `cpu` is where the region starts, and `key` is its key. */
   constructor(
-    private readonly workshop: Workshop,
+    private readonly context: RegionContext,
     private readonly cpu: Processor,
     private readonly key: number,
   ) {
-    this.names = workshop.image.names;
-    this.controls = workshop.heap.freeze(cpu.baseControl, { elements: "u8" });
+    this.names = context.image.names;
+    this.controls = context.heap.freeze(cpu.baseControl, { elements: "u8" });
   }
 
   /** `entry` is that of the first unit. */
@@ -86,7 +83,7 @@ export class Translator {
       return this.at(ic, word, once, n === all.length - 1 ? this.step("finishPass") : NOTHING);
     });
     const start = this.step("enterRepeat", mode, pbr, repeat);
-    return this.region({ "Run.place": this.place(this.cpu) }, start, [
+    return this.region({ "Run.unit": this.latches(this.cpu) }, start, [
       "do",
       ...pass,
       ["jump", Label.Top],
@@ -122,7 +119,7 @@ export class Translator {
       if (ends) break;
     }
     return this.assuming(
-      { "Run.place": this.place(unit), "Processor.repeat": Repeat.None },
+      { "Run.unit": this.latches(unit), "Processor.repeat": Repeat.None },
       ...parts,
     );
   }
@@ -133,10 +130,10 @@ export class Translator {
     target: number | undefined,
     goTo: GoTo,
   ): Tree {
-    const chain = this.workshop.profile.chainAt(this.cpu, ic);
+    const chain = this.context.profile.chainAt(this.cpu, ic);
     const address = this.withControls(this.step("formAddress", instruction, chain));
     const rest = this.afterAddress(instruction, target, goTo);
-    if (!loadsControls(instruction)) return ["do", address, this.withControls(rest)];
+    if (!instruction.loadsControls) return ["do", address, this.withControls(rest)];
     return ["do", address, rest, this.step("checkControls")];
   }
 
@@ -173,12 +170,12 @@ export class Translator {
       "Processor.code": lower(word),
       "Processor.inhibited": inhibited,
     };
-    const walks = this.workshop.profile.oftenWalks(this.cpu, this.key, ic);
+    const walks = this.context.profile.oftenWalks(this.cpu, this.key, ic);
     return this.assuming({ ...latches, "Run.walks": walks }, ...body);
   }
 
-  private place({ ic, even, odd, prefetched, patched = false }: Unit): number {
-    const place: Place = {
+  private latches({ ic, even, odd, prefetched, patched = false }: Unit): number {
+    const latches: UnitLatches = {
       key: this.key + 2 * (ic - this.cpu.ic),
       ic,
       even,
@@ -186,13 +183,13 @@ export class Translator {
       prefetched,
       patched,
     };
-    return this.workshop.heap.freeze(place, { shape: this.names.Place });
+    return this.context.heap.freeze(latches, { shape: this.names.UnitLatches });
   }
 
   private assuming(values: Assumptions, ...body: Tree[]): Tree {
-    const fields = Object.keys(values).map((name): [number, number] => [
+    const fields = Object.entries(values).map(([name, value]): [number, number] => [
       this.names[name],
-      +values[name],
+      +value,
     ]);
     return ["assuming", fields, ["do", ...body]];
   }
@@ -203,7 +200,7 @@ export class Translator {
   ): Tree {
     const numbers = (operands as (number | boolean | Instruction)[]).map((one) =>
       typeof one === "object"
-        ? this.workshop.heap.read(this.names.DECODED + 8 * one.opcode, "i32")
+        ? this.context.heap.read(this.names.DECODED + 8 * one.opcode, "i32")
         : +one,
     );
     return ["call", this.names[name], [CPU, ...numbers]];

@@ -1,3 +1,5 @@
+/** A unit is the one or two instructions that a fetch brings. Regions are made of units. */
+
 import { Tag, tagOf } from "../../processor/modifiers.js";
 import { InstructionBit, Latch } from "../../processor/terms.js";
 import { lower, upper } from "../../word.js";

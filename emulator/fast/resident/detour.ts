@@ -1,3 +1,5 @@
+/** Lets a region have the interpreter walk the page tables, and then go on. */
+
 import { isWalking } from "../../processor/copy.js";
 import type { Processor } from "../../processor/processor.js";
 import { Phase } from "../../processor/terms.js";

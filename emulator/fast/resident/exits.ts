@@ -8,14 +8,14 @@ import type { Processor } from "../../processor/processor.js";
 import { advance, decode, finish } from "../../processor/sequence.js";
 import { Indicator, Latch, Phase, Stage } from "../../processor/terms.js";
 
-/** A unit, whose latches a region never stores. */
-export class Place {
+/** What the processor's latches would hold during a unit. A region stores them only as it leaves. */
+export class UnitLatches {
   key = 0;
   ic = 0;
   even = 0;
   odd = 0;
   prefetched = 0;
-  /** If so, it does store the two words, since they may not be these. */
+  /** The program changes these words, so the region puts those that it fetches in the processor. */
   patched = false;
 }
 
@@ -65,14 +65,14 @@ export function nextOf(exit: number): Next {
 }
 
 /** Completes the step that a region gave up on. */
-export function handOver(cpu: Processor, place: Place, exit: number): void {
-  cpu.ic = place.ic | ((exit >> Shift.OnOdd) & 1);
-  if (!place.patched) {
-    cpu.even = place.even;
-    cpu.odd = place.odd;
+export function handOver(cpu: Processor, unit: UnitLatches, exit: number): void {
+  cpu.ic = unit.ic | ((exit >> Shift.OnOdd) & 1);
+  if (!unit.patched) {
+    cpu.even = unit.even;
+    cpu.odd = unit.odd;
   }
   cpu.onOdd = (cpu.ic & 1) !== 0;
-  cpu.prefetched = place.prefetched;
+  cpu.prefetched = unit.prefetched;
   cpu.appended = ((exit >> Shift.Appended) & 1) !== 0;
   cpu.tag = (exit >> Shift.Tag) & 0o77;
   cpu.held = ((exit >> Shift.Held) & 0o37) + Latch.Empty;

@@ -14,8 +14,8 @@ import { RUN } from "./run.js";
 
 /** Whether the operand cycle at a word stores the timer, and so must know the true time and count of cycles. */
 export function readsTimer(instruction: Instruction, word: number): boolean {
-  const { mnemonic } = instruction;
-  return mnemonic === "stt" || (mnemonic === "sreg" && (word & 7) === 6);
+  const { timerWord, words } = instruction;
+  return timerWord >= 0 && (word & (words - 1) & ~1) === timerWord;
 }
 
 /** Whether the cycle that a processor is parked at is no business of any other port. */

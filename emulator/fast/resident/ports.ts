@@ -26,7 +26,7 @@ const BUSY = new Int32Array(8);
 export function openPorts(system: System): void {
   for (let n = 0; n < 8; n++) {
     BUSY[n] = Math.max(system.busyUntil[n] - RUN.origin, 0) | 0;
-    // Those that do not exist stay at the back.
+    // Processors that the machine lacks keep this turn, and so stay at the back of the queue.
     QUEUE[n] = ((2 * Turn.Never) << Turn.NumberBits) | n;
   }
 }
@@ -92,7 +92,7 @@ function grantInOrder(shift: number, interleaveMask: number, many: boolean, hori
     const waited = grant(controller, cycle, turn >> Turn.NumberBits) - TIMES[entry];
     WAITS[entry] = waited;
     turn = ((TIMES[entry + 1] + waited) << Turn.NumberBits) | number;
-    // Another nearly always goes next. Guessing so, the host starts on it before this turn is known.
+    // Another processor nearly always goes next, so this branch is predicted and the host runs on.
     const second = QUEUE[1];
     if (turn < second) continue;
     moveBack(turn, many);

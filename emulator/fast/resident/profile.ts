@@ -39,7 +39,7 @@ export function observe(cpu: Processor): void {
   else if (isWalking(cpu.phase)) WALKS[siteOf(cpu, cpu.ic)]++;
 }
 
-class Recording {
+export class Recording {
   /** The count of instructions when a link was last recorded, and which link that was. */
   instruction = 0;
   link = 0;

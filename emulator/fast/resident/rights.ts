@@ -6,7 +6,7 @@
 import { Phase } from "../../processor/terms.js";
 import type { System } from "../../system.js";
 import { Cycle, cycleFor, pairOf } from "./journal.js";
-import { hasMet, recall } from "./lanes.js";
+import { hasConflict, recall } from "./speculation.js";
 import { RUN } from "./run.js";
 
 /** A set of processors that may read, and above it one of those that may also write. */
@@ -37,7 +37,7 @@ function takeRight(cycle: number): boolean {
   const rights = RIGHTS[pair];
   if (rights === CONTESTED || !takeFrom(rights, cycle)) return false;
   if (rights >> Rights.WriterShift === 0) return true;
-  // A process has probably moved here, and will want the rest of its frame.
+  // A process has probably moved to this processor, and will want the rest of its stack frame.
   for (let other = pair & -NEIGHBOURS; other <= (pair | (NEIGHBOURS - 1)); other++) {
     if (RIGHTS[other] === rights) takeFrom(rights, cycleFor(2 * other, Phase.Write));
   }
@@ -49,7 +49,7 @@ function takeFrom(rights: number, cycle: number): boolean {
   const writes = cycle & Cycle.Writes;
   let rivals = (writes ? rights : rights >> Rights.WriterShift) & Rights.Readers & ~RUN.port;
   for (; rivals !== 0; rivals &= rivals - 1) {
-    if (hasMet(31 - Math.clz32(rivals & -rivals), cycle)) return false;
+    if (hasConflict(31 - Math.clz32(rivals & -rivals), cycle)) return false;
   }
   const others = writes ? RUN.port << Rights.WriterShift : rights & Rights.Readers;
   RIGHTS[pairOf(cycle)] = RUN.port | others;
@@ -60,16 +60,16 @@ function takeFrom(rights: number, cycle: number): boolean {
 export function seize(system: System, cycle: number): void {
   const rights = RIGHTS[pairOf(cycle)];
   if (rights === CONTESTED || claim(cycle)) return;
-  for (const cpu of system.processors) if (hasMet(cpu.number, cycle)) recall(cpu);
+  for (const cpu of system.processors) if (hasConflict(cpu.number, cycle)) recall(cpu);
   RIGHTS[pairOf(cycle)] = CONTESTED;
 }
 
 /** Pairs that were contested are given another chance this often, in nanoseconds. */
-const AMNESTY = 4e9;
+const RIGHTS_LIFETIME = 4e9;
 
 /** The journal must be empty. */
 export function reviewRights(pairs: number): void {
-  if (Math.abs(RUN.origin - RUN.amnesty) < AMNESTY) return;
-  RUN.amnesty = RUN.origin;
+  if (Math.abs(RUN.origin - RUN.rightsResetAt) < RIGHTS_LIFETIME) return;
+  RUN.rightsResetAt = RUN.origin;
   for (let pair = 0; pair < pairs; pair++) RIGHTS[pair] = 0;
 }

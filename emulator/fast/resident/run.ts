@@ -1,8 +1,10 @@
+/** The state that resident code and regions share while they run a processor. */
+
 import { AssociativeRegister } from "../../processor/associative.js";
 import type { Processor } from "../../processor/processor.js";
-import { Place } from "./exits.js";
+import { UnitLatches } from "./exits.js";
 
-/** Both counts in one number, which a round is too short to overflow. */
+/** Instructions and cycles are counted in the two halves of one number. A round cannot fill either. */
 export const enum Count {
   Cycle = 1,
   InstructionShift = 16,
@@ -34,10 +36,10 @@ class Run {
   found = this.page;
   /** How a region returned, and from which unit. */
   exit = 0;
-  left = new Place();
+  left = new UnitLatches();
 
-  // These are only ever assumed.
-  place = this.left;
+  // Never stored: a region is compiled with a constant for each of these.
+  unit = this.left;
   /** Whether this instruction often misses in the associative memory. */
   walks = false;
   controls = new Uint8Array(8);
@@ -45,9 +47,9 @@ class Run {
   offset = 0;
 
   /** Steps to be taken in turn before processors run ahead again. */
-  resting = 0;
+  stepsInTurn = 0;
   /** When rights were last forgotten. */
-  amnesty = 0;
+  rightsResetAt = 0;
 
   // The host's settings.
   /** Fetches that make a pair hot. */

@@ -12,7 +12,7 @@ import { Time } from "../../timing.js";
 import { mayRunFree, runFree } from "./free.js";
 import { beginAll } from "./in-step.js";
 import { cycleFor, Journal } from "./journal.js";
-import { checkpoint, LANES, park, recall, retire, rewind } from "./lanes.js";
+import { checkpoint, SPECULATIONS, park, recall, retire, rewind } from "./speculation.js";
 import { closePorts, grant, openPorts, settle, Turn } from "./ports.js";
 import { seize } from "./rights.js";
 import { RUN } from "./run.js";
@@ -70,23 +70,24 @@ function cycleInTurn(cpu: Processor, time: number): void {
 }
 
 function recallSignalled(system: System): void {
-  for (const cpu of system.processors) if (cpu.signals !== LANES[cpu.number].signals) recall(cpu);
+  for (const cpu of system.processors)
+    if (cpu.signals !== SPECULATIONS[cpu.number].signals) recall(cpu);
   system.disturbed = false;
 }
 
 /** Taking an interrupt changes a controller's cells, so a processor that has one stays in step. */
 function runAhead(cpu: Processor, horizon: number): void {
   const { system } = cpu;
-  const lane = LANES[cpu.number];
+  const speculation = SPECULATIONS[cpu.number];
   if (cpu.signals & Signal.Interrupt || !mayRunFree(cpu)) return;
   checkpoint(cpu);
-  RUN.cursor = lane.first;
+  RUN.cursor = speculation.first;
   RUN.limit = Math.min(((cpu.time - RUN.origin) | 0) + Ahead.Reach, horizon);
   runFree(cpu);
-  lane.end = RUN.cursor;
+  speculation.end = RUN.cursor;
   if (!system.disturbed && cpu.time < RUN.origin + RUN.limit + Ahead.Overrun) return;
   // What followed the last cycle concerns others, or might have locked up: it must wait for its turn.
   system.disturbed = false;
   system.emptyVector = null;
-  rewind(cpu, lane.end - 1);
+  rewind(cpu, speculation.end - 1);
 }

@@ -5,7 +5,15 @@ import type { Heap } from "./heap.js";
 import { Locals } from "./locals.js";
 import { Op } from "./opcodes.js";
 import { OPERATORS } from "./operators.js";
-import { type Cell, cellOf, type Assignable, type Program, type Tree, Type } from "./program.js";
+import {
+  type Cell,
+  cellOf,
+  givenWide,
+  type Assignable,
+  type Program,
+  type Tree,
+  Type,
+} from "./program.js";
 import {
   after,
   choice,
@@ -91,8 +99,11 @@ export class Generator {
         return statement(loop(tree[1], this.perhaps(tree[2], true).effect ?? []));
       case "jump":
         return statement(jump(Op.Br, tree[1]));
-      case "switch":
-        return statement([this.value(tree[1]).code, jump(Op.BrTable, ...tree[2])]);
+      case "switch": {
+        const { type, code } = this.value(tree[1]);
+        if (type === Type.Wide) throw new Error("cannot switch on a wide value: end it with `| 0`");
+        return statement([code, jump(Op.BrTable, ...tree[2])]);
+      }
       case "assuming":
         return this.assuming(tree[1], tree[2]);
     }
@@ -195,7 +206,7 @@ export class Generator {
 
   protected writeField(object: Value, number: number, value: Value): Value {
     const { name, kind, offset } = this.program.fields[number];
-    if (value.type > typeOf(cellOf(kind))) throw new Error(`'${name}' is given a wide value`);
+    if (value.type > typeOf(cellOf(kind))) throw new Error(givenWide(name));
     return store(displaced(object, offset), cellOf(kind), value);
   }
 

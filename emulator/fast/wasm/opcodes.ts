@@ -1,5 +1,6 @@
 /** The WebAssembly instructions that we use. `values.ts` has each cell's load and store. */
 export const enum Op {
+  Unreachable = 0x00,
   Block = 0x02,
   Loop = 0x03,
   End = 0x0b,

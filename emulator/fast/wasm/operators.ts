@@ -1,6 +1,7 @@
 /**
  * JavaScript's operators. Each gives what JavaScript would, on two conditions that the emulator's
  * code keeps to: a sum of small values is small, and so is a small value times at most 64.
+ * `lowering/checks.ts` tests that it does.
  */
 
 import type { Code } from "./binary.js";
@@ -96,7 +97,8 @@ function divide(a: Value, b: Value): Value {
 
 /** The operands are stable. */
 function remainder(a: Value, b: Value): Value {
-  if (isSmall(a) && isSmall(b)) return small(Op.I32RemS, a, b);
+  // The integer instruction traps on a divisor of zero, where JavaScript gives NaN.
+  if (isSmall(a) && isSmall(b) && b.constant) return small(Op.I32RemS, a, b);
   return subtract(a, multiply(rounding(Op.F64Trunc)(divide(a, b)), b));
 }
 
@@ -150,5 +152,6 @@ export const OPERATORS: Readonly<Record<string, Operator>> = {
   is:    folding(Object.is,         sameBits),
   "!":   negation,
   select: selection,
+  trap: () => statement([Op.Unreachable]),
   copyBytes,
 };

@@ -30,6 +30,10 @@ export interface Field {
   written: boolean;
 }
 
+export function givenWide(field: string): string {
+  return `'${field}' is given a wide value: end it with \`| 0\`, or list the field in lowering/contents.ts`;
+}
+
 /** The layout of a class. It has only the fields that lowered functions use. */
 export interface Shape {
   readonly name: string;
@@ -98,11 +102,11 @@ export interface Program {
 }
 
 /** Calls `visit` on a tree and on all the trees within it. */
-export function walk(tree: Tree, visit: (tree: Exclude<Tree, number>) => void): void {
+export function visitTree(tree: Tree, visit: (tree: Exclude<Tree, number>) => void): void {
   if (typeof tree === "number") return;
   visit(tree);
   let parts: readonly unknown[] = tree;
   if (tree[0] === "operator" || tree[0] === "call") parts = tree[2];
   else if (tree[0] === "switch") parts = [tree[1]];
-  for (const part of parts) if (typeof part === "object") walk(part as Tree, visit);
+  for (const part of parts) if (typeof part === "object") visitTree(part as Tree, visit);
 }

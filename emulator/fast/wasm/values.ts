@@ -127,10 +127,10 @@ export function converted(value: Value, type: Type): Value {
   return type === Type.Wide ? widened(value) : narrowed(value);
 }
 
-/** A small value that is zero only if this one is. */
+/** A small value that is zero only if this one is false: zero or NaN. */
 export function tested(value: Value): Value {
   if (value.type !== Type.Wide) return value;
-  return computed(Type.Small, [value.code, wideConstant(0).code, Op.F64Ne], value);
+  return computed(Type.Small, [value.code, Op.F64Abs, wideConstant(0).code, Op.F64Gt], value);
 }
 
 function jumpUnless(value: Value, label: number): Code {
@@ -207,7 +207,8 @@ export function displaced(value: Value, distance: number): Value {
 
 export function elementAddress(array: Value, index: Value, cell: Cell): Value {
   const shift = CELL_SHIFT[cell];
-  if (index.constant !== undefined) return after(index, displaced(array, index.constant << shift));
+  if (index.constant !== undefined && (index.effect === null || array.stable))
+    return after(index, displaced(array, index.constant << shift));
   const scaled = [narrowed(index).code, constant(shift).code, Op.I32Shl];
   if (array.stable && array.constant !== undefined) {
     return displaced(computed(Type.Small, scaled, index), array.constant);

@@ -12,7 +12,7 @@ it("is invisible, whatever goes on and wherever a limit lands", () => {
   const invisible = (seed) => {
     const { below, pick } = generator(seed);
     const [slow, fast] = [true, false].map((interpret) => busyMachine(seed, { interpret }));
-    fast.compiler.hasten(pick([1, 3, 10, 30]));
+    fast.compiler.compileEagerly(pick([1, 3, 10, 30]));
     const start = slow.snapshot();
     for (let slice = 0; slice < 6; slice++) {
       // Regions and rights outlive the state that they were made in.
@@ -42,7 +42,7 @@ it.each([
   const [slow, fast] = [true, false].map(
     (interpret) => install("bank", { ...options, interpret }).machine,
   );
-  fast.compiler.hasten(50);
+  fast.compiler.compileEagerly(50);
   for (let instructions = 100_000; instructions <= 600_000; instructions += 100_000) {
     expect(fast.run({ instructions })).toEqual(slow.run({ instructions }));
     expect(stateOf(fast)).toEqual(stateOf(slow));
@@ -53,7 +53,7 @@ it.each([
 /** Runs a bare program with the fast path and without, and returns the machine that had it. */
 function compare(source, options, limits = {}, prepare = () => {}, threshold = 1) {
   const [slow, fast] = [true, false].map((interpret) => load(source, { ...options, interpret }));
-  fast.machine.compiler.hasten(threshold);
+  fast.machine.compiler.compileEagerly(threshold);
   for (const { machine } of [slow, fast]) prepare(machine);
   expect(fast.run(limits)).toEqual(slow.run(limits));
   expect(stateOf(fast.machine)).toEqual(stateOf(slow.machine));
@@ -189,14 +189,14 @@ it("takes up processors whose associative memories have had different lives", ()
     for (let segment = 0; segment < 512; segment++) associative.enter(segment, false, 0, 0o261);
     machine.restore(saved);
   }
-  fast.compiler.hasten(50);
+  fast.compiler.compileEagerly(50);
   for (const machine of [slow, fast]) machine.run({ instructions: 100_000 });
   expect(stateOf(fast)).toEqual(stateOf(slow));
 });
 
 it("keeps the order of the associative registers when their count of uses grows large", () => {
   const [slow, fast] = [true, false].map((interpret) => install("bank", { interpret }).machine);
-  fast.compiler.hasten(50);
+  fast.compiler.compileEagerly(50);
   for (let instructions = 20_000; instructions < 60_000; instructions += 1000) {
     for (const { associative } of fast.processors) associative.uses += 2 ** 31;
     for (const machine of [slow, fast]) machine.run({ instructions });

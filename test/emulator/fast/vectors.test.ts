@@ -32,7 +32,7 @@ it.each([
   const prepare = ({ final, fault }, n) => {
     if (n % 500 === 0) machines.push(new Machine({ cpus, controllers: 1 }));
     const machine = machines.at(-1);
-    machine.compiler.hasten(threshold);
+    machine.compiler.compileEagerly(threshold);
     if (!fault) machine.write(parseInt(final.ic, 8), instruction("dis"));
     return machine;
   };

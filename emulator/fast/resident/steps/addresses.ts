@@ -23,7 +23,7 @@ import { locate, searchAndCycle } from "./references.js";
 function start(cpu: Processor): void {
   RUN.counts += Count.Instruction;
   cpu.raised = Fault.None;
-  const { even, odd, patched } = RUN.place;
+  const { even, odd, patched } = RUN.unit;
   if (patched) startAddress(cpu, upper(cpu.ic & 1 ? cpu.odd : cpu.even));
   else startAddress(cpu, upper(cpu.ic & 1 ? odd : even));
 }

@@ -1,4 +1,4 @@
-/** Whether a processor is as the one was that a region was made for. */
+/** Checks, on the way into a region, that the processor is in the state that it was compiled for. */
 
 import { rightsFor } from "../../../processor/descriptors.js";
 import type { Processor } from "../../../processor/processor.js";
@@ -18,7 +18,7 @@ export function enterAtFetch(cpu: Processor, mode: Mode, pbr: number): void {
 }
 
 export function enterRepeat(cpu: Processor, mode: Mode, pbr: number, repeat: Repeat): void {
-  const { ic, even, odd, prefetched } = RUN.place;
+  const { ic, even, odd, prefetched } = RUN.unit;
   checkState(cpu, mode, pbr);
   if (cpu.ic !== ic || cpu.onOdd !== ((ic & 1) === 1) || cpu.repeat !== repeat) refuseRegion();
   if (cpu.even !== even || cpu.odd !== odd || cpu.prefetched !== prefetched) refuseRegion();

@@ -16,9 +16,9 @@ import { leave, leaveAtFetch } from "./leaving.js";
 import { conclude } from "./operands.js";
 import { cycle, isInCore, translates } from "./references.js";
 
-/** Makes a fetch, if it brings the words that the region was made from. So no store need tell us. */
+/** Makes a fetch, if it brings the words that the region was made from. So stores into code need no watching. */
 export function fetch(cpu: Processor): void {
-  cpu.ca = RUN.place.ic;
+  cpu.ca = RUN.unit.ic;
   cpu.address = cpu.ca + RUN.offset;
   if (
     RUN.now >= RUN.limit ||
@@ -32,7 +32,7 @@ export function fetch(cpu: Processor): void {
 }
 
 function bringsUnit(cpu: Processor): boolean {
-  const { even, odd, patched } = RUN.place;
+  const { even, odd, patched } = RUN.unit;
   const { words, address } = cpu;
   if (!patched) return Object.is(words[address & ~1], even) && Object.is(words[address | 1], odd);
   cpu.even = words[address & ~1];
@@ -90,6 +90,6 @@ function requestFetch(cpu: Processor): void {
 }
 
 export function finishPass(cpu: Processor): void {
-  if (!endPass(cpu, RUN.place.even & 7, cpu.code & 7)) leave(cpu, Next.Advance);
+  if (!endPass(cpu, RUN.unit.even & 7, cpu.code & 7)) leave(cpu, Next.Advance);
   sample(cpu);
 }

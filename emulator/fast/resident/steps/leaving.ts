@@ -10,14 +10,14 @@ import { RUN } from "../run.js";
 
 export function leave(cpu: Processor, next: Next): never {
   RUN.exit = exitCode(cpu, next);
-  RUN.left = RUN.place;
+  RUN.left = RUN.unit;
   cpu.address = 0;
   leaveRegion();
 }
 
 export function leaveAtFetch(cpu: Processor): never {
   RUN.exit = Next.Fetch;
-  RUN.left = RUN.place;
+  RUN.left = RUN.unit;
   cpu.tbr = cpu.pbr;
   cpu.raised = Fault.None;
   leaveRegion();

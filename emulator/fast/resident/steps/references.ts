@@ -28,7 +28,7 @@ export function translates(cpu: Processor, need: Need): boolean {
 export function isAdmitted(cpu: Processor, need: Need): boolean {
   const writes = (need & Need.Write) !== 0;
   const prefetched = !(cpu.ic & 1) || cpu.repeat !== Repeat.None;
-  if (writes && prefetched && (cpu.address | 1) === RUN.place.prefetched) return false;
+  if (writes && prefetched && (cpu.address | 1) === RUN.unit.prefetched) return false;
   return !RUN.ahead || hasRight(cpu.address >> 1, writes);
 }
 
@@ -39,13 +39,13 @@ export function locate(cpu: Processor, need: Need, next: Next): void {
     if (!isInCore(cpu) || !isAdmitted(cpu, need)) leave(cpu, next);
   } else if (translates(cpu, need) && isInCore(cpu) && isAdmitted(cpu, need)) {
     cpu.associative.touch(RUN.found);
-  } else if (RUN.walks) walk(cpu, next);
+  } else if (RUN.walks) walkTables(cpu, next);
   else leave(cpu, next);
 }
 
-function walk(cpu: Processor, next: Next): void {
+function walkTables(cpu: Processor, next: Next): void {
   RUN.exit = exitCode(cpu, next);
-  RUN.left = RUN.place;
+  RUN.left = RUN.unit;
   if (!detour(cpu)) refuseRegion();
   RUN.now -= Time.AssociativeSearch;
   // The walk may have taken the register of the running pair.

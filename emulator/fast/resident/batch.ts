@@ -13,7 +13,7 @@ import { Ahead, needsHost, together } from "./together.js";
 /** More steps than can follow one memory cycle: an `rpd` of 256 passes that makes none. */
 const MOST_BEGINNINGS = 600;
 /** No run of steps averages fewer nanoseconds each. */
-const QUICKEST_STEP = 500;
+export const QUICKEST_STEP = 500;
 /** A processor that is ahead cannot tell when it locks up, so a round ends this long before. */
 const LOCKUP_MARGIN = 2 * Ahead.Reach;
 /** A round of fewer nanoseconds is not worth setting up. */
@@ -27,8 +27,8 @@ export function configure(threshold: number, processorBytes: number): void {
   RUN.processorBytes = processorBytes;
 }
 
-/** As `Compiler.sprint`. */
-export function sprint(
+/** As `Compiler.runBatch`. */
+export function runBatch(
   system: System,
   moments: number,
   instructions: number,
@@ -58,9 +58,9 @@ export function sprint(
 
 function advance(system: System, steps: number, horizon: number): void {
   const { moment } = system;
-  if (RUN.resting > 0) {
-    inStep(system, Math.min(steps, RUN.resting) | 0, horizon);
-    RUN.resting -= (system.moment - moment) | 0;
+  if (RUN.stepsInTurn > 0) {
+    inStep(system, Math.min(steps, RUN.stepsInTurn) | 0, horizon);
+    RUN.stepsInTurn -= (system.moment - moment) | 0;
   } else if (!round(system, steps, horizon))
     inStep(system, Math.min(steps, MOST_BEGINNINGS) | 0, horizon);
 }
@@ -82,7 +82,7 @@ function round(system: System, steps: number, horizon: number): boolean {
   const share = Math.floor(steps / (running > 1 ? processors.length : 1)) - MOST_BEGINNINGS;
   end = Math.min(end, origin + share * QUICKEST_STEP);
   if (first.atBoundary || end < origin + SHORTEST_ROUND) return false;
-  // After 52 days sums of times might be rounded, and small ones would not be rounded alike.
+  // After 52 days the interpreter's sums of times may round, where a round's small offsets would not.
   if (end > 2 ** 52 || quietFrom > origin + Time.Lockup) return false;
   RUN.origin = origin;
   if (running === 1) alone(first, quietFrom, end, horizon);
@@ -95,8 +95,9 @@ function several(system: System, end: number): void {
   reviewRights(system.core.words.length >> 1);
   const turns = together(system, (end - RUN.origin) | 0);
   const cycles = system.memoryCycles - memoryCycles;
-  // The rest is scaled to the threshold, so that tests see both ways.
-  if (turns > CROWDED.turns && cycles < turns * CROWDED.cycles) RUN.resting = 16 * RUN.threshold;
+  // Tests lower the threshold, which shortens this too, so that they run both in turn and ahead.
+  if (turns > CROWDED.turns && cycles < turns * CROWDED.cycles)
+    RUN.stepsInTurn = 16 * RUN.threshold;
 }
 
 function alone(cpu: Processor, quietFrom: number, end: number, horizon: number): void {

@@ -1,4 +1,4 @@
-/** The scheduler's inner loop, for the common case: only processors, and nobody watching. */
+/** Takes many steps in one batch, for the common case: only processors move, and no observer is set. */
 
 import type { Allowance, Compiler } from "./compiler.js";
 import { cycle, serve } from "../processor/cycle.js";
@@ -13,7 +13,7 @@ const MOST_STEPS = 2 ** 24;
 /** How long to interpret before asking the compiler again. */
 const STEPS_BETWEEN_TRIES = 10_000;
 
-export class Sprinter {
+export class BatchRunner {
   private readonly turns = new Turns();
 
   constructor(
@@ -34,7 +34,7 @@ export class Sprinter {
     const strict = system.options.priority === "strict";
     if (strict && (running.length > 1 || running[0].time < system.time)) return false;
     system.disturbed = false;
-    if (compiler?.sprint(allowance)) return true;
+    if (compiler?.runBatch(allowance)) return true;
     const horizon = Math.min(due, allowance.timeLimit);
     const left = Math.min(steps, compiler ? STEPS_BETWEEN_TRIES : MOST_STEPS) | 0;
     if (running.length === 1) this.alone(running[0], left, horizon);
@@ -67,12 +67,12 @@ export class Sprinter {
     const { system, turns } = this;
     turns.start(running, horizon);
     while (steps > 0 && !system.disturbed) {
-      const place = turns.first();
-      if (place < 0) return;
-      const cpu = running[place];
+      const index = turns.first();
+      if (index < 0) return;
+      const cpu = running[index];
       cycle(cpu);
       while (--steps > 0 && cpu.phase === Phase.Begin && !system.disturbed) begin(cpu);
-      turns.set(place, cpu.time);
+      turns.set(index, cpu.time);
     }
   }
 }

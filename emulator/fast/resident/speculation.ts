@@ -10,7 +10,8 @@ import { PENDING, request, Turn, WAITS } from "./ports.js";
 import { RUN } from "./run.js";
 import { CHECKPOINT_BYTES } from "./terms.js";
 
-class Lane {
+/** One processor's run ahead of its turn. */
+class Speculation {
   /** Its cycles are the journal's entries from `first` up to `end`. */
   readonly first: number;
   end: number;
@@ -28,7 +29,7 @@ class Lane {
   }
 }
 
-export const LANES = Array.from({ length: 7 }, (_, number) => new Lane(number));
+export const SPECULATIONS = Array.from({ length: 7 }, (_, number) => new Speculation(number));
 
 const SLOTS = 1 << 10;
 
@@ -41,27 +42,27 @@ function slotFor(number: number, cycle: number): number {
 }
 
 /** Whether a processor has made a cycle ahead that this one conflicts with. */
-export function hasMet(number: number, cycle: number): boolean {
-  const lane = LANES[number];
-  const { first, end, serial } = lane;
-  // The question comes in bursts, so an index repays its making.
-  if (lane.indexed !== serial) {
+export function hasConflict(number: number, cycle: number): boolean {
+  const speculation = SPECULATIONS[number];
+  const { first, end, serial } = speculation;
+  // A journal is searched many times in a row, so the first search indexes it.
+  if (speculation.indexed !== serial) {
     for (let entry = first; entry < end; entry++) SEEN[slotFor(number, CYCLES[entry])] = serial;
-    lane.indexed = serial;
+    speculation.indexed = serial;
   }
   return SEEN[slotFor(number, cycle)] === serial && conflicts(cycle, first, end);
 }
 
 export function checkpoint(cpu: Processor): void {
-  LANES[cpu.number].serial++;
-  copyBytes(LANES[cpu.number].checkpoint, cpu, RUN.processorBytes);
+  SPECULATIONS[cpu.number].serial++;
+  copyBytes(SPECULATIONS[cpu.number].checkpoint, cpu, RUN.processorBytes);
 }
 
 /** Puts a processor's cycles, none of them granted yet, and then its request in the queue. */
 export function park(cpu: Processor): void {
-  const lane = LANES[cpu.number];
-  const { first, end } = lane;
-  lane.signals = cpu.signals;
+  const speculation = SPECULATIONS[cpu.number];
+  const { first, end } = speculation;
+  speculation.signals = cpu.signals;
   CYCLES[end] = Cycle.Parked;
   TIMES[end] = cpu.waiting ? Turn.Never : Math.min(cpu.time - RUN.origin, Turn.Never) | 0;
   request(cpu, first, TIMES[first]);
@@ -69,12 +70,12 @@ export function park(cpu: Processor): void {
 
 /** All its cycles have been granted: makes up the time that they waited, and forgets them. */
 export function retire(cpu: Processor): void {
-  const lane = LANES[cpu.number];
-  const { first, end } = lane;
+  const speculation = SPECULATIONS[cpu.number];
+  const { first, end } = speculation;
   if (end === first) return;
   cpu.time += WAITS[end - 1];
   cpu.portWait += WAITS[end - 1];
-  lane.end = first;
+  speculation.end = first;
   const sampledAt = (cpu.sampledAt - RUN.origin) | 0;
   if (sampledAt <= TIMES[first]) return;
   let before = end - 1;
@@ -84,11 +85,11 @@ export function retire(cpu: Processor): void {
 
 /** Takes back its cycles from the entry `end` on, by making the earlier ones again. */
 export function rewind(cpu: Processor, end: number): void {
-  const lane = LANES[cpu.number];
-  undo(cpu.words, lane.first, lane.end);
-  copyBytes(cpu, lane.checkpoint, RUN.processorBytes);
-  lane.end = end;
-  for (let entry = lane.first; entry < end; entry++) {
+  const speculation = SPECULATIONS[cpu.number];
+  undo(cpu.words, speculation.first, speculation.end);
+  copyBytes(cpu, speculation.checkpoint, RUN.processorBytes);
+  speculation.end = end;
+  for (let entry = speculation.first; entry < end; entry++) {
     cpu.memoryCycles++;
     serve(cpu);
     while (cpu.phase === Phase.Begin) begin(cpu);
@@ -97,9 +98,9 @@ export function rewind(cpu: Processor, end: number): void {
 
 /** Brings a processor back to where the interpreter would have it now. */
 export function recall(cpu: Processor): void {
-  const lane = LANES[cpu.number];
-  if (PENDING[cpu.number] < lane.end) {
-    const arrived = cpu.signals & ~lane.signals;
+  const speculation = SPECULATIONS[cpu.number];
+  if (PENDING[cpu.number] < speculation.end) {
+    const arrived = cpu.signals & ~speculation.signals;
     rewind(cpu, PENDING[cpu.number]);
     cpu.signals |= arrived;
   }
