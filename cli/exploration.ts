@@ -6,7 +6,7 @@ import type { Progress, Result } from "../explorer/explore.js";
 import { storyOf, type Story, type StoryLine } from "../explorer/report/story.js";
 import type { Setup } from "../host/setup.js";
 import { Exit } from "./exit.js";
-import { colours, coloursFor, tell } from "./messages.js";
+import { colours, coloursFor, isScreen, tell } from "./messages.js";
 
 const REDRAW_SECONDS = 0.1;
 const paint = coloursFor(process.stdout);
@@ -25,7 +25,7 @@ export class ProgressLine {
 
   show(progress: Progress): void {
     const { preemptions, seconds } = progress;
-    if (!process.stderr.isTTY || seconds < this.drawnAt + REDRAW_SECONDS) return;
+    if (!isScreen(process.stderr) || seconds < this.drawnAt + REDRAW_SECONDS) return;
     this.drawnAt = seconds;
     const line = `${preemptions === null ? "sampling" : bound(preemptions)}: ${counts(progress)}`;
     process.stderr.write(`\r${line.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);

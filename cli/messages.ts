@@ -2,9 +2,14 @@ import { Chalk, chalkStderr, type ChalkInstance } from "chalk";
 import { formatDiagnostic, InputError, type Diagnostic } from "../text/diagnostic.js";
 import { printable } from "../text/printable.js";
 
-/** Colours for a stream: none unless it is a terminal, and none under NO_COLOR. */
+/** Whether a stream is a terminal that obeys escape sequences, as a dumb one does not. */
+export function isScreen(stream: NodeJS.WriteStream): boolean {
+  return stream.isTTY === true && !["dumb", "unknown"].includes(process.env.TERM ?? "");
+}
+
+/** Colours for a stream: none unless it is a screen, and none under NO_COLOR. */
 export function coloursFor(stream: NodeJS.WriteStream): ChalkInstance {
-  const wanted = stream.isTTY && !process.env.NO_COLOR && process.env.TERM !== "dumb";
+  const wanted = isScreen(stream) && !process.env.NO_COLOR;
   return new Chalk({ level: wanted ? chalkStderr.level || 1 : 0 });
 }
 

@@ -1,6 +1,7 @@
 import { Command, InvalidArgumentError, Option } from "commander";
 import type { ExploreOptions } from "../../explorer/options.js";
 import { readSetup } from "../inputs.js";
+import { catchingSignals, leaving } from "../leaving.js";
 import {
   bareOption,
   dumpOption,
@@ -69,18 +70,14 @@ async function run(files: string[], flags: ExploreFlags): Promise<void> {
     import("../exploration.js"),
     import("../threads.js"),
   ]);
-  const interruption = new AbortController();
-  const interrupt = (): void => interruption.abort();
   const progress = new ProgressLine();
-  process.on("SIGINT", interrupt);
-  const result = await explore(setup, {
-    ...flags,
-    threads,
-    signal: interruption.signal,
-    onProgress: (latest) => progress.show(latest),
-  }).finally(() => {
-    process.off("SIGINT", interrupt);
-    progress.clear();
-  });
+  const result = await catchingSignals(() =>
+    explore(setup, {
+      ...flags,
+      threads,
+      signal: leaving,
+      onProgress: (latest) => progress.show(latest),
+    }),
+  ).finally(() => progress.clear());
   process.exitCode = reportExploration(result, setup, files, flags);
 }
