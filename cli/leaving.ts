@@ -16,7 +16,7 @@ const LAST_CALL = 2000;
 
 const departure = new AbortController();
 /** Aborted when the command must stop. Its reason is the exit status. */
-export const leaving = departure.signal;
+export const leaving: AbortSignal = departure.signal;
 
 export function leave(status: Exit): void {
   departure.abort(status);
