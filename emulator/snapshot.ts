@@ -1,14 +1,17 @@
 /** The whole machine as plain data, and its parts as runs of numbers. */
 
 import { type CorePages, Page } from "./memory/core.js";
-import { copyAccounts, copyState } from "./processor/copy.js";
+import { copyAccounts, copyState, purposeOf } from "./processor/copy.js";
+import type { Processor } from "./processor/processor.js";
+import { originOf } from "./processor/repeat.js";
+import { Phase, Repeat } from "./processor/terms.js";
 import { damaged, StateCopier } from "./state.js";
 import type { System } from "./system.js";
 import { MachineError, type MachineOptions } from "./options.js";
-import { isWord } from "./word.js";
+import { isWord, lower } from "./word.js";
 
-/** Raise this, and migrate, whenever a part's list of fields changes. */
-const FORMAT = 1;
+/** Raise this, and migrate, whenever a part's list of fields changes, or the meaning of one. */
+const FORMAT = 2;
 
 /** It shares nothing that changes with the machine. Nobody may change it: snapshots share pages. */
 export interface Snapshot {
@@ -133,7 +136,20 @@ export function isTape(tape: unknown): boolean {
 export function checkFormat(snapshot: Snapshot): void {
   if (typeof snapshot?.format !== "number" || typeof snapshot.options !== "object") throw damaged();
   if (snapshot.format > FORMAT) throw new MachineError("the saved state is from a newer version");
-  if (snapshot.format !== FORMAT || snapshot.options === null) throw damaged();
+  if (![1, FORMAT].includes(snapshot.format) || snapshot.options === null) throw damaged();
+}
+
+/** In format 1 a repeat in progress had added its bases' words into its index registers. */
+function takeBasesFromIndexes(cpu: Processor): void {
+  const { repeat, firstPass, onOdd } = cpu;
+  // After its first pass, the register of an `rpl` holds only a link.
+  if (repeat === Repeat.None || (repeat === Repeat.Link && !firstPass)) return;
+  const indexed = !firstPass || purposeOf(cpu) > Phase.Vector ? [cpu.instructionWord] : [];
+  if (repeat === Repeat.Double && (onOdd || !firstPass)) indexed.push(onOdd ? cpu.even : cpu.odd);
+  for (const word of indexed) {
+    const n = lower(word) & 7;
+    cpu.x[n] = (cpu.x[n] - originOf(cpu, word)) & 0o777777;
+  }
 }
 
 /** Changes nothing unless the whole snapshot is sound. */
@@ -161,6 +177,7 @@ export function restoreSnapshot(system: System, parts: Parts, snapshot: Snapshot
     loadParts(parts, before);
     throw error;
   }
+  if (snapshot.format === 1) system.processors.forEach(takeBasesFromIndexes);
   core.load(pages);
   gioc.tape = snapshot.tape;
   Object.assign(gioc.typewriter, { input, inputEnded, output });

@@ -3,12 +3,21 @@
 import { Fault } from "./faults.js";
 import type { Instruction } from "../instructions/instruction.js";
 import { designatorOf, Kind, kindOf, Tag, tagOf } from "./modifiers.js";
+import { lower, upper } from "../word.js";
 import { goIndirect } from "./address.js";
 import { raise, sample } from "./fault.js";
 import { isFirstOfPair, useAddress } from "./operand.js";
 import type { Processor } from "./processor.js";
 import { advance, endExecution } from "./sequence.js";
-import { Executing, Indicator, Phase, Repeat, RepeatControl, Stage } from "./terms.js";
+import {
+  Executing,
+  Indicator,
+  InstructionBit,
+  Phase,
+  Repeat,
+  RepeatControl,
+  Stage,
+} from "./terms.js";
 
 export function startRepeat(cpu: Processor, instruction: Instruction): void {
   const misplaced = instruction.repeats === Repeat.Double && (cpu.ic & 1) === 0;
@@ -31,12 +40,23 @@ export function isRepeatable(cpu: Processor, instruction: Instruction, tag: Tag)
   return kindOf(tag) === Kind.R && instruction.access === "read";
 }
 
+/** The word that a repeated instruction's index register counts from: its base's, if it has one. */
+export function originOf(cpu: Processor, word: number): number {
+  return lower(word) & InstructionBit.UseBase ? cpu.offsetOf(upper(word) >> 15) : 0;
+}
+
+export function addressPass(cpu: Processor, origin: number): void {
+  cpu.ca = (origin + cpu.x[cpu.code & 7]) & 0o777777;
+}
+
 export function beginRepeated(cpu: Processor, instruction: Instruction): void {
   if (!isRepeatable(cpu, instruction, cpu.tag))
     return raise(cpu, Fault.IllegalInstruction, Stage.NotBegun);
   const n = cpu.code & 7;
-  if (cpu.firstPass) cpu.x[n] = (cpu.x[n] + cpu.ca) & 0o777777;
-  cpu.ca = cpu.x[n];
+  const origin = originOf(cpu, cpu.onOdd ? cpu.odd : cpu.even);
+  // The register takes the instruction's own offset, but never the base's.
+  if (cpu.firstPass) cpu.x[n] = (cpu.x[n] + cpu.ca - origin) & 0o777777;
+  addressPass(cpu, origin);
   if (kindOf(cpu.tag) === Kind.RI) goIndirect(cpu);
   else useAddress(cpu, instruction);
 }

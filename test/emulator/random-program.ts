@@ -31,7 +31,7 @@ const TRANSFERS = "tra tze tnz tmi tpl trc tnc ttf tov tsx7 tsb0".split(" ");
 
 /**
  * Writes `length` random statements at CODE, with indirect chains, tallies, xed, repeats and forward
- * transfers, and then the words in `ending`. Segment 2, for bp and ITS pairs, must map core as it is.
+ * transfers, and then the words in `ending`. Segment 2, for bp, lp and ITS pairs, must map core as it is.
  * Each of `extras` makes a further kind of statement from an operand's address.
  */
 export function writeRandomProgram(machine, { below, pick }, length, ending, extras = []) {
@@ -78,11 +78,16 @@ export function writeRandomProgram(machine, { below, pick }, length, ending, ext
     machine.write(PAIRS + n, nested ? instruction("xec", PAIRS + 32 + n) : ordinary());
   }
 
-  const code = [instruction("eab3", 2)];
+  const origin = 1 + below(END);
+  const code = [instruction("eab3", 2), instruction("eab5", 2), instruction("eab4", origin)];
   const starts = [];
+  const perhapsBased = (mnemonic, y, tag) =>
+    below(2)
+      ? instruction(mnemonic, y, tag)
+      : instruction(mnemonic, (4 << 15) | ((y - origin) & 0o77777), 0o100 | tag);
   const repeated = (n) => {
     const [y, kind] = below(4) ? [operand(), 0] : [POINTERS + 56, 0o20];
-    return instruction(pick(REPEATABLE).mnemonic, y, kind | 0o10 | n);
+    return perhapsBased(pick(REPEATABLE).mnemonic, y, kind | 0o10 | n);
   };
   const repeat = (mnemonic, delta, ...body) => {
     if (mnemonic === "rpd" && code.length % 2 === 0) code.push(instruction("nop"));
@@ -96,7 +101,7 @@ export function writeRandomProgram(machine, { below, pick }, length, ending, ext
     const kind = below(20);
     if (kind === 0) repeat("rpt", below(2), repeated(1));
     else if (kind === 1) repeat("rpd", below(2), repeated(1), repeated(2));
-    else if (kind === 2) repeat("rpl", 0, instruction("cmpa", POINTERS + below(32), 0o11));
+    else if (kind === 2) repeat("rpl", 0, perhapsBased("cmpa", POINTERS + below(32), 0o11));
     else if (kind <= 4) code.push(instruction(pick(["xec", "xed"]), PAIRS + below(64)));
     else if (kind === 5) code.push(instruction(`eax${1 + below(3)}`, below(4)));
     else if (kind <= 7) transfers.push([code.push(0) - 1, starts.length + below(2)]);

@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { Machine } from "../../emulator/machine.js";
+import { pagedMachine, startInSlaveMode, throughBases } from "./based-vectors.js";
 import { run } from "./rig.js";
 import { failures, FAMILIES, vectors } from "./vectors.js";
 
@@ -8,6 +9,21 @@ it("passes every vector made by DPS8M", () => {
   expect(cases).toHaveLength(17_290 + 126);
   const machine = new Machine({ cpus: 1, interpret: true });
   expect(failures(cases, () => machine)).toEqual([]);
+});
+
+it("passes them all through bases, paged and in slave mode", () => {
+  const cases = FAMILIES.flatMap(vectors).map(throughBases);
+  const machine = pagedMachine({ interpret: true });
+  expect(failures(cases, () => machine, undefined, startInSlaveMode)).toEqual([]);
+});
+
+it.each([
+  [2 ** 33 - 1, 8, 2 ** 36 - 8 - 64e9],
+  [2 ** 33, 0, 0],
+  [9e9, 0, 8 * (9e9 - 2 ** 33)],
+])("bcd, which converts only numbers below 2^33, takes from %d the digit %d", (a, digit, rest) => {
+  const { cpu } = run(`lda n; bcd d; dis; n: dec ${a}; d: dec 8000000000`);
+  expect([cpu.q, cpu.a]).toEqual([digit, rest]);
 });
 
 const [ZERO, NEGATIVE, CARRY, OVERFLOW, RUNOUT] = [0o400000, 0o200000, 0o100000, 0o40000, 0o2000];

@@ -12,10 +12,11 @@ export function vectors(family) {
   return text.toString().trim().split("\n").map(JSON.parse);
 }
 
-const number = (text) => parseInt(text, 8);
+export const number = (text) => parseInt(text, 8);
 
 /** Runs one case, and gives the outcome in the form of its `final`. */
-function runVector(machine, { initial, final }, steps, start) {
+function runVector(machine, one, steps, start) {
+  const { initial, final } = one;
   const [cpu] = machine.processors;
   for (const [address, word] of Object.entries(initial.memory)) {
     machine.write(number(address), number(word));
@@ -25,7 +26,7 @@ function runVector(machine, { initial, final }, steps, start) {
   cpu.e = (number(initial.e) << 24) >> 24;
   cpu.x.set(initial.x.map(number));
   cpu.ir = number(initial.ir);
-  start(machine, number(initial.ic));
+  start(machine, number(initial.ic), one);
   const stop = machine.run({ instructions: machine.instructions + steps, stopAtEmptyVector: true });
   return {
     ic: octal(cpu.ic, 6),

@@ -77,8 +77,7 @@ export class Translator {
       const operate = this.step("operate", DECODED[lower(word) >> 8]);
       const once = this.assuming(
         { "Processor.repeat": repeat },
-        address,
-        this.withControls(operate),
+        this.withControls(["do", address, operate]),
       );
       return this.at(ic, word, once, n === all.length - 1 ? this.step("finishPass") : NOTHING);
     });

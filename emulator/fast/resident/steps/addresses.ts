@@ -13,6 +13,7 @@ import {
   takeIndirect,
 } from "../../../processor/address.js";
 import type { Processor } from "../../../processor/processor.js";
+import { addressPass, originOf } from "../../../processor/repeat.js";
 import { upper } from "../../../word.js";
 import { Next } from "../exits.js";
 import { Link } from "../profile.js";
@@ -43,7 +44,7 @@ export function repeatAddress(cpu: Processor): void {
   if (RUN.now >= RUN.limit) leaveAtBoundary(cpu);
   start(cpu);
   cpu.tag = tagOf(cpu.code);
-  cpu.ca = cpu.x[cpu.code & 7];
+  addressPass(cpu, originOf(cpu, cpu.ic & 1 ? RUN.unit.odd : RUN.unit.even));
 }
 
 function followWord(cpu: Processor, instruction: Instruction, link: number): boolean {
