@@ -9,7 +9,7 @@ import { isCompiled } from "../regions/translator.js";
 import { QUICKEST_STEP } from "../resident/batch.js";
 import { Ahead } from "../resident/together.js";
 import { type Tree, visitTree } from "../wasm/program.js";
-import { type Closure, definitionOf } from "./closures.js";
+import { definitionOf } from "./closures.js";
 import type { Lowering } from "./lowering.js";
 import { PROJECT, Refusal, type Site } from "./refusal.js";
 import type { Processor } from "../../processor/processor.js";
@@ -31,7 +31,7 @@ function rowOf({ mnemonic, operate }: Instruction): Site | string {
   const named = (name: string): string | undefined =>
     search(sources, RegExp(`(\\(|^ *)"${name}",`));
   // One row can stand for eight registers.
-  return named(mnemonic) ?? named(mnemonic.slice(0, -1)) ?? definitionOf(operate as Closure);
+  return named(mnemonic) ?? named(mnemonic.slice(0, -1)) ?? definitionOf(operate);
 }
 
 /** A processor that runs alone never waits for a controller, so it must outlast its own cycles. */
@@ -111,19 +111,19 @@ export function checkOperation(
 ): void {
   if (!isCompiled(instruction, 0)) return;
   const { reads, changes } = allowed(instruction);
+  /** What each variable was given, so that an array is known by another name too. */
+  const bound = new Map<number, Tree>();
+  const origin = (tree: Tree): Tree =>
+    typeof tree === "object" && tree[0] === "variable" ? (bound.get(tree[1]) ?? tree) : tree;
+  const bind = (variable: number, value: Tree): unknown => bound.set(variable, origin(value));
   const check = (tree: Tree, fields: Fields, verb: string): void => {
     if (typeof tree === "number") return;
-    if (tree[0] === "element" && verb === "change")
-      return check(bound.get(String(tree[1])) ?? tree[1], fields, verb);
+    if (tree[0] === "element" && verb === "change") return check(origin(tree[1]), fields, verb);
     const field = tree[0] === "field" ? lowering.layouts.fields[tree[2]] : undefined;
-    if (field?.shape !== shape || fields.includes(field.name as keyof Processor)) return;
+    if (field?.shape !== shape || fields.some((name) => name === field.name)) return;
     const why = `a region cannot let '${instruction.mnemonic}' ${verb} '${field.name}'`;
     throw new Refusal(lowering.sites.get(tree) ?? rowOf(instruction), why);
   };
-  /** What each variable was given, so that an array is known by another name too. */
-  const bound = new Map<string, Tree>();
-  const bind = (variable: number, value: Tree): unknown =>
-    bound.set(String(["variable", variable]), bound.get(String(value)) ?? value);
   const reached = new Set([routine]);
   for (const number of reached) {
     visitTree(lowering.routines[number].body!, (tree) => {

@@ -115,7 +115,7 @@ it.each([
     let n = half & 1;
     CELLS[0] = CELLS[1] = CELLS[2] = 0;
     const stored = (CELLS[n] = ++n);
-    return stored * 1000 + CELLS[0] * 100 + CELLS[1] * 10 + CELLS[2];
+    return n + stored * 1000 + CELLS[0] * 100 + CELLS[1] * 10 + CELLS[2];
   },
   (word, half) => {
     BOX.small = BOX.wide = half;
@@ -191,7 +191,7 @@ it.each([
   ["a plain array must hold things of one kind", (word) => MIXED[word & 1]],
   ["the property 'byteLength'", (word) => CELLS.byteLength + word],
   ["'PI' holds a fraction", (word) => Math.PI * word],
-  ["an operand that the function does not take", (word) => digits(word, ++word)],
+  ["an operand that the function does not take", (word) => digits(word, ++word) + word],
   ["cannot lower a bigint", (word) => word < 1n],
   ["a function that suspends", async (word) => word],
   ["cannot lower 'mean' here", (word, mean) => mean(word)],
