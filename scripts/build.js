@@ -2,24 +2,29 @@
 import { spawnSync } from "node:child_process";
 import { chmodSync, existsSync } from "node:fs";
 import { fileURLToPath, URL } from "node:url";
-import { bindImports } from "./bind-imports.js";
+import { npmCommand } from "./npm.js";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const tsc = fileURLToPath(new URL("../node_modules/typescript/bin/tsc", import.meta.url));
 
-function node(...args) {
+function run(command, args, options) {
   // Standard output stays clean for `npm pack` and `npm start`.
-  const { status } = spawnSync(process.execPath, args, { cwd: root, stdio: ["ignore", 2, 2] });
+  const stdio = ["ignore", 2, 2];
+  const { status, error } = spawnSync(command, args, { cwd: root, stdio, ...options });
+  if (error) console.error(`Cannot run ${command}: ${error.message}`);
   if (status !== 0) process.exit(status ?? 1);
 }
 
+const node = (...args) => run(process.execPath, args);
+
 if (!existsSync(tsc)) {
-  const npm = process.env.npm_execpath;
-  if (!npm) throw new Error("Run this as `npm run build`.");
   const local = ["--global=false", "--location=project", "--dry-run=false", "--prefix", root];
-  node(npm, "ci", ...local, "--include=dev", "--ignore-scripts", "--no-audit", "--no-fund");
+  const args = ["ci", ...local, "--include=dev", "--ignore-scripts", "--no-audit", "--no-fund"];
+  run(...npmCommand(args));
 }
 node(tsc);
+// It needs a tool that may only just have been installed.
+const { bindImports } = await import("./bind-imports.js");
 bindImports(fileURLToPath(new URL("../dist/emulator", import.meta.url)));
 // The timeline's script is for a browser, and is checked against the DOM instead of Node.
 node(tsc, "--project", "pictures/page");

@@ -5,18 +5,20 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { npmCommand } from "./npm.js";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const folder = mkdtempSync(join(tmpdir(), "ge645 paquet déballé "));
-const node = (args, cwd = folder) =>
-  execFileSync(process.execPath, args, { cwd, encoding: "utf8", stdio: "pipe" });
-const npm = (args, cwd) => node([process.env.npm_execpath, ...args], cwd);
+const run = (command, args, options, cwd = folder) =>
+  execFileSync(command, args, { cwd, encoding: "utf8", stdio: "pipe", ...options });
+const node = (args) => run(process.execPath, args);
+const npm = (args, cwd) => run(...npmCommand(args), cwd);
 const ge645 = (...args) => npm(["exec", "--no", "--", "ge645", ...args]);
 
 try {
-  const [{ filename, files }] = JSON.parse(
-    npm(["pack", "--json", "--pack-destination", folder], root),
-  );
+  // This is a list up to npm 11, and from 12 an object with the package's name as its key.
+  const packed = JSON.parse(npm(["pack", "--json", "--pack-destination", folder], root));
+  const [{ filename, files }] = Object.values(packed);
   const strays = files.filter(({ path }) => /^test\/|\.jsonl|tsbuildinfo|(?<!\.d)\.ts$/.test(path));
   assert.deepEqual(strays, []);
 

@@ -11,7 +11,11 @@ const executablePath = [
 
 export const HAS_CHROMIUM = executablePath !== undefined;
 if (!HAS_CHROMIUM) {
-  process.stderr.write("Skipping the browser tests: no chromium on PATH or in $CHROMIUM.\n");
+  const why = "no chromium on PATH or in $CHROMIUM";
+  if (!/^(|false|0)$/.test(process.env.CI ?? "")) {
+    throw new Error(`CI must run the browser tests, but there is ${why}.`);
+  }
+  process.stderr.write(`Skipping the browser tests: ${why}.\n`);
 }
 
 export function launchChromium() {
