@@ -1,4 +1,5 @@
 import { assemble as assembleSource } from "../asm/assemble.js";
+import { plainText } from "../text/decode.js";
 import { formatDiagnostic, InputError } from "../text/diagnostic.js";
 import { serializeObject } from "../asm/formats/object-file.js";
 import { systemInclude } from "../host/link/package.js";
@@ -24,14 +25,17 @@ export interface Assembled {
 /** Assembles ALM source. Throws an InputError whose message has all the errors. */
 export function assemble(source: string, options: AssembleOptions = {}): Assembled {
   if (typeof source !== "string") throw new InputError("the source must be a string");
+  const { path = "program.alm" } = options;
   const { object, diagnostics, listing } = assembleSource(
-    { path: options.path ?? "program.alm", text: source },
+    { path, text: plainText(source, path) },
     {
       arguments: options.arguments,
       listing: options.listing,
-      include(path) {
-        const text = options.include?.(path);
-        return text === undefined ? systemInclude(path) : { path, text };
+      include(name) {
+        const text = options.include?.(name);
+        if (text === undefined) return systemInclude(name);
+        if (typeof text !== "string") throw new InputError(`${name}: its text must be a string`);
+        return { path: name, text: plainText(text, name) };
       },
     },
   );

@@ -1,3 +1,4 @@
+import { plainText } from "../text/decode.js";
 import { InputError } from "../text/diagnostic.js";
 import { parseImage } from "../asm/formats/image.js";
 import { parseObject } from "../asm/formats/object-file.js";
@@ -39,11 +40,13 @@ function unitsOf(program: Program, files?: Files): Unit[] {
 function unitOf(part: Part, files?: Files): Unit {
   if (typeof part === "string") return assembleBundled(requireBundled(part, files));
   const { object, image } = { ...part } as { object?: unknown; image?: unknown };
-  if (typeof image === "string") return { name: "image", image: parseImage(image, "image") };
+  if (typeof image === "string") {
+    return { name: "image", image: parseImage(plainText(image, "image", ["image"]), "image") };
+  }
   if (typeof object !== "string") {
     throw new InputError("a program is a bundled program's name, { object } or { image }");
   }
-  const parsed = parseObject(object, "object");
+  const parsed = parseObject(plainText(object, "object", ["object"]), "object");
   return { name: parsed.name, objects: [parsed] };
 }
 

@@ -2,14 +2,15 @@ import { existsSync } from "node:fs";
 import { basename, dirname, extname, join } from "node:path";
 import { assemble, type AssembleOptions, type Source } from "../asm/assemble.js";
 import { InputError, suggestion } from "../text/diagnostic.js";
+import { kindOf } from "../text/kinds.js";
 import { parseImage, type CoreImage } from "../asm/formats/image.js";
-import { isObjectFile, parseObject } from "../asm/formats/object-file.js";
+import { parseObject } from "../asm/formats/object-file.js";
 import type { ObjectSegment } from "../asm/formats/object.js";
 import { bundledNames, bundledProgram } from "../host/link/bundled.js";
 import type { Setup } from "../host/setup.js";
 import { softwareToRun } from "../host/link/software.js";
 import { packageIncludes, systemInclude, type Files } from "../host/link/package.js";
-import { isFile, readText } from "./files.js";
+import { expandHome, isFile, readText, STANDARD } from "./files.js";
 import { showDiagnostics } from "./messages.js";
 import { machineOptions, type MachineFlags } from "./options.js";
 
@@ -25,13 +26,14 @@ export interface ReadOptions {
   arguments?: string[];
   /** Where bundled programs and the supervisor's include files come from, if not from today's. */
   files?: Files;
-  read?: typeof readText;
+  read?: (path: string) => string;
   quiet?: boolean;
 }
 
 /** Reads source, an object, a core image or a bundled program. A file of that name comes first. */
-export function readInput(path: string, options: ReadOptions = {}): Input {
-  const { files, read = readText } = options;
+export function readInput(given: string, options: ReadOptions = {}): Input {
+  const { files, read = readProgramText } = options;
+  let path = expandHome(given);
   const bundled = isFile(path) ? undefined : bundledProgram(path, files);
   if (bundled) {
     const assembled = assembleAll(bundled.sources, { ...options, include: packageIncludes(files) });
@@ -42,15 +44,23 @@ export function readInput(path: string, options: ReadOptions = {}): Input {
     throw new InputError(`${path} is neither a file nor a bundled program${hint}`);
   }
   const text = read(path);
+  if (path === STANDARD && !isFile(path)) path = "stdin";
+  const kind = kindOf(text);
   const extension = extname(path).toLowerCase();
   const named = { path, name: basename(path, extname(path)) };
-  if (isObjectFile(text) || extension === ".obj") {
+  if (kind === "object" || (!kind && extension === ".obj")) {
     const objects = [parseObject(text, path)];
     return { ...named, kind: "objects", objects, listing: "", assembled: false };
   }
-  if (extension === ".oct") return { ...named, kind: "image", image: parseImage(text, path) };
-  const include = includeFinder(options.include ?? [], files);
+  if (kind === "image" || (!kind && extension === ".oct")) {
+    return { ...named, kind: "image", image: parseImage(text, path) };
+  }
+  const include = includeFinder((options.include ?? []).map(expandHome), files);
   return { ...named, ...assembleAll([{ path, text }], { ...options, include }) };
+}
+
+function readProgramText(path: string): string {
+  return readText(path, ["object", "image"]);
 }
 
 /** Reads them all before giving up, so that one run shows the errors of every source. */
@@ -84,7 +94,7 @@ export function programReader(
 ): (files: Files) => Input[] {
   const texts = new Map<string, string>();
   const read = (path: string): string => {
-    if (!texts.has(path)) texts.set(path, readText(path));
+    if (!texts.has(path)) texts.set(path, readProgramText(path));
     return texts.get(path)!;
   };
   let readings = 0;

@@ -18,13 +18,20 @@ export interface MachineFlags {
   interpret?: boolean;
 }
 
+const NONE = /^none$/i;
+
 export function wholeNumber(least = 0, most = Number.MAX_SAFE_INTEGER): (text: string) => number {
   return (text) => {
-    const value = /^\d+$/.test(text) ? Number(text) : NaN;
+    const value = /^(\d+|\d{1,3}(,\d{3})+)$/.test(text) ? Number(text.replaceAll(",", "")) : NaN;
     if (value >= least && value <= most) return value;
     const range = most === Number.MAX_SAFE_INTEGER ? `${least} or more` : `${least} to ${most}`;
     throw new InvalidArgumentError(`It must be a whole number, ${range}.`);
   };
+}
+
+/** A whole number that may also be spelt as the manual spells it, such as 32K or off. */
+function spelt(spelling: RegExp, meaning: string): (text: string) => number {
+  return (text) => wholeNumber()(text.replace(spelling, meaning));
 }
 
 export function repeated(value: string, earlier: string[] = []): string[] {
@@ -55,10 +62,18 @@ export function withMachineOptions(command: Command): Command {
     .addOption(choice("--locker <version>", "which Locker to boot", ...LOCKER_VERSIONS))
     .optionsGroup("Machine:")
     .option("--cpus <n>", "processors, 1 to 7", wholeNumber(1, 7))
-    .option("--seed <n>", "jitter the processors' timing, repeatably", wholeNumber())
+    .option("--seed <n>", "jitter the processors' timing, repeatably", spelt(NONE, "0"))
+    .on(
+      "option:seed",
+      (text: string) => NONE.test(text) && command.setOptionValue("seed", undefined),
+    )
     .option("--controllers <n>", "system controllers, 1 to 8", wholeNumber(1, 8))
-    .option("--memory <k>", "K words in each controller: 32, 64 or 128", wholeNumber())
-    .option("--interleave <n>", "spread pairs over 1, 2 or 4 controllers", wholeNumber())
+    .option("--memory <k>", "words in each controller: 32K, 64K or 128K", spelt(/ ?K$/i, ""))
+    .option(
+      "--interleave <n>",
+      "spread pairs over 2 or 4 controllers, or off",
+      spelt(/^off$/i, "1"),
+    )
     .addOption(choice("--priority <rule>", "whom a controller serves first", "oldest", "strict"))
     .option("--associative <n>", "associative registers, 0 to 16", wholeNumber(0, 16))
     .addOption(choice("--timer <counts>", "what the timer register counts", "clock", "cycles"))

@@ -7,6 +7,8 @@ import { sha256 } from "@noble/hashes/sha2.js";
 import { bytesToHex } from "@noble/hashes/utils.js";
 import { gzipSync, strFromU8, strToU8 } from "fflate";
 import { InputError, isBadInput } from "../text/diagnostic.js";
+import { isMachineCopiedAsText, kindOfBytes } from "../text/decode.js";
+import { copiedAsText, KIND_NAMES } from "../text/kinds.js";
 import { checkObject } from "../asm/formats/object-check.js";
 import { Page } from "../emulator/memory/core.js";
 import { MachineError } from "../emulator/options.js";
@@ -35,7 +37,7 @@ interface Contents {
 
 /** Whether a file that starts with these bytes is meant to be a saved machine, damaged or not. */
 export function isSavedMachine(bytes: Uint8Array): boolean {
-  return headingOf(bytes).startsWith(MAGIC);
+  return kindOfBytes(bytes) === "machine";
 }
 
 /** `printed` is console output that has been taken already, to be there to take again. */
@@ -60,7 +62,12 @@ export function saveMachine(
 export function restoreMachine(bytes: Uint8Array, path = "the file"): Installation {
   const damaged = (why: string): InputError =>
     new InputError(`${path}: the saved machine is damaged (${why})`);
-  if (!isSavedMachine(bytes)) throw new InputError(`${path}: this is not a saved machine`);
+  const kind = kindOfBytes(bytes);
+  if (kind !== "machine") {
+    const instead = kind ? `, but ${KIND_NAMES[kind]}` : "";
+    throw new InputError(`${path}: this is not a saved machine${instead}`);
+  }
+  if (isMachineCopiedAsText(bytes)) throw copiedAsText(path);
   const version = parseInt(headingOf(bytes).slice(MAGIC.length), 10);
   if (version > FORMAT) {
     throw new InputError(

@@ -3,7 +3,7 @@ import { basename, join } from "node:path";
 import { Command } from "commander";
 import { InputError } from "../../text/diagnostic.js";
 import { bundledFiles, bundledPrograms, requireBundled } from "../../host/link/bundled.js";
-import { checkOutput, writeOutput } from "../files.js";
+import { checkOutput, expandHome, writeOutput } from "../files.js";
 import { tell } from "../messages.js";
 import { withExamples } from "../options.js";
 
@@ -28,10 +28,11 @@ function programs(name: string | undefined, { copy }: { copy?: string | true }):
     process.stdout.write(files.map(({ path, text }) => heading(path) + text).join("\n"));
     return;
   }
-  const targets = files.map(({ path }) => join(copy === true ? "." : copy, basename(path)));
+  const folder = copy === true ? "." : expandHome(copy);
+  const targets = files.map(({ path }) => join(folder, basename(path)));
   for (const target of targets) {
     if (existsSync(target)) throw new InputError(`${target} is already there; nothing was copied`);
-    checkOutput(target);
+    checkOutput(target, "source");
   }
   files.forEach(({ text }, n) => writeOutput(targets[n], text));
   tell(`Copied ${targets.join(", ")}`);
