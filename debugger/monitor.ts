@@ -119,8 +119,8 @@ export class Monitor {
     if (whole === "") return;
     const [, name, suffix, text] = /^([^\s/]*)(?:\/(\S*))?\s*(.*)$/s.exec(whole)!;
     const command = findCommand(name, this.commands);
-    // gdb allows a blank before the slash.
-    if (command.takesSuffix && suffix === undefined && text.startsWith("/")) {
+    // gdb allows a blank before the slash, which may also begin a path.
+    if (command.takesSuffix && suffix === undefined && /^\/\w*(\s|$)/.test(text)) {
       return this.execute(name + text);
     }
     const words = text === "" ? [] : text.split(/\s+/);

@@ -68,9 +68,8 @@ export class ProcessorTracker {
     this.review();
   }
 
-  /** The word that a cycle touched. A bare program's labels are physical, so its operands are too. */
+  /** The word that a cycle touched. */
   operand(cycle: MemoryCycle): AddressKey {
-    if (!this.installation.supervisor) return keyOf(undefined, cycle.address);
     const { segment, word } = operandAddress(this.mode, cycle);
     return keyOf(segment, word);
   }

@@ -116,7 +116,8 @@ changes too. In absolute mode, a deposit in ic restarts the processor there.
     usage: "ADDRESS = EXPRESSION",
     summary: "deposit, as gdb writes it",
     run(session, { text }) {
-      const [, destination, value] = /^(?:var\s+)?\[?([^=\]]+?)\]?\s*=(.*)$/.exec(text) ?? [];
+      const [, destination, value] =
+        /^(?:var\s+(?![\s=]))?\[?([^=\]]+?)\]?\s*=(.*)$/.exec(text) ?? [];
       if (!destination) throw new InputError("set needs the form ADDRESS = EXPRESSION");
       deposit(session, destination, [value]);
     },

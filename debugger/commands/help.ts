@@ -14,7 +14,7 @@ export const TOPICS: Readonly<Record<string, string>> = {
   4000              a physical address
   12|40             word 40 of segment 12 in this process; also stack_32|40
   sp|20             through a base of the selected processor
-  locker$wait       a label; if it stands alone, the program's come first
+  locker$wait       a label; alone, this procedure's, or else the program's
   holder            a temp of the current procedure
   bank.alm:31       the first word of a source line
   .                 the current instruction

@@ -2,9 +2,9 @@
 
 import { InputError, suggestion } from "../../text/diagnostic.js";
 import { quote } from "../../text/printable.js";
-import { counted, fileName, microseconds } from "../../text/wording.js";
+import { counted, microseconds } from "../../text/wording.js";
 import { HALF, octal, signed } from "../../emulator/word.js";
-import { formatAddress, type Address } from "../../host/inspect/symbols.js";
+import { formatAddress, splitFileAndLine, type Address } from "../../host/inspect/symbols.js";
 import { parseAddress, parseCount, parseRange, registerIn } from "../../host/inspect/addresses.js";
 import { backtraceOf, backtraceOfProcess } from "../backtrace.js";
 import { parseExpression, type Expression } from "../../host/inspect/expression.js";
@@ -82,15 +82,15 @@ function formatValue(session: Session, expression: Expression, format?: Format):
 
 function list(session: Session, { text }: Arguments): FollowUp {
   const { target, scope } = session;
-  const files = target.symbols.sections.flatMap(({ object }) => object.files);
-  const [, name, number] = /^(.+):(\d+)$/.exec(text) ?? [];
-  const named = files.find(({ path }) => path === name || fileName(path) === name);
+  const place = splitFileAndLine(text);
+  const named = place && target.symbols.fileNamed(place.path);
   const address = named ? undefined : parseAddress(scope, text || ".");
   const source = address && target.symbols.sourceAt(address);
-  const file = named ?? files.find(({ path }) => path === source?.path);
+  const files = address && target.symbols.sectionAt(address)?.object.files;
+  const file = named ?? files?.find(({ path }) => path === source?.path);
   if (!file)
     throw new InputError(`${target.describe(address!)} has no source; try \`disassemble\``);
-  const line = source?.line ?? Number(number);
+  const line = (source ?? place)!.line;
   const first = Math.max(1, line - (LISTED_LINES >> 1));
   if (first > file.lines.length) {
     throw new InputError(`${file.path} has only ${counted(file.lines.length, "line")}`);

@@ -107,7 +107,7 @@ of the recorded history; to get beyond it, the whole machine runs.`,
     run(session, { text }) {
       const named =
         text === "start" ? session.origin : text === "end" ? session.history.last : undefined;
-      const moment = named ?? parseCount(text, "moment");
+      const moment = named ?? parseCount(text.replace(/^@/, ""), "moment");
       return report(session, () => goTo(session, moment));
     },
   },

@@ -3,7 +3,8 @@
 import { InputError } from "../../text/diagnostic.js";
 import { quote } from "../../text/printable.js";
 import type { Address } from "../../host/inspect/symbols.js";
-import { parseAddress, parseCount, parseRange, type Scope } from "../../host/inspect/addresses.js";
+import { isOwnName, parseAddress, parseCount, parseRange } from "../../host/inspect/addresses.js";
+import type { Scope } from "../../host/inspect/addresses.js";
 import type { Breakpoint } from "../breakpoints.js";
 import { parseExpression } from "../../host/inspect/expression.js";
 import type { Session } from "../session.js";
@@ -16,12 +17,20 @@ import { parseCpu, type Arguments, type Command } from "./command.js";
 export const FILTERS = "[cpu N] [process ID] [if CONDITION]";
 const MOST_WATCHED = 2 ** 18;
 
+/** An address that only filters follow. It may be a label that is spelt as a filter is. */
+const LEADING_ADDRESS = new RegExp(
+  String.raw`^(?:(?:${WATCH_KINDS.join("|")})\s+)?(\w+)\S*(?=$|\s+(?:if\b|(?:cpu|thread|process)\s+\d))`,
+);
+
 /** Splits `WHAT [cpu N] [process ID] [if CONDITION]`. */
 function parseFilters(
   session: Session,
   text: string,
 ): { what: string; cpu?: number; process?: number; condition?: string } {
-  const [, head = text, condition] = /^(.*?)(?:^|\s)if\b(.*)$/.exec(text) ?? [];
+  const [start = "", name] = LEADING_ADDRESS.exec(text) ?? [];
+  const address = name && isOwnName(session.scope, name) ? start : "";
+  const rest = text.slice(address.length);
+  const [, head = rest, condition] = /^(.*?)(?:^|\s)if\b(.*)$/.exec(rest) ?? [];
   const filters: { cpu?: number; process?: number } = {};
   const what = head.replace(
     /(?:^|\s)(cpu|thread|process)\s+(\S+)/g,
@@ -34,7 +43,7 @@ function parseFilters(
       return "";
     },
   );
-  return { what: what.trim(), ...filters, condition };
+  return { what: (address + what).trim(), ...filters, condition };
 }
 
 function conditionOf(scope: Scope, text?: string): Breakpoint["condition"] {
@@ -66,8 +75,16 @@ const atEvent: TriggerParser = ({ target }, what) => {
   if (!isEvent(what)) {
     throw new InputError(`catch takes ${EVENTS.join(", ")}${what && `, not ${quote(what)}`}`);
   }
-  const [event, ...name] = what.split(/\s+/);
-  return { trigger: occurrenceOf(target, event, name.join(" ")) };
+  const [event, ...name] = what.replace(/^\$/, "").split(/\s+/);
+  return { trigger: occurrenceOf(target, event, name.join(" ").toLowerCase()) };
+};
+
+/** A program's label hides an event, as it does a register. */
+const atEventOrPlace: TriggerParser = (session, what) => {
+  if (!isEvent(what)) return atPlace(session, what);
+  if (!isOwnName(session.scope, what)) return atEvent(session, what);
+  session.notice(`This is the program's label ${what}; $${what} is the event.`);
+  return atPlace(session, what);
 };
 
 function atAccess(usual: WatchKind): TriggerParser {
@@ -82,7 +99,7 @@ function atAccess(usual: WatchKind): TriggerParser {
 }
 
 function isEvent(text: string): boolean {
-  return EVENTS.some((event) => event === text.split(/\s/, 1)[0]);
+  return EVENTS.some((event) => event === text.replace(/^\$/, "").split(/\s/, 1)[0]);
 }
 
 function parseBreakpoint(
@@ -99,7 +116,7 @@ function parseBreakpoint(
 /** Where `until` and `advance` are to stop. */
 export function parseDestination(session: Session, text: string): Breakpoint {
   if (text === "") throw new InputError(`an address is needed, or one of ${EVENTS.join(", ")}`);
-  return parseBreakpoint(session, text, isEvent(text) ? atEvent : atPlace);
+  return parseBreakpoint(session, text, atEventOrPlace);
 }
 
 function setting(parse: TriggerParser, temporary = false): Command["run"] {

@@ -3,6 +3,7 @@
 import { counted } from "../../text/wording.js";
 import type { MemoryCycle } from "../../emulator/observer.js";
 import { instructionAddress } from "../../host/inspect/running.js";
+import type { Address } from "../../host/inspect/symbols.js";
 import type { Ending } from "../../host/installation.js";
 import type { Hit } from "../breakpoints.js";
 import { styled } from "../io.js";
@@ -47,7 +48,7 @@ export async function report(
     const { reason, hits = [] } = await move();
     await session.io.breathe();
     if (log) showCycles(session, log);
-    showHits(session, hits);
+    await showHits(session, hits);
     const notice = NOTICES[reason];
     if (notice) session.notice(notice);
     const { ending } = session.history;
@@ -79,22 +80,33 @@ function showCycles(session: Session, log: LatestCycles): void {
   for (const cycle of cycles) showCycle(session, cycle);
 }
 
-function showHits(session: Session, hits: readonly Hit[]): void {
+async function showHits(session: Session, hits: readonly Hit[]): Promise<void> {
   const { target, machine } = session;
   for (const { breakpoint, text, cpu, cycle, landing } of hits) {
     const { number, trigger } = breakpoint;
     const title = number === undefined ? "Reached" : `${trigger.kind} ${number}:`;
     const undone = cycle && landing === machine.moment ? " (undone)" : "";
     session.say(styled("notice", title), ` ${text}${undone}`);
-    if (cycle) {
-      // Under the supervisor the cycle itself may have led to a fault, and so to absolute mode.
-      const mode = target.supervisor ? "master" : machine.processors[cpu ?? 0].modeName;
-      const address = target.describe(instructionAddress(mode, cycle));
-      session.say(`  by ${cpu === undefined ? "the GIOC" : `cpu ${cpu} at ${address}`}`);
+    if (cycle && cpu === undefined) session.say("  by the GIOC");
+    else if (cycle) {
+      session.say(`  by cpu ${cpu} at ${target.describe(await makerOf(session, cycle, landing))}`);
     }
     session.selected = cpu ?? session.selected;
   }
   session.breakpoints.delete(hits.map((hit) => hit.breakpoint).filter((one) => one.temporary));
+}
+
+/** The instruction that made a processor's cycle, which came just after `moment`. */
+async function makerOf(session: Session, cycle: MemoryCycle, moment: number): Promise<Address> {
+  const { target, history, machine } = session;
+  let address = instructionAddress("master", cycle);
+  if (target.supervisor) return address;
+  // A bare program goes in and out of absolute mode, and that very cycle may have changed it.
+  await history.excursion(async () => {
+    await history.seek(moment);
+    address = target.runningAddress(machine.processors[cycle.by as number]);
+  });
+  return address;
 }
 
 function showEnding(session: Session, { stop, failures }: Ending): void {

@@ -102,7 +102,8 @@ export function nextCycleOf(target: Target, cpu: Processor): string | undefined 
 function describeRequest(target: Target, request: MemoryRequest, wanted?: Address): string {
   const { kind, access, address } = request;
   const isTable = kind === "SDW" || kind.endsWith("PTW");
-  const name = target.nameOf(wanted && kind !== "vector" ? wanted : { word: address });
+  const word: Address = wanted && kind !== "vector" ? wanted : { word: address };
+  const name = target.nameOf(word) || (word.segment === undefined ? "" : formatAddress(word));
   const action = kind === "fetch" || kind === "command" ? kind : `${kind} ${ACCESSES[access]}`;
   const remark = name && ` (${isTable ? "for " : ""}${name})`;
   return `${action} at ${formatAddress({ word: address })}${remark}`;

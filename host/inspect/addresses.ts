@@ -90,8 +90,8 @@ export function splitRange(
 ): { from: string; to?: string; count?: number } {
   const [, counted, count] = /^(.+)\/(\d+)$/.exec(text) ?? [];
   if (counted) return { from: counted, count: parseCount(count, "count", 1) };
-  const [, file = ""] = /^(.+?):\d/.exec(text) ?? [];
-  const fileEnd = file && symbols.hasFile(file) ? file.length : 0;
+  const [start = "", file] = /^["']?(.+?)["']?:\d/.exec(text) ?? [];
+  const fileEnd = file && symbols.hasFile(file) ? start.length : 0;
   for (const { index } of text.matchAll(/(?<=[^|])-/g)) {
     if (index < fileEnd) continue;
     const [from, to] = [text.slice(0, index), text.slice(index + 1)];

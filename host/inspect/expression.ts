@@ -48,15 +48,26 @@ const LEVELS: readonly Record<string, Operator>[] = [
   { "+": (a, b) => toWord(a + b()), "-": (a, b) => toWord(a - b()) },
 ];
 
-const TOKEN = /\[[^\]]*\]|[\w.$]+(?:\|-?\d+\.?|:\d+)?|\|\||&&|[=!<>]=|\S/g;
+const TOKEN = /^(?:\[[^\]]*\]|[\w.$]+(?:\|-?\d+\.?|:\d+)?|\|\||&&|[=!<>]=|\S)/;
+/** A path may hold what would otherwise be operators, so it is one token if there is such a file. */
+const FILE_AND_LINE = /^([\w.~/][^\s:]*):\d+/;
 const MOST_TOKENS = 200;
 
 export function parseExpression(scope: Scope, text: string): Expression {
-  const tokens = [...(text.match(TOKEN) ?? [])];
-  if (tokens.length > MOST_TOKENS) throw new InputError("the expression is too long");
+  const tokens = tokensOf(scope, text);
   const expression = new Parser(scope, tokens).level(0);
   if (tokens.length > 0) throw new InputError(`unexpected ${quote(tokens[0])} in ${quote(text)}`);
   return checked(expression);
+}
+
+function tokensOf({ target }: Scope, text: string): string[] {
+  const tokens: string[] = [];
+  for (let rest = text.trim(); rest !== ""; rest = rest.slice(tokens.at(-1)!.length).trimStart()) {
+    const [place, file] = FILE_AND_LINE.exec(rest) ?? [];
+    tokens.push(place && target.symbols.hasFile(file) ? place : TOKEN.exec(rest)![0]);
+    if (tokens.length > MOST_TOKENS) throw new InputError("the expression is too long");
+  }
+  return tokens;
 }
 
 /** Reads a number now that its radix is known, so that a bad one is refused before anything runs. */
@@ -108,10 +119,12 @@ class Parser {
     }
     if (token === "*") return this.contents(parseLocator(this.scope, this.next()));
     if (/^\[.*\]$/.test(token)) {
-      return this.contents(parseLocator(this.scope, token.slice(1, -1).replaceAll(" ", "")));
+      return this.contents(
+        parseLocator(this.scope, token.slice(1, -1).replace(/^ +| +$| *([-+|]) */g, "$1")),
+      );
     }
     if (isNumber(token)) return { digits: token, value: () => parseNumber(token) };
-    if (!/^[\w.$]/.test(token)) throw new InputError(`unexpected ${quote(token)}`);
+    if (!/^[\w.$]|:\d+$/.test(token)) throw new InputError(`unexpected ${quote(token)}`);
     return this.named(token);
   }
 

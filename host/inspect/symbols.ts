@@ -1,7 +1,9 @@
 /** Addresses, and the labels and source lines that go with them. */
 
 import { InputError, suggestion } from "../../text/diagnostic.js";
-import type { ObjectSegment, Section } from "../../asm/formats/object.js";
+import { closestPaths } from "../../text/paths.js";
+import { fileName } from "../../text/wording.js";
+import type { ObjectSegment, Section, SourceFile } from "../../asm/formats/object.js";
 import { octal } from "../../emulator/word.js";
 
 /** A word of a segment or, with no segment, a physical address. */
@@ -111,40 +113,106 @@ export class SymbolTable {
     return [...new Set(names)];
   }
 
-  /** Whether any source file has this name, with as many of its folders as are given. */
-  hasFile(file: string): boolean {
-    return this.sections.some(({ object }) => object.files.some(({ path }) => isFile(path, file)));
+  /** Whether any source file could be the one that this path names. */
+  hasFile(path: string): boolean {
+    return this.filesNamed(path).length > 0;
   }
 
-  /** The address of `label`, `segment$label` or `file.alm:line`. Throws if there is none. */
+  /** The one source file that a path names, if any. */
+  fileNamed(path: string): SourceFile | undefined {
+    const [first, ...others] = this.filesNamed(path);
+    const rivals = others.filter((other) => !isSameFile(first, other));
+    if (rivals.length === 0) return first;
+    throw ambiguous(
+      path,
+      [first, ...rivals].map((file) => file.path),
+    );
+  }
+
+  /** The address of `label`, `segment$label` or `file.alm:line`. Throws unless there is just one. */
   lookup(text: string): Address {
-    const [, file, line] = /^(.+):(\d+)$/.exec(text) ?? [];
-    if (file) return this.lookupLine(file, Number(line));
+    const place = splitFileAndLine(text);
+    if (place) return this.lookupLine(place.path, place.line);
     const dollar = text.lastIndexOf("$");
     const name = text.slice(dollar + 1);
-    for (const placed of this.sections) {
-      if (dollar >= 0 && placed.name !== text.slice(0, dollar)) continue;
+    const found = this.sections.flatMap((placed) => {
+      if (dollar >= 0 && placed.name !== text.slice(0, dollar)) return [];
       const label = labelsOf(placed).find((candidate) => candidate.name === name);
-      if (label) return { ...placed.start, word: placed.start.word + label.value };
-    }
+      return label ? [{ placed, offset: label.value }] : [];
+    });
+    if (found.length > 0) return this.onlyPlace(text, dollar >= 0 ? found.slice(0, 1) : found);
     throw new InputError(`there is no label ${text}${suggestion(text, this.names())}`);
   }
 
-  /** A line that makes no word stands for the next one that does. */
-  private lookupLine(file: string, line: number): Address {
-    const candidates = this.sections.flatMap(({ object, section, start }) =>
-      section.lines
-        .filter((entry) => entry.line >= line && isFile(object.files[entry.file].path, file))
-        .map((entry) => ({ entry, address: { ...start, word: start.word + entry.offset } })),
+  private filesNamed(path: string): SourceFile[] {
+    const files = this.sections.flatMap((placed) =>
+      placed.object.files.map((file) => ({ placed, file, path: file.path })),
     );
-    const [first] = candidates.sort((a, b) => a.entry.line - b.entry.line);
-    if (!first) throw new InputError(`no word was assembled from ${file} at or after line ${line}`);
-    return first.address;
+    return foremost(closestPaths(path, files)).map(({ file }) => file);
+  }
+
+  /** A line that makes no word stands for the next one that does. */
+  private lookupLine(path: string, line: number): Address {
+    const file = this.fileNamed(path);
+    if (!file) throw new InputError(`there is no source file ${path}`);
+    const found = this.sections.flatMap((placed) => {
+      const isOurs = placed.object.files.map((other) => isSameFile(file, other));
+      return placed.section.lines
+        .filter((entry) => entry.line >= line && isOurs[entry.file])
+        .map((entry) => ({ placed, offset: entry.offset, line: entry.line }));
+    });
+    found.sort((a, b) => a.line - b.line);
+    if (found.length === 0) {
+      throw new InputError(`no word was assembled from ${path} at or after line ${line}`);
+    }
+    // Several objects may include the file.
+    const firsts = [...new Set(found.map(({ placed }) => placed.object))].map((object) =>
+      found.find(({ placed }) => placed.object === object)!,
+    );
+    return this.onlyPlace(`${path}:${line}`, firsts);
+  }
+
+  private onlyPlace(text: string, found: { placed: PlacedSection; offset: number }[]): Address {
+    const addresses = foremost(found).map(({ placed: { start }, offset }) => ({
+      ...start,
+      word: start.word + offset,
+    }));
+    if (new Set(addresses.map(formatAddress)).size === 1) return addresses[0];
+    throw ambiguous(
+      text,
+      addresses.map((address) => this.nameOf(address)),
+    );
   }
 }
 
-function isFile(path: string, file: string): boolean {
-  return `/${path.replaceAll("\\", "/")}`.endsWith(`/${file.replaceAll("\\", "/")}`);
+/** Of `file.alm:31`, where the path or the whole may be in quotes. */
+export function splitFileAndLine(text: string): { path: string; line: number } | undefined {
+  const [, , path, line] = /^(["']?)(.+?)\1?:(\d+)\1?$/.exec(text) ?? [];
+  return path ? { path, line: Number(line) } : undefined;
+}
+
+/** The user's own names hide those of the bundled programs, which hide the supervisor's. */
+function foremost<T extends { placed: PlacedSection }>(found: T[]): T[] {
+  const rank = ({ placed: { system, object } }: T): number =>
+    system ? 2 : Number(object.files[0].path.startsWith("programs/"));
+  const best = Math.min(...found.map(rank));
+  return found.filter((one) => rank(one) === best);
+}
+
+function ambiguous(text: string, choices: string[]): InputError {
+  const distinct = [...new Set(choices)];
+  const which =
+    distinct.length > 1 ? `it could be ${distinct.join(" or ")}` : "several have that name";
+  return new InputError(`${text} is ambiguous: ${which}`);
+}
+
+/** One include file may have been reached by two paths. */
+function isSameFile(a: SourceFile, b: SourceFile): boolean {
+  return (
+    fileName(a.path) === fileName(b.path) &&
+    a.lines.length === b.lines.length &&
+    a.lines.every((line, n) => line === b.lines[n])
+  );
 }
 
 /** The labels that a person wrote, and not those that macros made up. */
