@@ -1,4 +1,3 @@
-import { once } from "node:events";
 import { setImmediate as breathe } from "node:timers/promises";
 import type { ChalkInstance } from "chalk";
 import { printable } from "../text/printable.js";
@@ -6,6 +5,7 @@ import type { MonitorIo, Span, Style } from "../debugger/io.js";
 import type { Observer } from "../emulator/observer.js";
 import type { Installation } from "../host/installation.js";
 import { readBytes, readText, writeOutput } from "./files.js";
+import { drained } from "./leaving.js";
 import { coloursFor } from "./messages.js";
 import { openPictures, type PictureFlags, type Pictures } from "./pictures.js";
 
@@ -54,7 +54,7 @@ export class ProcessIo implements MonitorIo {
 
   async breathe(): Promise<void> {
     await this.trace?.drain();
-    if (this.stream.writableNeedDrain) await once(this.stream, "drain");
+    if (this.stream.writableNeedDrain) await drained(this.stream);
     if (performance.now() - this.breathedAt < BREATH) return;
     await breathe();
     this.breathedAt = performance.now();

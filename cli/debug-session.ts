@@ -8,19 +8,22 @@ import { isSavedMachine, restoreMachine } from "../host/saved-machine.js";
 import { Interrupted } from "../debugger/session.js";
 import { Installation } from "../host/installation.js";
 import { ProcessIo } from "./debug-io.js";
-import { pipedLines, STANDARD_INPUT, typedLines } from "./debug-input.js";
+import { Prompt } from "./debug-input.js";
 import { Exit } from "./exit.js";
 import { isFile, readBytes, readText } from "./files.js";
 import { readSetup } from "./inputs.js";
+import { catchingSignals, leave, leaving, onLeaving } from "./leaving.js";
 import { complain, tell } from "./messages.js";
 import type { MachineFlags } from "./options.js";
-import { openPictures, splitFlags, type PictureFlags } from "./pictures.js";
+import { openPictures, splitFlags, type PictureFlags, type Pictures } from "./pictures.js";
+import { pipedLines, STANDARD_INPUT } from "./piped-lines.js";
 import { readReplay, type ReplayFlags } from "./replay.js";
-import { dumpText, exitStatus, jsonReport } from "./report.js";
+import { exitStatus, printReport } from "./report.js";
+
+/** One `-x` or `-e`. */
+export type Order = { path: string } | { line: string };
 
 export interface DebugFlags extends MachineFlags, PictureFlags, ReplayFlags {
-  script?: string[];
-  eval?: string[];
   interactive?: boolean;
   echo?: boolean;
   console?: boolean;
@@ -30,10 +33,13 @@ export interface DebugFlags extends MachineFlags, PictureFlags, ReplayFlags {
 }
 
 /** Runs the monitor until its input ends, then reports on the machine as it stands. */
-export async function debugSession(files: string[], flags: DebugFlags): Promise<Exit> {
+export async function debugSession(
+  files: string[],
+  orders: readonly Order[],
+  flags: DebugFlags,
+): Promise<Exit> {
   const [installation, options] = await openMachine(files, flags);
-  const scripts = (flags.script ?? []).map((name) => ({ name, lines: readText(name).split("\n") }));
-  if (flags.eval) scripts.push({ name: "-e", lines: flags.eval });
+  const scripts = readScripts(orders);
   const dumpIn = (current: Installation): number[] =>
     (flags.dump ?? []).flatMap((text) => current.range(text));
   const pictureFlags = splitFlags(flags);
@@ -46,23 +52,61 @@ export async function debugSession(files: string[], flags: DebugFlags): Promise<
   const reader = new CommandReader(monitor, io);
   const cutShort = await reader.attend(async () => {
     await monitor.start(installation, options);
-    for (const { name, lines } of scripts) await monitor.executeAll(name, lines);
+    for (const { name, lines } of scripts) {
+      stopIfLeaving();
+      await monitor.executeAll(name, lines);
+    }
     if (scripts.length === 0 || flags.interactive) await reader.obeyStandardInput();
   });
   await io.finish();
-  if (cutShort === Exit.BadInput) return cutShort;
 
   const { status } = monitor;
   const outcome =
     cutShort === Exit.Interrupted ? { ...status, stop: "interrupted" as const } : status;
-  const timeline = await openPictures(monitor.installation, pictureFlags.timeline);
-  if (timeline) await reader.attend(() => monitor.replayFor(timeline.observer));
-  await timeline?.finish(outcome.failures);
-  const { machine } = monitor.installation;
-  const dump = dumpIn(monitor.installation);
-  if (flags.json) process.stdout.write(`${jsonReport(machine, outcome, monitor.printed, dump)}\n`);
-  else process.stdout.write(dumpText(machine, dump));
+  // An output that cannot be written must not take the others with it.
+  try {
+    const timeline = await openPictures(monitor.installation, pictureFlags.timeline);
+    if (timeline) await replayFor(timeline, monitor);
+    await timeline?.finish(outcome.failures);
+  } finally {
+    const report = {
+      json: flags.json,
+      console: monitor.printed,
+      dump: dumpIn(monitor.installation),
+    };
+    printReport(monitor.installation.machine, outcome, report);
+  }
   return cutShort ?? exitStatus(outcome);
+}
+
+function readScripts(orders: readonly Order[]): { name: string; lines: string[] }[] {
+  let evaluated = 0;
+  return orders.map((order) =>
+    "path" in order
+      ? { name: order.path, lines: readText(order.path).split("\n") }
+      : // An error names the third -e as line 3 of "-e".
+        { name: "-e", lines: [...Array<string>(evaluated++).fill(""), order.line] },
+  );
+}
+
+/** Lets the timeline hear the history, until it has heard enough. Only Ctrl-C cuts this short. */
+async function replayFor(timeline: Pictures, monitor: Monitor): Promise<void> {
+  const watch = setInterval(() => timeline.isComplete?.() && monitor.interrupt(), 20);
+  const interrupt = (): void => {
+    leave(Exit.Interrupted);
+    monitor.interrupt();
+  };
+  try {
+    await catchingSignals(() => monitor.replayFor(timeline.observer), interrupt);
+  } catch (error) {
+    if (!(error instanceof Interrupted)) throw error;
+  } finally {
+    clearInterval(watch);
+  }
+}
+
+function stopIfLeaving(): void {
+  if (leaving.aborted) throw new Interrupted();
 }
 
 async function openMachine(
@@ -76,7 +120,8 @@ async function openMachine(
   }
   // A pipe can be read only once, so it is never taken for a saved machine.
   const [path] = files;
-  const bytes = isFile(path) && statSync(path).isFile() ? readBytes(path) : undefined;
+  const bytes =
+    isFile(path) && statSync(path).isFile() ? readBytes(path, { replaceable: true }) : undefined;
   if (bytes && isSavedMachine(bytes)) {
     if (files.length > 1) throw new InputError(`${path}: a saved machine cannot be linked`);
     return [restoreMachine(bytes, path), { stay: true }];
@@ -93,6 +138,7 @@ async function openMachine(
 class CommandReader {
   private isAwaitingPipe = false;
   private signalled = false;
+  private prompt?: Prompt;
 
   constructor(
     private readonly monitor: Monitor,
@@ -106,19 +152,23 @@ class CommandReader {
       this.monitor.interrupt();
       if (this.isAwaitingPipe) process.stdin.destroy(new Interrupted());
     };
-    process.on("SIGINT", interrupt);
+    const cancel = onLeaving(() => {
+      interrupt();
+      this.prompt?.close();
+    });
     try {
-      await work();
+      await catchingSignals(work, () => (this.prompt ? this.prompt.interrupt() : interrupt()));
+      stopIfLeaving();
       return undefined;
     } catch (error) {
       return this.complain(error);
     } finally {
-      process.off("SIGINT", interrupt);
+      cancel();
     }
   }
 
   async obeyStandardInput(): Promise<void> {
-    if (this.monitor.isDone) return;
+    if (this.monitor.isDone || leaving.aborted) return;
     await (process.stdin.isTTY ? this.obeyTerminal() : this.obeyPipe());
   }
 
@@ -128,18 +178,20 @@ class CommandReader {
     let number = 0;
     let wasInterrupted = false;
     this.isAwaitingPipe = true;
-    for await (const line of pipedLines(process.stdin)) {
+    for await (const lines of pipedLines(process.stdin)) {
       this.isAwaitingPipe = false;
-      try {
-        await monitor.executeFrom(STANDARD_INPUT, ++number, line);
-        wasInterrupted &&= line.trim() === "";
-      } catch (error) {
-        if (!(error instanceof Interrupted)) throw error;
-        [wasInterrupted, this.signalled] = [true, false];
+      for (const line of lines) {
+        try {
+          await monitor.executeFrom(STANDARD_INPUT, ++number, line);
+          wasInterrupted &&= line.trim() === "";
+        } catch (error) {
+          if (!(error instanceof Interrupted)) throw error;
+          [wasInterrupted, this.signalled] = [true, false];
+        }
+        // No long command took it, so it was meant for the whole stream.
+        if (this.signalled) throw new Interrupted();
+        if (monitor.isDone || leaving.aborted) return;
       }
-      // No long command took it, so it was meant for the whole stream.
-      if (this.signalled) throw new Interrupted();
-      if (monitor.isDone) break;
       this.isAwaitingPipe = true;
     }
     this.isAwaitingPipe = false;
@@ -149,16 +201,16 @@ class CommandReader {
   private async obeyTerminal(): Promise<void> {
     const { monitor, io } = this;
     tell(io.colours.dim("Type help for the commands."));
-    const lines = typedLines({
+    this.prompt = new Prompt({
       output: io.stream.isTTY ? io.stream : process.stderr,
       prompt: () => io.colours.bold(monitor.prompt),
       completer: (line: string) => monitor.complete(line),
       interrupt: () => monitor.interrupt(),
     });
-    for await (const line of lines) {
+    for await (const line of this.prompt.lines()) {
       await monitor.execute(line, true).catch((error) => this.complain(error));
       io.endLine();
-      if (monitor.isDone) break;
+      if (monitor.isDone || leaving.aborted) break;
     }
   }
 

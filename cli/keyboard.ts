@@ -1,13 +1,18 @@
-import { createInterface, type Interface } from "node:readline";
 import { setTimeout as delay } from "node:timers/promises";
+import { InputError } from "../text/diagnostic.js";
+import { leaving } from "./leaving.js";
+import { pipedLines } from "./piped-lines.js";
+import { Terminal } from "./terminal.js";
 
-/** Standard input, a line at a time, with line editing on a terminal. It opens on first use. */
+/** The console's input, a line at a time, from a terminal or a pipe. It opens on first use. */
 export class Keyboard {
   readonly isTerminal = process.stdin.isTTY === true;
-  private readonly editing = this.isTerminal && process.stdout.isTTY;
-  private readonly lines: string[] = [];
-  private reader?: Interface;
-  private closed = false;
+  private lines: string[] = [];
+  private terminal?: Terminal;
+  private pipe?: AsyncGenerator<string[]>;
+  private isReadingPipe = false;
+  private refusal?: InputError;
+  private ended = false;
   private prompting = false;
   private notify = (): void => {};
 
@@ -15,14 +20,17 @@ export class Keyboard {
 
   /** The next line; null at the end of input, and undefined if none has come yet. */
   take(): string | null | undefined {
-    this.reader ??= this.open();
-    const line = this.lines.shift();
-    if (this.lines.length === 0 && !this.closed) this.reader.resume();
-    return line ?? (this.closed ? null : undefined);
+    if (this.lines.length > 0) return this.lines.shift();
+    if (this.refusal) throw this.refusal;
+    if (this.ended) return null;
+    if (this.isTerminal) this.terminal ??= this.openTerminal();
+    else if (!this.isReadingPipe) void this.readPipe();
+    return undefined;
   }
 
   /** Resolves when a line or Ctrl-C comes, or the time is up. */
   async wait(milliseconds: number): Promise<void> {
+    if (leaving.aborted) return;
     const cancel = new AbortController();
     this.notify = () => cancel.abort();
     await delay(Math.min(milliseconds, 2 ** 31 - 1), null, cancel).catch(() => null);
@@ -35,46 +43,51 @@ export class Keyboard {
 
   /** Lets the line editor take over the prompt that the guest has typed. */
   prompt(text: string): void {
-    if (!this.editing || this.prompting || this.closed) return;
-    this.reader ??= this.open();
+    if (!this.terminal?.isEditing || this.prompting) return;
     this.prompting = true;
-    this.reader.setPrompt(text);
-    this.reader.prompt(true);
+    this.terminal.prompt(text);
   }
 
   /** Clears a half-typed line out of the way of output. Returns whether there was a prompt. */
   withdrawPrompt(): boolean {
-    if (!this.prompting) return false;
     this.prompting = false;
-    this.reader?.setPrompt("");
-    process.stdout.cursorTo(0);
-    process.stdout.clearScreenDown();
-    return true;
+    return this.terminal?.withdrawPrompt() ?? false;
   }
 
   close(): void {
-    this.reader?.close();
-    if (this.reader) process.stdin.destroy();
+    this.terminal?.editor.close();
+    if (this.pipe) process.stdin.destroy();
   }
 
-  private open(): Interface {
-    const output = this.editing ? process.stdout : undefined;
-    const reader = createInterface({
-      input: process.stdin,
-      output,
-      prompt: "",
-      crlfDelay: Infinity,
-    });
-    const end = (): void => {
-      this.closed = true;
-      this.notify();
-    };
-    reader.on("line", (line) => {
+  private openTerminal(): Terminal {
+    const terminal = new Terminal(process.stdout);
+    terminal.editor.on("SIGINT", this.onInterrupt);
+    terminal.editor.on("line", (line) => {
       this.prompting = false;
-      this.lines.push(line.replace(/^\uFEFF/, ""));
-      if (!this.isTerminal) reader.pause();
+      this.lines.push(line);
       this.notify();
     });
-    return reader.on("SIGINT", this.onInterrupt).on("close", end).on("error", end);
+    terminal.editor.on("close", () => {
+      this.ended = true;
+      this.notify();
+    });
+    return terminal;
+  }
+
+  private async readPipe(): Promise<void> {
+    this.pipe ??= pipedLines(process.stdin);
+    this.isReadingPipe = true;
+    try {
+      while (this.lines.length === 0 && !this.ended) {
+        const next = await this.pipe.next();
+        if (next.done) this.ended = true;
+        else this.lines = next.value;
+      }
+    } catch (error) {
+      if (error instanceof InputError) this.refusal = error;
+      this.ended = true;
+    }
+    this.isReadingPipe = false;
+    this.notify();
   }
 }

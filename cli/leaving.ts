@@ -22,6 +22,11 @@ export function leave(status: Exit): void {
   departure.abort(status);
 }
 
+/** A reader that has seen enough, such as `head`, wants no last words. */
+export function hasLostReader(): boolean {
+  return leaving.reason === Exit.BrokenPipe;
+}
+
 /** Calls back when the command must stop, at once if it must already. Returns the way to cancel. */
 export function onLeaving(listener: () => void): () => void {
   if (leaving.aborted) listener();

@@ -6,11 +6,13 @@ import type { Stop } from "../emulator/scheduler.js";
 import type { Failure } from "../host/inspect/failures.js";
 import type { Driver, Ending, Installation } from "../host/installation.js";
 import { runLoop } from "../host/run.js";
+import { Exit } from "./exit.js";
 import { Keyboard } from "./keyboard.js";
+import { catchingSignals, leave, leaving, onLeaving } from "./leaving.js";
 import { tell } from "./messages.js";
 
 export interface Outcome {
-  /** "stopped" means that the monitor was left before the end. */
+  /** "stopped" means that the monitor was left, or an error came, before the end. */
   stop: Ending["stop"] | "limit" | "interrupted" | "stopped";
   failures: Failure[];
 }
@@ -38,7 +40,6 @@ export class Operator {
   /** The console's output, if it is being captured. */
   captured = "";
   private readonly keyboard = new Keyboard(() => this.interrupt());
-  private interrupted = false;
   /** What the guest has typed since its last newline. */
   private partialLine = "";
   /** The prompt that output from the background has pushed aside, to be shown again. */
@@ -53,12 +54,14 @@ export class Operator {
   ) {}
 
   async run(): Promise<Outcome> {
-    const interrupt = (): void => this.interrupt();
-    process.on("SIGINT", interrupt);
+    const cancel = onLeaving(() => this.keyboard.wake());
     try {
-      return await this.loop();
+      return await catchingSignals(
+        () => this.loop(),
+        () => this.interrupt(),
+      );
     } finally {
-      process.off("SIGINT", interrupt);
+      cancel();
       this.keyboard.close();
       if (this.partialLine !== "" && process.stdout.isTTY) this.show("\n");
     }
@@ -72,14 +75,11 @@ export class Operator {
       limits: { instructions: options.maxInstructions },
       slice: { instructions: SLICE, nanoseconds: options.realTime ? PACED_SLICE : undefined },
     });
-    for (let breathedAt = performance.now(); ;) {
-      if (this.interrupted) return { stop: "interrupted", failures: installation.failures() };
+    for (let breathedAt = performance.now(); !leaving.aborted;) {
       const next = loop.next();
       this.show(machine.takeOutput());
-      if (next.done) {
-        const end = next.value;
-        return "failures" in end ? end : { stop: "limit", failures: installation.failures() };
-      }
+      if (next.done && "failures" in next.value) return next.value;
+      if (next.done || leaving.aborted) break;
       const { stop, wantsInput, deadlock } = next.value;
       if (deadlock) tell(deadlock.message);
       if (wantsInput) await this.attendKeyboard(stop);
@@ -90,10 +90,11 @@ export class Operator {
         breathedAt = performance.now();
       }
     }
+    return { stop: leaving.aborted ? "interrupted" : "limit", failures: installation.failures() };
   }
 
   private interrupt(): void {
-    if (this.installation.foregroundJob === 0) this.interrupted = true;
+    if (this.installation.foregroundJob === 0) leave(Exit.Interrupted);
     else this.installation.machine.quit();
     this.keyboard.wake();
   }
@@ -137,6 +138,8 @@ export class Operator {
   private async keepPace(): Promise<void> {
     const ahead = this.epoch + this.installation.machine.time / 1e6 - performance.now();
     if (ahead > 1) await this.keyboard.wait(ahead);
+    // Time spent suspended is not to be made up in a rush.
+    else if (ahead < -1000) this.epoch -= ahead;
   }
 
   private show(output: string): void {

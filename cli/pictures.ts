@@ -9,9 +9,9 @@ import type { When } from "../pictures/window.js";
 import type { Observer } from "../emulator/observer.js";
 import type { Failure } from "../host/inspect/failures.js";
 import type { Driver, Installation } from "../host/installation.js";
-import { Exit } from "./exit.js";
 import { checkOutput, writeOutput } from "./files.js";
-import { complain, tell } from "./messages.js";
+import { hasLostReader, leaving } from "./leaving.js";
+import { tell } from "./messages.js";
 import type { OperatorOptions } from "./operator.js";
 
 export interface PictureFlags {
@@ -39,8 +39,6 @@ export interface Pictures {
   takeConsole?(): void;
   /** Writes the trace so far, and waits until its reader has taken it. */
   drain(): Promise<void>;
-  /** Writes the timeline so far, at once, unless it has been written. */
-  rescue?(): void;
   /** Ends the trace and writes the timeline, which tells of the failures. */
   finish(failures?: readonly Failure[]): Promise<void>;
 }
@@ -123,7 +121,6 @@ export async function openPictures(
   return {
     ...trace,
     observer: both(trace.observer, timeline.observer)!,
-    rescue: () => timeline.rescue?.(),
     async finish(failures) {
       await trace.finish();
       await timeline.finish(failures);
@@ -137,17 +134,8 @@ export function watched(
   driver: Driver,
   pictures: Pictures,
 ): Pick<OperatorOptions, "driver" | "drain"> {
-  machine.observer = pictures.observer;
-  // A reader that goes away ends the process, and the timeline should not go with it.
-  const rescue = (): void => {
-    try {
-      pictures.rescue?.();
-    } catch (error) {
-      complain(error as Error);
-      process.exitCode = Exit.BadInput;
-    }
-  };
-  for (const stream of [process.stdout, process.stderr]) stream.prependListener("error", rescue);
+  // A trace can lose its reader in the middle of a slice.
+  machine.observer = both(pictures.observer, { instruction: () => leaving.aborted });
   const advance: Driver["advance"] = (limits) => {
     const stop = driver.advance(limits);
     pictures.takeConsole?.();
@@ -234,22 +222,15 @@ async function openTimeline(
   const { timelinePage } = await import("../pictures/timeline/html.js");
   const limits = forChrome ? { ...LIMITS, cycles: CHROME_CYCLES } : LIMITS;
   const recorder = new Recorder(installation, { from, to }, limits);
-  let written = false;
-  const write = (failures?: readonly Failure[]): string[] => {
-    written = true;
-    const timeline = recorder.finish(failures);
-    writeOutput(path, (forChrome ? chromeTrace : timelinePage)(timeline));
-    return timeline.notes;
-  };
   return {
     observer: recorder,
     isComplete: () => recorder.isComplete,
     drain: () => Promise.resolve(),
-    rescue() {
-      if (!written) write();
-    },
     finish(failures) {
-      tell([`The timeline is in ${printable(path)}.`, ...write(failures)].join("\n"));
+      const timeline = recorder.finish(failures);
+      writeOutput(path, (forChrome ? chromeTrace : timelinePage)(timeline));
+      const lines = [`The timeline is in ${printable(path)}.`, ...timeline.notes];
+      if (!hasLostReader()) tell(lines.join("\n"));
       return Promise.resolve();
     },
   };

@@ -2,6 +2,7 @@ import { asciiJson, grouped, microseconds } from "../text/wording.js";
 import type { Machine } from "../emulator/machine.js";
 import { octal } from "../emulator/word.js";
 import { Exit } from "./exit.js";
+import { hasLostReader } from "./leaving.js";
 import { colours, tell } from "./messages.js";
 import type { Outcome } from "./operator.js";
 
@@ -16,13 +17,23 @@ function dumpOf(machine: Machine, addresses: readonly number[]): [string, string
   return addresses.map((address) => [octal(address, 6), octal(machine.read(address), 12)]);
 }
 
-export function dumpText(machine: Machine, addresses: readonly number[]): string {
+/** Prints what `--json` or `--dump` asked for. */
+export function printReport(
+  machine: Machine,
+  outcome: Outcome,
+  { json, console, dump }: { json?: boolean; console: string; dump: readonly number[] },
+): void {
+  const text = json ? `${jsonReport(machine, outcome, console, dump)}\n` : dumpText(machine, dump);
+  if (text !== "") process.stdout.write(text);
+}
+
+function dumpText(machine: Machine, addresses: readonly number[]): string {
   return dumpOf(machine, addresses)
     .map((row) => `${row.join(" ")}\n`)
     .join("");
 }
 
-export function jsonReport(
+function jsonReport(
   machine: Machine,
   { stop, failures }: Outcome,
   console: string,
@@ -48,7 +59,7 @@ export function tellOutcome(machine: Machine, { stop, failures }: Outcome): void
   for (const { message } of failures) tell(`${colours.red.bold("failed:")} ${message}`);
   if (stop === "limit")
     tell(`Stopped at the limit of ${grouped(machine.instructions)} instructions.`);
-  if (stop === "interrupted") tell("Interrupted.");
+  if (stop === "interrupted" && !hasLostReader()) tell("Interrupted.");
 }
 
 export function tellStatistics(machine: Machine, hostMilliseconds: number): void {

@@ -1,9 +1,10 @@
 import { Option, type Command } from "commander";
 import type { Driver, Installation } from "../host/installation.js";
+import { hasLostReader } from "./leaving.js";
 import { Operator, type Outcome } from "./operator.js";
 import { dumpOption, limitOption, withMachineOptions, type MachineFlags } from "./options.js";
 import { openPictures, watched, withPictureOptions, type PictureFlags } from "./pictures.js";
-import { dumpText, jsonReport, tellOutcome, tellStatistics } from "./report.js";
+import { printReport, tellOutcome, tellStatistics } from "./report.js";
 
 /** The flags that `run` and `boot` share. */
 export interface SessionFlags extends MachineFlags, PictureFlags {
@@ -43,13 +44,20 @@ export async function runSession(
     ...(pictures && watched(installation, driver, pictures)),
   });
   const start = performance.now();
-  const outcome = await operator.run();
-  const hostTime = performance.now() - start;
-  await pictures?.finish(outcome.failures);
-  if (flags.json) {
-    process.stdout.write(`${jsonReport(machine, outcome, operator.captured, dump)}\n`);
-  } else process.stdout.write(dumpText(machine, dump));
-  tellOutcome(machine, outcome);
-  if (!flags.json) tellStatistics(machine, hostTime);
-  return outcome;
+  let outcome: Outcome | undefined;
+  try {
+    outcome = await operator.run();
+    return outcome;
+  } finally {
+    const hostTime = performance.now() - start;
+    outcome ??= { stop: "stopped", failures: installation.failures() };
+    // An output that cannot be written must not take the others with it.
+    try {
+      await pictures?.finish(outcome.failures);
+    } finally {
+      printReport(machine, outcome, { json: flags.json, console: operator.captured, dump });
+      tellOutcome(machine, outcome);
+      if (!flags.json && !hasLostReader()) tellStatistics(machine, hostTime);
+    }
+  }
 }

@@ -1,11 +1,12 @@
 import { Command } from "commander";
-import type { DebugFlags } from "../debug-session.js";
-import { bareOption, dumpOption, limitOption, repeated } from "../options.js";
+import type { DebugFlags, Order } from "../debug-session.js";
+import { bareOption, dumpOption, limitOption } from "../options.js";
 import { withExamples, withMachineOptions } from "../options.js";
 import { withPictureOptions } from "../pictures.js";
 import { replayOption } from "../replay.js";
 
 export function debugCommand(): Command {
+  const orders: Order[] = [];
   const command = new Command("debug")
     .summary("step any processor, forwards and backwards, in the monitor")
     .description(
@@ -13,8 +14,8 @@ export function debugCommand(): Command {
         "from the terminal, a pipe, -x or -e; `help` lists them.",
     )
     .argument("<file...>", "what run takes, or a machine that the monitor has saved")
-    .option("-x, --script <file>", "obey the commands in a file, then leave", repeated)
-    .option("-e, --eval <command>", "obey a command, after any script, then leave", repeated)
+    .option("-x, --script <file>", "obey the commands in a file, then leave")
+    .option("-e, --eval <command>", "obey a command, then leave; -x and -e go in order")
     .option("-i, --interactive", "go on with standard input after -x and -e")
     .option("-v, --echo", "show each command that was not typed at the prompt")
     .option("--console", "boot to the operator's prompt, where `type` gives commands")
@@ -24,9 +25,11 @@ export function debugCommand(): Command {
     .addOption(limitOption())
     .addOption(dumpOption("report these words on leaving"))
     .option("--json", "print one JSON object on leaving; the monitor talks on standard error")
+    .on("option:script", (path: string) => orders.push({ path }))
+    .on("option:eval", (line: string) => orders.push({ line }))
     .action(async (files: string[], flags: DebugFlags) => {
       const { debugSession } = await import("../debug-session.js");
-      process.exitCode = await debugSession(files, flags);
+      process.exitCode = await debugSession(files, orders, flags);
     });
   return withExamples(
     withPictureOptions(withMachineOptions(command)),

@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { pipedLines } from "../../cli/debug-input.js";
+import { pipedLines } from "../../cli/piped-lines.js";
 import { ge645, MAIN, scratchFolder } from "../support.js";
 import { CONSOLE, open, RACE } from "./helpers.js";
 
@@ -70,6 +70,27 @@ describe("ge645 debug", () => {
     expect(debug([file, "--json"], "continue").stdout).toBe(first.stdout);
   });
 
+  it("obeys -e and -x in the order given, and can save over the machine it opened", () => {
+    const file = join(folder, "m.saved");
+    const script = write("second", "echo second\n");
+    const { stdout } = debug([
+      race,
+      "-e",
+      "echo first",
+      "-x",
+      script,
+      "-e",
+      `save ${file}`,
+      "-e",
+      "echo third",
+      "-x",
+      script,
+    ]);
+    expect(stdout).toMatch(/first\nsecond\n[^]*third\nsecond\n$/);
+    const again = debug([file], `step\nsave ${file}\nrestore ${file}\nassert moment > 0`);
+    expect([again.status, again.stderr]).toEqual([0, ""]);
+  });
+
   it("stops a long command at Ctrl-C, and obeys the next", async () => {
     const child = spawn(process.execPath, [MAIN, "debug", endless]);
     let output = "";
@@ -119,8 +140,8 @@ describe("ge645 debug", () => {
 describe("piped commands", () => {
   async function linesOf(...chunks) {
     const lines = [];
-    for await (const line of pipedLines(chunks.map((chunk) => Buffer.from(chunk))))
-      lines.push(line);
+    for await (const some of pipedLines(chunks.map((chunk) => Buffer.from(chunk))))
+      lines.push(...some);
     return lines;
   }
 
@@ -129,10 +150,13 @@ describe("piped commands", () => {
     ["a CRLF in two pieces", ["step\r", "\nx é\r\n"]],
     ["CR", ["step\rx é\r"]],
     ["a byte-order mark and a hard space", ["\ufeffstep\nx\u00a0é\n"]],
+    ["no last line end", ["step\nx é"]],
+    ["a Ctrl-Z at the end", ["step\r\nx é\r\n\x1a"]],
+    ["NULs at the end", ["step\nx é\n\0\0\0"]],
     ["Latin-1", [Buffer.from("step\nx é\n", "latin1")]],
     ["UTF-16", [Buffer.from("\ufeffstep\r\n", "utf16le"), Buffer.from("x é\r\n", "utf16le")]],
   ])("may come with %s", async (_, chunks) => {
-    expect(await linesOf(...chunks)).toEqual(["step", "x é", ""]);
+    expect(await linesOf(...chunks)).toEqual(["step", "x é"]);
   });
 
   it("deliver a thousand typed characters in order", async () => {

@@ -192,7 +192,7 @@ describe("ge645 run --trace", () => {
     expect(String(child.stdout.read(500))).toContain("stac latch");
     await sleep(300);
     child.stdout.destroy();
-    expect(await once(child, "close")).toEqual([0, null]);
+    expect(await once(child, "close")).toEqual([141, null]);
     expect(stderr).toBe("");
     // It got no further than the pipe had room for.
     const [, count] = /([\d,]+) instructions/.exec(readFileSync(timeline, "utf8"));

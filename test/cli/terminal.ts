@@ -1,0 +1,40 @@
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { onTestFinished } from "vitest";
+import { MAIN } from "../support.js";
+
+/** CI must have the tools, so there the tests fail for want of them. */
+export const NO_TERMINAL =
+  !process.env.CI &&
+  !/util-linux/.test(spawnSync("script", ["--version"], { encoding: "utf8" }).stdout ?? "");
+
+/** An interactive shell with job control, on a pseudo-terminal. `ge645` is a command in it. */
+export async function openShell(cwd, TERM = "xterm") {
+  const shell = "exec bash --norc --noprofile --noediting -i";
+  const env = { PATH: process.env.PATH, TERM, NODE: process.execPath, MAIN, HISTFILE: "" };
+  const child = spawn("script", ["-qfc", shell, "/dev/null"], { cwd, env });
+  const closed = once(child, "close");
+  /** Closes the terminal, as closing its window would. */
+  const hangUp = () => (child.kill("SIGKILL"), closed);
+  onTestFinished(hangUp);
+  let unread = "";
+  child.stdout.setEncoding("utf8").on("data", (text) => (unread += text));
+
+  /** Types, waits for the pattern, and returns all that was shown up to the end of it. */
+  async function type(keys, pattern) {
+    child.stdin.write(keys);
+    const signal = AbortSignal.timeout(30_000);
+    while (!pattern.test(unread)) {
+      await once(child.stdout, "data", { signal }).catch(() => {
+        throw new Error(`${pattern} never came after ${JSON.stringify(unread.slice(-500))}`);
+      });
+    }
+    const { index, 0: match } = pattern.exec(unread);
+    const shown = unread.slice(0, index + match.length);
+    unread = unread.slice(shown.length);
+    return shown;
+  }
+
+  await type(`alias ge645='"$NODE" "$MAIN"'; set -b; PS1='[$?]% '\n`, /\[0\]% /);
+  return { type, hangUp };
+}
