@@ -20,6 +20,9 @@ import { pipedLines, STANDARD_INPUT } from "./piped-lines.js";
 import { readReplay, type ReplayFlags } from "./replay.js";
 import { exitStatus, printReport } from "./report.js";
 
+/** How long a timeline may hold up a session that has been told to end, in milliseconds. */
+const TIME_TO_DRAW = 3000;
+
 /** One `-x` or `-e`. */
 export type Order = { path: string } | { line: string };
 
@@ -89,18 +92,27 @@ function readScripts(orders: readonly Order[]): { name: string; lines: string[] 
   );
 }
 
-/** Lets the timeline hear the history, until it has heard enough. Only Ctrl-C cuts this short. */
+/** Lets the timeline hear the history, which can take many times as long as the run did. */
 async function replayFor(timeline: Pictures, monitor: Monitor): Promise<void> {
-  const watch = setInterval(() => timeline.isComplete?.() && monitor.interrupt(), 20);
-  const interrupt = (): void => {
+  const cutShort = (): void => {
     leave(Exit.Interrupted);
+    timeline.cutShort?.();
+    tell("The timeline stops early: there was no time to draw the rest.");
     monitor.interrupt();
   };
+  let deadline: NodeJS.Timeout | undefined;
+  const cancel = onLeaving(() => {
+    // After a Ctrl-C the user is at hand, and can press it again.
+    if (leaving.reason !== Exit.Interrupted) deadline = setTimeout(cutShort, TIME_TO_DRAW);
+  });
+  const watch = setInterval(() => timeline.isComplete?.() && monitor.interrupt(), 20);
   try {
-    await catchingSignals(() => monitor.replayFor(timeline.observer), interrupt);
+    await catchingSignals(() => monitor.replayFor(timeline.observer), cutShort);
   } catch (error) {
     if (!(error instanceof Interrupted)) throw error;
   } finally {
+    cancel();
+    clearTimeout(deadline);
     clearInterval(watch);
   }
 }

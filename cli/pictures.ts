@@ -39,6 +39,8 @@ export interface Pictures {
   takeConsole?(): void;
   /** Writes the trace so far, and waits until its reader has taken it. */
   drain(): Promise<void>;
+  /** Draws no more of the timeline than it has heard so far. */
+  cutShort?(): void;
   /** Ends the trace and writes the timeline, which tells of the failures. */
   finish(failures?: readonly Failure[]): Promise<void>;
 }
@@ -225,6 +227,7 @@ async function openTimeline(
   return {
     observer: recorder,
     isComplete: () => recorder.isComplete,
+    cutShort: () => void recorder.finish(),
     drain: () => Promise.resolve(),
     finish(failures) {
       const timeline = recorder.finish(failures);

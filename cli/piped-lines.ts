@@ -24,7 +24,8 @@ export async function* pipedLines(input: AsyncIterable<Buffer>): AsyncGenerator<
     yield linesOf(held.subarray(0, end));
     held = held.subarray(end);
   }
-  yield linesOf(held);
+  // Alone, the padding after the last line would look like a binary file.
+  yield isAtStart ? linesOf(held) : linesOf(Buffer.concat([Buffer.from("\n"), held])).slice(1);
 }
 
 function linesOf(bytes: Buffer): string[] {

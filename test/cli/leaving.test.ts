@@ -75,6 +75,18 @@ it.runIf(LONG)("heeds SIGTERM while the trace's reader has stalled", async () =>
   expect(eventsIn(timeline)).toBeGreaterThan(0);
 });
 
+it.runIf(LONG)("cuts the timeline of a long history short at SIGTERM", async () => {
+  const timeline = newTimeline();
+  const commands = ["-e", "goto 400000000", "-e", "echo far", "-e", "continue"];
+  const child = start(["debug", spin, ...commands, "--timeline", timeline]);
+  const [said, exit] = [text(child.stderr), once(child, "close")];
+  for (let shown = ""; !shown.includes("far");) shown += await once(child.stdout, "data");
+  child.kill("SIGTERM");
+  expect(await exit).toEqual([143, null]);
+  expect(await said).toContain("The timeline stops early");
+  expect(eventsIn(timeline)).toBeGreaterThan(0);
+});
+
 const UNREAD = [
   ["run", "bank_unlocked"],
   ["boot"],

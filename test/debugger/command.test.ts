@@ -152,7 +152,7 @@ describe("piped commands", () => {
     ["a byte-order mark and a hard space", ["\ufeffstep\nx\u00a0é\n"]],
     ["no last line end", ["step\nx é"]],
     ["a Ctrl-Z at the end", ["step\r\nx é\r\n\x1a"]],
-    ["NULs at the end", ["step\nx é\n\0\0\0"]],
+    ["NULs at the end", ["step\nx é\n", Buffer.alloc(500)]],
     ["Latin-1", [Buffer.from("step\nx é\n", "latin1")]],
     ["UTF-16", [Buffer.from("\ufeffstep\r\n", "utf16le"), Buffer.from("x é\r\n", "utf16le")]],
   ])("may come with %s", async (_, chunks) => {
