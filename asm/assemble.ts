@@ -2,11 +2,13 @@
 
 import { Assembly } from "./assembly.js";
 import { buildObject } from "./build-object.js";
+import { checkBases } from "./checks/bases.js";
 import type { Diagnostic } from "../text/diagnostic.js";
 import { LimitError } from "./limits.js";
 import { Listing } from "./listing.js";
 import type { ObjectSegment } from "./formats/object.js";
 import { GIVE_UP } from "./reporter.js";
+import { SecondReadings } from "./second-readings.js";
 import type { Source } from "./source/reader.js";
 import { runPass } from "./statements.js";
 
@@ -33,8 +35,15 @@ export interface AssembleResult {
 
 /** Assembles one ALM source. Bad source gives diagnostics, never an exception. */
 export function assemble(source: Source, options: AssembleOptions = {}): AssembleResult {
-  const assembly = new Assembly(options);
-  const { reader, reporter, layout } = assembly;
+  const readings = new SecondReadings();
+  for (;;) {
+    const result = attempt(source, new Assembly(options, readings));
+    if (result.object || !readings.retry()) return result;
+  }
+}
+
+function attempt(source: Source, assembly: Assembly): AssembleResult {
+  const { reader, reporter, layout, options } = assembly;
   const refuse = (message: string): AssembleResult => ({
     diagnostics: [
       { severity: "error", message, path: source.path, line: 1, column: 1, source: "", chain: [] },
@@ -53,6 +62,7 @@ export function assemble(source: Source, options: AssembleOptions = {}): Assembl
     if (options.listing) assembly.listing = new Listing(assembly);
     assembly.beginPass();
     runPass(assembly);
+    if (reporter.errors === 0) checkBases(assembly);
   } catch (error) {
     if (error === GIVE_UP) return { diagnostics: reporter.diagnostics };
     if (!(error instanceof LimitError)) throw error;

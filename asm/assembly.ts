@@ -1,4 +1,5 @@
 import type { AssembleOptions } from "./assemble.js";
+import { JumpCheck } from "./checks/jumps.js";
 import { Layout, type Cell, type Counter } from "./layout.js";
 import { LIMITS, LimitError } from "./limits.js";
 import { Linkage } from "./linkage.js";
@@ -6,6 +7,7 @@ import type { Listing } from "./listing.js";
 import { TEXT_SECTION, type ObjectSegment, type SourcePosition } from "./formats/object.js";
 import { LiteralPool } from "./operands/literal.js";
 import { Reporter } from "./reporter.js";
+import type { SecondReadings } from "./second-readings.js";
 import type { SourceLocation } from "../text/diagnostic.js";
 import type { Macro, MacroContext } from "./source/macro.js";
 import { Reader } from "./source/reader.js";
@@ -24,11 +26,15 @@ class PassState {
   sharedBlock?: { place: SourceLocation; outer: Counter; outerPrevious?: Counter };
   inhibit = false;
   ended = false;
+  /** Whether the next statement follows a semicolon in a comment that a quote mark opened. */
+  inComment = false;
   /** Whether there has been an entry, call or save, whose words depend on the mode. */
   hasSequences = false;
   /** The end of the temporaries declared so far. */
   frameEnd = FRAME_HEADER;
   wordCount = 0;
+  /** The odd bases that instructions above have loaded with a segment number. */
+  readonly segmentBases = new Set<number>();
   readonly macros = new Map<string, Macro>();
   readonly header: Partial<Pick<ObjectSegment, "name" | "mode" | "rings" | "bare">> = {};
 
@@ -45,11 +51,12 @@ class PassState {
 export class Assembly {
   readonly reader = new Reader();
   readonly scanner = this.reader.scanner;
-  readonly reporter: Reporter = new Reporter(this.reader);
+  readonly reporter: Reporter;
   readonly symbols = new SymbolTable(this);
   readonly layout = new Layout();
   readonly literals = new LiteralPool(this);
   readonly linkage = new Linkage(this);
+  readonly jumps = new JumpCheck(this);
   /** The number of each include file that has been looked for, or why there is none. */
   readonly includes = new Map<string, number | string>();
   listing?: Listing;
@@ -62,7 +69,11 @@ export class Assembly {
   labelled = false;
   private statementPosition?: SourcePosition;
 
-  constructor(readonly options: AssembleOptions) {
+  constructor(
+    readonly options: AssembleOptions,
+    readonly readings: SecondReadings,
+  ) {
+    this.reporter = new Reporter(this.reader, readings);
     this.state = this.freshState();
   }
 
@@ -94,8 +105,9 @@ export class Assembly {
   }
 
   /** Past the labels, a statement's position is that of its operation. */
-  beginOperation(): void {
+  beginOperation(name: string, at: number): void {
     this.statementPosition = undefined;
+    this.reader.beginOperation(name, at);
   }
 
   /** Assembles a word of the current statement. */
@@ -105,7 +117,10 @@ export class Assembly {
     addresses: Pick<Cell, "upper" | "lower" | "throughLink"> = {},
   ): void {
     const { counter } = this;
-    if (!this.finalPass) return this.reserveWord(counter);
+    if (!this.finalPass) {
+      this.jumps.note({ statement: this.reader.statement });
+      return this.reserveWord(counter);
+    }
     const { upper, lower, throughLink } = addresses;
     const cell = { word, form, upper, lower, throughLink, position: this.position };
     if (counter.section === TEXT_SECTION) this.firstWord ??= counter.address;

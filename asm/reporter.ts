@@ -1,5 +1,12 @@
-import { suggestion, type Diagnostic, type SourceLocation } from "../text/diagnostic.js";
+import {
+  diagnosticAt,
+  suggestion,
+  type Diagnostic,
+  type SourceLocation,
+} from "../text/diagnostic.js";
+import type { SourcePosition } from "./formats/object.js";
 import { COST, LIMITS } from "./limits.js";
+import type { SecondReadings } from "./second-readings.js";
 import type { Reader } from "./source/reader.js";
 
 /** Thrown to give up on a statement whose error has been reported. One serves for all. */
@@ -17,18 +24,29 @@ export class Reporter {
   errors = 0;
   /** Whether the current statement follows a semicolon that was inside a comment. */
   afterComment = false;
+  /** The errors in first readings, which are not shown because the second will be tried. */
+  private excused = 0;
   private warnings = 0;
   private compared = 0;
   private readonly seen = new Set<string>();
 
-  constructor(private readonly reader: Reader) {}
+  constructor(
+    private readonly reader: Reader,
+    private readonly readings: SecondReadings,
+  ) {}
 
   /** `where` is an offset in the current line, or a place noted earlier. */
   error(message: string, where: number | SourceLocation = this.reader.statementStart): void {
     if (!this.listening) return;
+    const { onTrial } = this.reader;
+    if (onTrial && this.readings.fail(onTrial)) {
+      this.errors++;
+      this.excused++;
+      return;
+    }
     const trap = "a semicolon ends a comment, so what follows it is read as a statement: ";
     if (!this.add("error", this.afterComment ? trap + message : message, where)) return;
-    if (++this.errors < LIMITS.diagnostics) return;
+    if (++this.errors - this.excused < LIMITS.diagnostics) return;
     this.add("error", `stopping after ${LIMITS.diagnostics} errors`, where);
     throw GIVE_UP;
   }
@@ -36,6 +54,19 @@ export class Reporter {
   warning(message: string, where: number | SourceLocation = this.reader.statementStart): void {
     if (!this.listening || this.warnings === LIMITS.diagnostics) return;
     if (this.add("warning", message, where)) this.warnings++;
+  }
+
+  /** A warning about an earlier statement, which goes among the others in source order. */
+  warningAt(message: string, position: SourcePosition): void {
+    const warning = diagnosticAt(this.reader, position, message, "warning");
+    const key = `${warning.path}:${warning.line}:${warning.column} ${message}`;
+    if (this.warnings === LIMITS.diagnostics || this.seen.has(key)) return;
+    this.seen.add(key);
+    this.warnings++;
+    const next = this.diagnostics.findIndex(
+      ({ path, line }) => path === warning.path && line > warning.line,
+    );
+    this.diagnostics.splice(next < 0 ? Infinity : next, 0, warning);
   }
 
   /** Reports an error and gives up on the statement. */

@@ -13,6 +13,7 @@ import { whyMissing } from "./operations/later-machines.js";
 import { LOCATION_OPERATIONS } from "./operations/location.js";
 import { callMacro, MACRO_OPERATIONS } from "./operations/macros.js";
 import { NAMING_OPERATIONS } from "./operations/names.js";
+import { isProse } from "./prose.js";
 import { quote } from "../text/printable.js";
 import { ABANDON } from "./reporter.js";
 
@@ -56,6 +57,19 @@ export function runPass(assembly: Assembly): boolean {
 function statement(assembly: Assembly): boolean {
   const { scanner, reporter } = assembly;
   const isEmpty = scanner.atFieldEnd;
+  const { inComment } = assembly.state;
+  if (
+    inComment &&
+    !isEmpty &&
+    isProse(
+      assembly,
+      (name) => isOperation(assembly, name) || isOperation(assembly, name.toLowerCase()),
+    )
+  ) {
+    scanner.skipStatement();
+    assembly.state.inComment = reporter.afterComment = scanner.peek() === ";";
+    return false;
+  }
   const { errors } = reporter;
   assembly.beginStatement();
   assembly.listing?.catchUp();
@@ -67,8 +81,9 @@ function statement(assembly: Assembly): boolean {
   assembly.listing?.catchUp();
   if (reporter.errors > errors) {
     // What is left may be operand, not comment; but prose that failed once goes on being prose.
-    scanner.skipStatement();
-    reporter.afterComment &&= scanner.peek() === ";";
+    const { afterComment } = reporter;
+    skipRemark(assembly);
+    reporter.afterComment = assembly.state.inComment || (afterComment && scanner.peek() === ";");
   } else {
     // Prose can happen to assemble, as "; return to the caller" does.
     if (
@@ -84,15 +99,20 @@ function statement(assembly: Assembly): boolean {
 }
 
 /** Moves to the end of the statement, noting whether a semicolon cuts its comment short. */
-function skipRemark({ scanner, reporter }: Assembly): void {
+function skipRemark({ scanner, reporter, state }: Assembly): void {
   scanner.skipBlanks();
-  const { at } = scanner;
+  const { at, text } = scanner;
   scanner.skipStatement();
-  reporter.afterComment = scanner.at > at && scanner.peek() === ";";
+  const cut = scanner.peek() === ";";
+  reporter.afterComment = cut && scanner.at > at;
+  // The comment goes on past an empty statement, and past one that has words after it.
+  const goesOn =
+    state.inComment && (scanner.at > at || /;\s*$/.test(text.slice(Math.max(at - 8, 0), at)));
+  state.inComment = cut && (goesOn || text.slice(at, scanner.at).includes('"'));
 }
 
 function labelsAndOperation(assembly: Assembly): void {
-  const { scanner, reader, state } = assembly;
+  const { scanner, state } = assembly;
   for (;;) {
     const { at } = scanner;
     const name = scanner.name() || expected(assembly, "a label or an operation");
@@ -107,8 +127,7 @@ function labelsAndOperation(assembly: Assembly): void {
       if (scanner.atFieldEnd) return;
       continue;
     }
-    reader.statementStart = at;
-    assembly.beginOperation();
+    assembly.beginOperation(name, at);
     const macro = state.macros.get(name) ?? state.macros.get(name.toLowerCase());
     if (macro) return callMacro(assembly, macro);
     const operation = findOperation(name.toLowerCase());

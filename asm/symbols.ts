@@ -1,6 +1,7 @@
 import type { Assembly } from "./assembly.js";
 import { COST, LIMITS, LimitError } from "./limits.js";
 import type { SourcePosition } from "./formats/object.js";
+import { ForwardNames } from "./forward-names.js";
 import { quote } from "../text/printable.js";
 import { UNKNOWN, UNKNOWN_VALUE, type Value } from "./value.js";
 
@@ -19,6 +20,9 @@ const LONGEST_NAME = 31;
 /** The names that a program defines. */
 export class SymbolTable {
   readonly names = new Map<string, Name>();
+  readonly forward = new ForwardNames((name) => this.names.get(name)?.value);
+  /** The names that the first pass needed while they still waited for a later one. */
+  private readonly neededTooSoon = new Set<string>();
 
   constructor(private readonly assembly: Assembly) {}
 
@@ -32,6 +36,7 @@ export class SymbolTable {
     if (!known) {
       if (this.names.size === LIMITS.names) throw new LimitError("names", LIMITS.names);
       this.names.set(name, { kind, value, pass, position: this.assembly.position });
+      this.forward.defined(name);
     } else if (known.pass < pass || (kind === "variable" && known.kind === kind)) {
       // After an error the passes may well differ; with none, the words would be wrong unnoticed.
       if (kind === "label" && known.value.number !== value.number && reporter.errors === 0) {
@@ -45,7 +50,15 @@ export class SymbolTable {
     } else if (kind !== known.kind || !isRestatement(known, value, this.assembly.position)) {
       const { file, line } = known.position;
       const first = `${reader.files[file].path}:${line}`;
-      reporter.error(`${quote(name)} is defined twice; the first time is at ${first}`, at);
+      const twice = `${quote(name)} is defined twice; the first time is at ${first}`;
+      const samePlace = value.from === known.value.from && value.number === known.value.number;
+      const harmless =
+        kind === "label" &&
+        known.kind === kind &&
+        samePlace &&
+        line !== this.assembly.position.line;
+      if (harmless) reporter.warning(twice, at);
+      else reporter.error(twice, at);
     }
   }
 
@@ -57,21 +70,43 @@ export class SymbolTable {
       if (reporter.listening) reporter.error(`${quote(name)} is not defined${this.hint(name)}`, at);
       return UNKNOWN_VALUE;
     }
-    if (early && known.pass < pass) {
-      reporter.error(
-        `${quote(name)} must be defined before this statement, not at line ${known.position.line}: ` +
-          "the first pass needs its value",
-        at,
-      );
+    if (early && this.forward.isUnsettled(known.value)) this.neededTooSoon.add(name);
+    if (early && known.pass < pass) return this.tooLate(name, known, at);
+    if (early && pass > 1 && this.neededTooSoon.has(name)) {
+      const why =
+        "depends on a name that is defined further on, and the first pass needs its value";
+      reporter.error(`${quote(name)} ${why}`, at);
       return UNKNOWN_VALUE;
     }
     if (listing) (known.references ??= []).push(this.assembly.position);
     return known.value;
   }
 
+  /** The value of a name in the operand of `equ`, `bool` or `set`, in the second pass. */
+  lookupToEquate(name: string, at: number): Value {
+    const known = this.names.get(name);
+    if (known && !this.isDefinedAbove(name)) {
+      if (known.kind === "variable") return this.tooLate(name, known, at);
+      if (this.forward.isUnsettled(known.value)) {
+        const why = "its definition goes in a circle, or uses a name that is not defined";
+        this.assembly.reporter.error(`${quote(name)} has no value: ${why}`, at);
+      }
+    }
+    return this.lookup(name, at);
+  }
+
   /** Whether this pass has met the name's definition. */
   isDefinedAbove(name: string): boolean {
     return this.names.get(name)?.pass === this.assembly.pass;
+  }
+
+  private tooLate(name: string, { position }: Name, at: number): Value {
+    this.assembly.reporter.error(
+      `${quote(name)} must be defined before this statement, not at line ${position.line}: ` +
+        "the first pass needs its value",
+      at,
+    );
+    return UNKNOWN_VALUE;
   }
 
   private hint(name: string): string {

@@ -19,6 +19,10 @@ export interface Value {
   from?: Counter | External | typeof FRAME | typeof UNKNOWN;
   /** `from` is subtracted instead, as in `-*`. */
   negated?: boolean;
+  /** It is a pattern of bits, with no sign: a boolean operator made it, or the complement `-1-x`. */
+  mask?: boolean;
+  /** It was equated to one of the 6180's pointer registers, `pr0` to `pr7`. */
+  namesPointer?: boolean;
 }
 
 export const ZERO: Value = { number: 0 };

@@ -32,16 +32,16 @@ export function disassembleObject(object: ObjectSegment): string {
   const { sections } = object;
   const writer = new SourceWriter(sections.map(({ length }) => length));
   const words = sections.map((_, n) => sectionWords(object, n));
+  const [text, linkage] = sections;
+  const start = unlabelledStart(object);
+  if (start !== undefined) writer.name(TEXT_SECTION, start, "start0");
   for (const { name, section, offset, entry } of object.definitions) {
     writer.name(entry === undefined ? section : TEXT_SECTION, entry ?? offset, name);
   }
   for (const { name, section, value } of object.symbols) {
-    if (section !== undefined) writer.name(section, value, name);
-  }
-  const [text, linkage] = sections;
-  const hasEntry = object.definitions.some(({ entry }) => entry !== undefined);
-  if (!hasEntry && object.firstWord > (text.runs[0]?.offset ?? HALF)) {
-    writer.name(TEXT_SECTION, object.firstWord, "start0");
+    // Beside a made-up start0, these would start processors that the source did not.
+    const wouldStart = start !== undefined && /^start\d$/.test(name);
+    if (section !== undefined && !wouldStart) writer.name(section, value, name);
   }
   for (const each of words) writer.nameTargets(each);
 
@@ -61,6 +61,18 @@ export function disassembleObject(object: ObjectSegment): string {
     writer.line("sharedend");
   });
   return writer.finish();
+}
+
+/** Where the program starts on the bare machine, if nothing else in its disassembly would say so. */
+function unlabelledStart(object: ObjectSegment): number | undefined {
+  const { symbols, definitions, sections, mode, firstWord } = object;
+  if (symbols.some(({ name, section }) => name === "start0" && section === TEXT_SECTION)) {
+    return undefined;
+  }
+  const entry = definitions.find(({ entry }) => entry !== undefined)?.entry;
+  // A protected procedure's entries come back only as data.
+  if (entry !== undefined) return mode === "slave" ? undefined : entry;
+  return firstWord > (sections[TEXT_SECTION].runs[0]?.offset ?? HALF) ? firstWord : undefined;
 }
 
 function wordsOf(runs: Run[]): Map<number, Word> {

@@ -3,7 +3,7 @@
 import { fromHalves, HALF, lower, upper } from "../../emulator/word.js";
 import { diagnosticAt, InputError, type Diagnostic } from "../../text/diagnostic.js";
 import { linkText } from "../disassembler/disassemble.js";
-import { BASE_BIT } from "../encoding.js";
+import { BASE_BIT, instructionIn } from "../encoding.js";
 import type { CoreImage } from "./image.js";
 import {
   LINK_SECTION,
@@ -24,9 +24,47 @@ export interface BareImage extends CoreImage {
 const BARE_ORIGIN = 0o4000;
 const SECTION_ALIGNMENT = 64;
 
-/** The text section as it was assembled, links and all. */
+/**
+ * What `asm --oct` prints. A bare program is placed as it is for a run. Any other keeps its text as
+ * it was assembled, for reading, unless that would spoil a program that can run with no supervisor.
+ */
 export function textImage(object: ObjectSegment): CoreImage {
-  return { runs: object.sections[TEXT_SECTION].runs, starts: startOffsets(object) };
+  if (object.bare) return bareImage(object);
+  const [text, ...others] = object.sections;
+  const image = { runs: text.runs, starts: startOffsets(object) };
+  const used = mnemonicsIn(text);
+  const needsLinker = object.links.some(
+    (link) =>
+      linkAddress(
+        object,
+        link,
+        object.sections.map(() => 0),
+      ) === undefined,
+  );
+  if (needsLinker || object.linkagePointer !== undefined) return { ...image, textOnly: true };
+  // Unless an org moves it, the text lies over the fault vectors.
+  const needsVectors = !text.absolute && [...used].some((name) => /^(?:drl|mme|rtcd)/.test(name));
+  const needsMore =
+    others.some(isLoaded) || object.links.some((link) => link.references.length > 0);
+  if (!needsVectors && !needsMore) return image;
+  return used.has("dis") && !used.has("rtcd") ? bareImage(object) : { ...image, textOnly: true };
+}
+
+function mnemonicsIn(section: Section): Set<string> {
+  const words = wordsOf(section);
+  const used = new Set<string>();
+  for (const { offset, length, data } of section.lines) {
+    for (let i = 0; i < length && !data; i++) {
+      used.add(instructionIn(words.get(offset + i) ?? 0)?.mnemonic ?? "arg");
+    }
+  }
+  return used;
+}
+
+function wordsOf({ runs }: Section): Map<number, number> {
+  const words = new Map<number, number>();
+  for (const run of runs) run.words.forEach((word, i) => words.set(run.offset + i, word));
+  return words;
 }
 
 /**
@@ -89,8 +127,7 @@ function isLoaded({ kind, hasStatic, length }: Section): boolean {
 
 /** The section's words by offset, with the addresses in them moved. */
 function relocated(section: Section, sectionOffsets: number[]): Map<number, number> {
-  const words = new Map<number, number>();
-  for (const run of section.runs) run.words.forEach((word, i) => words.set(run.offset + i, word));
+  const words = wordsOf(section);
   const inText = section.relocations.map((relocation) => ({
     ...relocation,
     section: TEXT_SECTION,

@@ -13,7 +13,12 @@ export interface CoreImage {
   runs: Run[];
   /** One address for each processor; never empty. */
   starts: number[];
+  /** Its words are there to be read, and would not run as their source does. */
+  textOnly?: true;
 }
+
+/** Ends the start line of an image that is only text. To any other reader it is a comment. */
+const TEXT_ONLY = "# text section only: not a program";
 
 const PHYSICAL_ADDRESSES = 2 ** 24;
 const MOST_PROCESSORS = 7;
@@ -28,29 +33,39 @@ export function parseImage(text: string, path: string): CoreImage {
     if (error instanceof LimitError) throw new InputError(`${path}: ${error.message}`);
     throw error;
   }
-  const { runs, starts, diagnostics } = parser;
+  const { runs, starts, textOnly, diagnostics } = parser;
   if (diagnostics.length > 0) throw InputError.from(diagnostics);
   if (runs.length === 0)
     throw new InputError(`${path}: the core image is empty: it holds no words`);
-  if (starts.length > 0) return { runs, starts };
+  if (starts.length > 0) return { runs, starts, ...(textOnly && { textOnly }) };
   if (runs[0].offset < LIMITS.segmentWords) return { runs, starts: [runs[0].offset] };
   throw new InputError(
     `${path}: the core image has no start line, and its first word is out of a processor's reach`,
   );
 }
 
+/** Refuses to run an image that is only there to be read. */
+export function runnable(image: CoreImage): CoreImage {
+  if (!image.textOnly) return image;
+  throw new InputError(
+    "this image is only the text section of a program, and would not run as its source does; " +
+      "run the source or its object, or give the source a 'bare' statement",
+  );
+}
+
 /** One word to a line, so that each can be found by its address. */
-export function formatImage({ runs, starts }: CoreImage): string {
+export function formatImage({ runs, starts, textOnly }: CoreImage): string {
   const lines = runs.flatMap(({ offset, words }) =>
     words.map((word, i) => `${octal(offset + i, 6)} ${octal(word, 12)}\n`),
   );
-  return `${lines.join("")}start ${starts.map((start) => octal(start, 6)).join(" ")}\n`;
+  return `${lines.join("")}start ${starts.map((start) => octal(start, 6)).join(" ")}${textOnly ? ` ${TEXT_ONLY}` : ""}\n`;
 }
 
 class ImageParser {
   readonly runs: Run[] = [];
   readonly starts: number[] = [];
   readonly diagnostics: Diagnostic[] = [];
+  textOnly = false;
   private wordCount = 0;
   private place = { line: 0, source: "" };
 
@@ -69,6 +84,7 @@ class ImageParser {
   private startLine(first: RegExpExecArray, tokens: Iterable<RegExpExecArray>): void {
     if (this.starts.length > 0)
       return this.error("an image has one start line, with an address for each processor", first);
+    this.textOnly = this.place.source.trimEnd().endsWith(TEXT_ONLY);
     for (const token of tokens) {
       if (this.starts.length === MOST_PROCESSORS) {
         return this.error(`a machine has at most ${MOST_PROCESSORS} processors to start`, token);

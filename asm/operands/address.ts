@@ -1,10 +1,12 @@
 import { Kind } from "../../emulator/processor/modifiers.js";
-import { lower, upper } from "../../emulator/word.js";
+import { HALF_MASK, lower, upper } from "../../emulator/word.js";
 import type { Assembly } from "../assembly.js";
+import { checkFit } from "../checks/fit.js";
 import { isDirect, isSelfRelative, LP, OFFSET_LIMIT, SP } from "../encoding.js";
 import { LINK_SECTION, TEXT_SECTION, type Link } from "../formats/object.js";
 import { FRAME, resolve, sectionOf, type External, type Value } from "../value.js";
 import { dataExpression, expression } from "./expression.js";
+import { halfWord } from "./fields.js";
 import { literal } from "./literal.js";
 import { baseRegister, modifier } from "./registers.js";
 import { expect, expected, expectName, takeComma } from "./syntax.js";
@@ -65,12 +67,21 @@ function optionalModifier(assembly: Assembly): number {
 
 function literalOperand(assembly: Assembly): Address {
   const { at } = assembly.scanner;
-  const { words, half } = literal(assembly);
+  const { words, half, isNumber } = literal(assembly);
   const tag = optionalModifier(assembly);
   if (!isDirect(tag)) return addressOf(assembly, assembly.literals.add(words), tag);
   if (words.length > 1) assembly.reporter.error("du and dl need a literal of one word", at);
   const [first] = words;
-  return { offset: (half === "upper" ? upper : lower)(first.word), tag, section: first[half] };
+  const [kept, lost] = half === "upper" ? [upper, lower] : [lower, upper];
+  // The upper half of a small negative number is only its sign.
+  const sign = half === "lower" && kept(first.word) > HALF_MASK / 2 ? HALF_MASK : 0;
+  if (isNumber && words.length === 1 && lost(first.word) !== 0 && lost(first.word) !== sign) {
+    assembly.reporter.warning(
+      `this literal does not fit in 18 bits; with du or dl only its ${half} half is kept`,
+      at,
+    );
+  }
+  return { offset: kept(first.word), tag, section: first[half] };
 }
 
 function place(assembly: Assembly): Address | LinkTarget {
@@ -100,6 +111,8 @@ function place(assembly: Assembly): Address | LinkTarget {
       at,
     );
   }
+  // A distance backwards may be as long as the segment.
+  checkFit(assembly, isSelfRelative(tag) ? { ...value, mask: true } : value, 18, at);
   if (from?.kind === "external") return linkTo(from, value.number, tag);
   const section = sectionOf(value);
   if (section !== undefined && section > LINK_SECTION && section !== assembly.counter.section) {
@@ -156,7 +169,7 @@ function external(assembly: Assembly, target: Link["target"], symbol?: string): 
   const { scanner, symbols } = assembly;
   const { at } = scanner;
   let addend =
-    symbol === undefined || scanner.sees(/[+-]/y) ? resolve(dataExpression(assembly)) : 0;
+    symbol === undefined || scanner.sees(/[+-]/y) ? resolve(halfWord(assembly, dataExpression)) : 0;
   if (symbol !== undefined && "section" in target) {
     // This object's own names need no search at link time.
     addend += resolve(symbols.lookup(symbol, at - symbol.length - 1));

@@ -2,7 +2,7 @@ import type { Assembly } from "../assembly.js";
 import { COST } from "../limits.js";
 import { quote } from "../../text/printable.js";
 import { checkOctal } from "./expression.js";
-import { expected } from "./syntax.js";
+import { atBlankInOperand, expected } from "./syntax.js";
 
 export interface Constant {
   words: number[];
@@ -22,6 +22,10 @@ export function decimalConstant(assembly: Assembly): Constant {
   const { at } = scanner;
   const token = scanner.match(DECIMAL_TOKEN) || expected(assembly, "a decimal constant");
   assembly.reader.charge(COST.constant);
+  if (/^[+-]$/.test(token) && !atBlankInOperand(scanner)) {
+    reporter.warning("a number is missing after this sign, and counts as 0", at);
+    return { words: [0], floating: false };
+  }
   const bad = (why: string): never => reporter.fail(`${quote(token)} ${why}`, at);
   if (token.length > MOST_DIGITS) bad(`is longer than ${MOST_DIGITS} characters`);
   const parts = DECIMAL.exec(token.toLowerCase());

@@ -1,10 +1,10 @@
-import { and, not, or, signed, toWord, WORD, xor } from "../../emulator/word.js";
+import { and, not, octal, or, signed, toWord, WORD, xor } from "../../emulator/word.js";
 import type { Assembly } from "../assembly.js";
 import { COST, LIMITS, LimitError } from "../limits.js";
 import { quote } from "../../text/printable.js";
 import { isDigit } from "../source/scanner.js";
 import { locationOf, UNKNOWN, UNKNOWN_VALUE, ZERO, type Value } from "../value.js";
-import { expect, expected } from "./syntax.js";
+import { atBlankInOperand, expect, expected } from "./syntax.js";
 
 export interface ExpressionRules {
   /** Octal numbers and bitwise operators. */
@@ -15,6 +15,9 @@ export interface ExpressionRules {
   untilSlash?: boolean;
   /** It may subtract an address from nothing, as `-*` does. */
   negatable?: boolean;
+  /** These stand in for the symbol table and for `*`. */
+  lookup?: (name: string, at: number) => Value;
+  here?: Value;
 }
 
 export const EARLY: ExpressionRules = { early: true };
@@ -27,6 +30,7 @@ export function expression(assembly: Assembly, rules: ExpressionRules = {}): Val
   if (scanner.atFieldEnd || ",)".includes(scanner.peek())) return ZERO;
   const value = new Evaluator(assembly, rules).sum(0);
   if (!value.negated || rules.negatable) return value;
+  if (!isAddress(value)) return { number: value.number };
   reporter.error("an address can be subtracted only from another in the same section", at);
   return UNKNOWN_VALUE;
 }
@@ -59,14 +63,14 @@ export function numberIn(
   return least;
 }
 
-/** Reports the 8 or 9 among digits that start at `at`, if there is one. */
+/** Fails at the 8 or 9 among digits that start at `at`, if there is one. */
 export function checkOctal({ reporter }: Assembly, digits: string, at: number): void {
   const bad = digits.search(/[89]/);
-  if (bad < 0) return;
-  reporter.fail(
-    `${quote(digits)} is read as octal here, and ${digits[bad]} is not an octal digit`,
-    at + bad,
-  );
+  if (bad >= 0) reporter.fail(notOctal(digits, bad), at + bad);
+}
+
+function notOctal(digits: string, bad: number): string {
+  return `${quote(digits)} is read as octal here, and ${digits[bad]} is not an octal digit`;
 }
 
 class Evaluator {
@@ -93,24 +97,28 @@ class Evaluator {
       const divides = next === "/" && (depth > 0 || !this.rules.untilSlash);
       if (!(next === "*" || divides || (next === "^" && this.rules.boolean))) return value;
       const at = scanner.at++;
-      value = this.apply(next, value, this.term(depth), at);
+      // ALM left a number as it was when its divisor was missing.
+      if (divides && !this.rules.boolean && this.isMissing()) {
+        this.assembly.reporter.warning("this '/' has no divisor, and is ignored", at);
+      } else value = this.apply(next, value, this.term(depth), at);
     }
   }
 
   private term(depth: number): Value {
-    const { scanner, symbols, counter, reader } = this.assembly;
+    const { scanner, symbols, counter, reader, reporter } = this.assembly;
     reader.charge(COST.term);
     const { at } = scanner;
     const next = scanner.peek();
     if (isDigit(next)) return this.number();
     const name = scanner.name();
-    if (name !== "") return symbols.lookup(name, at, this.rules.early);
+    if (name !== "")
+      return this.rules.lookup?.(name, at) ?? symbols.lookup(name, at, this.rules.early);
     if (depth >= LIMITS.parentheses) throw new LimitError("nested parentheses", LIMITS.parentheses);
     // Programs write `**` for an address that they fill in as they run.
     if (scanner.match(/\*\*(?![\w.(*])/y)) return ZERO;
-    if (scanner.take("*")) return locationOf(counter);
+    if (scanner.take("*")) return this.rules.here ?? locationOf(counter);
     if (scanner.take("(")) {
-      const value = scanner.peek() === ")" ? ZERO : this.sum(depth + 1);
+      const value = scanner.peek() === ")" || scanner.atFieldEnd ? ZERO : this.sum(depth + 1);
       expect(this.assembly, ")");
       return value;
     }
@@ -122,7 +130,15 @@ class Evaluator {
     }
     // A macro's argument may be empty, as in `0+&1,x2`.
     if (reader.frame.macro && scanner.sees(/$|[,);]|\t|\s*"/y)) return ZERO;
-    return expected(this.assembly, "a number or a name");
+    if (!this.isMissing() && next !== "/") expected(this.assembly, "a number or a name");
+    reporter.warning("a term is missing here, and counts as 0", at);
+    return ZERO;
+  }
+
+  /** Whether the expression ends where a term should be. */
+  private isMissing(): boolean {
+    const { scanner } = this.assembly;
+    return scanner.atFieldEnd ? !atBlankInOperand(scanner) : ",)".includes(scanner.peek());
   }
 
   private number(): Value {
@@ -136,16 +152,23 @@ class Evaluator {
         at,
       );
     }
-    if (this.rules.boolean) checkOctal(this.assembly, digits, at);
-    const number = parseInt(digits, this.rules.boolean ? 8 : 10);
+    const radix = this.rules.boolean ? 8 : 10;
+    let number = 0;
+    for (const digit of digits) number = number * radix + Number(digit);
     if (number >= WORD) reporter.fail(`${quote(digits)} does not fit in 36 bits`, at);
+    const bad = this.rules.boolean ? digits.search(/[89]/) : -1;
+    if (bad >= 0) {
+      reporter.warning(`${notOctal(digits, bad)}; it is taken as octal ${octal(number)}`, at + bad);
+    }
     return { number: signed(number) };
   }
 
   private apply(operator: string, a: Value, b: Value, at: number): Value {
     if (a.from === UNKNOWN || b.from === UNKNOWN) return UNKNOWN_VALUE;
     if (!this.rules.boolean && (operator === "+" || operator === "-")) {
-      return this.add(a, operator === "+" ? b : negate(b), at);
+      const sum = this.add(a, operator === "+" ? b : negate(b), at);
+      const complements = operator === "-" && (a.number === -1 || b.number === 1) && !sum.from;
+      return complements ? { ...sum, mask: true } : sum;
     }
     if (isAddress(a) || isAddress(b)) {
       return this.error(
@@ -154,7 +177,7 @@ class Evaluator {
       );
     }
     if (this.rules.boolean)
-      return { number: signed(bitwise(operator, toWord(a.number), toWord(b.number))) };
+      return { number: signed(bitwise(operator, toWord(a.number), toWord(b.number))), mask: true };
     if (operator === "*") {
       return { number: Number(BigInt.asIntN(36, BigInt(a.number) * BigInt(b.number))) };
     }

@@ -1,16 +1,28 @@
 import { Tag } from "../../emulator/processor/modifiers.js";
 import { fromHalves, HALF, toWord } from "../../emulator/word.js";
 import type { Assembly } from "../assembly.js";
+import { checkFit } from "../checks/fit.js";
 import type { Cell } from "../layout.js";
 import { LIMITS } from "../limits.js";
 import { resolve, sectionOf, ZERO, type Value } from "../value.js";
 import { ASCII, BCD, encode, type CharacterSet } from "./characters.js";
-import { dataExpression, numberIn } from "./expression.js";
+import { numberIn, type ExpressionRules } from "./expression.js";
 import { baseRegister, modifier } from "./registers.js";
-import { expect, takeComma } from "./syntax.js";
+import { expect, takeComma, takeSeparator } from "./syntax.js";
 
 /** A word of data, and the sections that its halves point into. */
 export type DataWord = Pick<Cell, "word" | "upper" | "lower">;
+
+/** Reads the value of one field. A statement's may be a literal, but a literal's may not. */
+type FieldReader = (assembly: Assembly, rules?: ExpressionRules) => Value;
+
+/** Reads a value that is to fill half a word. */
+export function halfWord(assembly: Assembly, read: FieldReader): Value {
+  const { at } = assembly.scanner;
+  const value = read(assembly);
+  checkFit(assembly, value, 18, at);
+  return value;
+}
 
 export function halves(upper: Value, lower: Value): DataWord {
   const word = fromHalves(resolve(upper), resolve(lower));
@@ -18,10 +30,14 @@ export function halves(upper: Value, lower: Value): DataWord {
 }
 
 /** Reads the operands of `its` or `itb`. */
-export function pointerPair(assembly: Assembly, kind: "its" | "itb"): DataWord[] {
+export function pointerPair(
+  assembly: Assembly,
+  kind: "its" | "itb",
+  read: FieldReader,
+): DataWord[] {
   const first =
-    kind === "its" ? dataExpression(assembly) : { number: (baseRegister(assembly) * HALF) / 8 };
-  const offset = takeComma(assembly) ? dataExpression(assembly) : ZERO;
+    kind === "its" ? halfWord(assembly, read) : { number: (baseRegister(assembly) * HALF) / 8 };
+  const offset = takeComma(assembly) ? halfWord(assembly, read) : ZERO;
   const tag = takeComma(assembly) ? modifier(assembly) : 0;
   return [
     halves(first, { number: kind === "its" ? Tag.its : Tag.itb }),
@@ -33,7 +49,11 @@ export function pointerPair(assembly: Assembly, kind: "its" | "itb"): DataWord[]
 const ANOTHER_FIELD = /,[^,\s;"/]*\//y;
 
 /** Reads the fields of a `vfd` statement or a `=v` literal. */
-export function variableFields(assembly: Assembly, inLiteral: boolean): DataWord[] {
+export function variableFields(
+  assembly: Assembly,
+  read: FieldReader,
+  inLiteral = false,
+): DataWord[] {
   const { scanner } = assembly;
   const packer = new Packer();
   do {
@@ -42,8 +62,8 @@ export function variableFields(assembly: Assembly, inLiteral: boolean): DataWord
     expect(assembly, "/");
     if (kind === "a" || kind === "h")
       characterField(assembly, packer, width, kind === "a" ? ASCII : BCD);
-    else numberField(assembly, packer, width, kind === "o");
-  } while ((!inLiteral || scanner.sees(ANOTHER_FIELD)) && takeComma(assembly));
+    else numberField(assembly, packer, width, () => read(assembly, { boolean: kind === "o" }));
+  } while ((!inLiteral || scanner.sees(ANOTHER_FIELD)) && takeSeparator(assembly));
   return packer.words;
 }
 
@@ -62,11 +82,13 @@ function fieldHeading(assembly: Assembly, most: number): { kind: string; width: 
   return { kind: hasKind ? name[0].toLowerCase() : "", width };
 }
 
-function numberField(assembly: Assembly, packer: Packer, width: number, boolean: boolean): void {
+function numberField(assembly: Assembly, packer: Packer, width: number, read: () => Value): void {
   const { at } = assembly.scanner;
-  const value = dataExpression(assembly, { boolean });
+  const value = read();
   packer.add(toWord(resolve(value)), width);
   const section = sectionOf(value);
+  if (section === undefined || width >= 18 || assembly.layout.absolute)
+    checkFit(assembly, value, width, at);
   if (section === undefined) return;
   if (width >= 18 && packer.length % 18 === 0) {
     packer.words[packer.words.length - 1][packer.length % 36 === 0 ? "lower" : "upper"] = section;
@@ -92,6 +114,13 @@ function characterField(
     if (scanner.at >= full ? scanner.atFieldEnd : scanner.at > at && scanner.peek() === ";") break;
   }
   const codes = encode(assembly, set, scanner.text.slice(at, scanner.at), at);
+  const spare = codes.length * set.bits - width;
+  if (codes.some((code, i) => code >= 2 ** Math.max((i + 1) * set.bits - spare, 0))) {
+    assembly.reporter.warning(
+      `these characters do not fit in ${width} bits; only their last ${width} bits are kept`,
+      at,
+    );
+  }
   packer.add(0, Math.max(width - codes.length * set.bits, 0));
   codes.forEach((code, i) => {
     const room = width - (codes.length - 1 - i) * set.bits;

@@ -2,13 +2,16 @@ import type { Assembly } from "../assembly.js";
 import { locationOf, UNKNOWN_VALUE, type Value } from "../value.js";
 import { ASCII, BCD, encode, pack } from "./characters.js";
 import { decimalConstant, octalConstant } from "./constant.js";
+import { dataExpression, type ExpressionRules } from "./expression.js";
 import { pointerPair, variableFields, type DataWord } from "./fields.js";
-import { expect } from "./syntax.js";
+import { atOperandEnd, expect } from "./syntax.js";
 
 export interface Literal {
   words: DataWord[];
   /** The half that stands for it with `du` or `dl`. */
   half: "upper" | "lower";
+  /** It is one number, and not fields or characters, of which half may be all that is wanted. */
+  isNumber?: boolean;
 }
 
 const MOST_CHARACTERS = 32;
@@ -18,18 +21,24 @@ export function literal(assembly: Assembly): Literal {
   const { scanner } = assembly;
   const pointer = scanner.match(/it[sbp]\(/iy).toLowerCase();
   if (pointer !== "") {
-    const words = pointerPair(assembly, pointer === "its(" ? "its" : "itb");
+    const words = pointerPair(assembly, pointer === "its(" ? "its" : "itb", dataExpression);
     expect(assembly, ")");
     return { words, half: "upper" };
   }
   if (scanner.match(/v/iy)) {
-    const words = variableFields(assembly, true);
+    const words = variableFields(assembly, dataExpression, true);
     return { words: words.length > 0 ? words : [{ word: 0 }], half: "lower" };
   }
-  if (scanner.match(/o/iy)) return plain(octalConstant(assembly), "lower");
+  if (scanner.match(/o/iy)) return { ...plain(octalConstant(assembly), "lower"), isNumber: true };
   if (scanner.sees(/\d*[ah]/iy)) return plain(characters(assembly), "upper");
   const { words, floating } = decimalConstant(assembly);
-  return plain(words, floating ? "upper" : "lower");
+  return { ...plain(words, floating ? "upper" : "lower"), isNumber: true };
+}
+
+/** A field of a data statement: an expression, or a literal, which stands for its own address. */
+export function dataOperand(assembly: Assembly, rules?: ExpressionRules): Value {
+  if (!assembly.scanner.take("=")) return dataExpression(assembly, rules);
+  return assembly.literals.add(literal(assembly).words);
 }
 
 function plain(words: number[], half: Literal["half"]): Literal {
@@ -50,7 +59,7 @@ function characters(assembly: Assembly): number[] {
   // Editors drop the blanks at the end of a line.
   const codes = encode(assembly, set, text.padEnd(count), scanner.at);
   scanner.at += text.length;
-  if (!scanner.atFieldEnd && !",)".includes(scanner.peek())) {
+  if (!atOperandEnd(scanner) && !",)".includes(scanner.peek())) {
     const advice = `for another number give a count, as in =2${letter}ok`;
     reporter.fail(
       `this literal takes exactly ${count} characters, commas and blanks included; ${advice}`,

@@ -7,10 +7,11 @@ import {
   Tag,
 } from "../../emulator/processor/modifiers.js";
 import type { Assembly } from "../assembly.js";
+import { notAPointer } from "../checks/bases.js";
 import { quote } from "../../text/printable.js";
 import { UNKNOWN } from "../value.js";
 import { checkOctal, numberIn } from "./expression.js";
-import { expected } from "./syntax.js";
+import { atOperandEnd, expected } from "./syntax.js";
 
 const WORD = /[\w.]+/y;
 
@@ -36,7 +37,17 @@ export function registerNumber(name: string): number | undefined {
 
 /** Reads a base: its name, its number, or a name equated to that. */
 export function baseRegister(assembly: Assembly): number {
-  return register(assembly, "a base", (name) => BASES.get(name), BASE_NAMES);
+  const { scanner, symbols, state, reporter } = assembly;
+  const { at } = scanner;
+  const base = register(assembly, "a base", (name) => BASES.get(name), BASE_NAMES);
+  if (base % 2 === 0) return base;
+  // Code for the 645 gives an odd base a name of its own, or has loaded it with a segment number.
+  const word = scanner.text.slice(at, scanner.at);
+  const asPointer = /^\d/.test(word)
+    ? !state.segmentBases.has(base)
+    : /^pr\d$/i.test(word) || symbols.names.get(word)?.value.namesPointer;
+  if (asPointer) reporter.warning(notAPointer(base), at);
+  return base;
 }
 
 /** Reads the first operand of an instruction such as `eax 2,5,ic`. */
@@ -54,7 +65,7 @@ export function modifier(assembly: Assembly): number {
     return parseInt(digits, 8);
   }
   const indirectFirst = scanner.take("*");
-  if (scanner.atFieldEnd || ",()".includes(scanner.peek())) {
+  if ((atOperandEnd(scanner) && scanner.peek() !== "*") || ",()".includes(scanner.peek())) {
     if (!scanner.sees(/\([^()]*\)/y) || indirectFirst) return indirectFirst ? Kind.RI : 0;
   }
   const named = (name: string): number | undefined => {

@@ -87,13 +87,33 @@ function inText(offset: number, tag = 0): Address {
   return { offset, tag, section: TEXT_SECTION };
 }
 
+/** A target, where a comma and a parenthesis come after it. */
+const BEFORE_COMMA = /(?:[^\s;"(,]|\([^\s;()]{0,80}\)|,(?!\()){1,200}(?=,\()/y;
+
+/** In `call a,(b)`, b is an index register's number if it can be, and otherwise the argument list. */
 function callTarget(assembly: Assembly): Address {
-  if (assembly.scanner.atFieldEnd) expected(assembly, "the procedure to call");
-  return address(assembly);
+  const { scanner, reader, readings } = assembly;
+  if (scanner.atFieldEnd) expected(assembly, "the procedure to call");
+  if (!scanner.sees(BEFORE_COMMA)) return address(assembly);
+  const place = reader.placeKey(BEFORE_COMMA.lastIndex);
+  if (readings.has(place)) {
+    const text = scanner.match(BEFORE_COMMA);
+    return scanner.visit(scanner.text.slice(0, scanner.at), scanner.at - text.length, () => {
+      const target = address(assembly);
+      endOperand(assembly);
+      return target;
+    });
+  }
+  const { frame } = reader;
+  const outer = frame.onTrial;
+  frame.onTrial = place;
+  const target = address(assembly);
+  frame.onTrial = outer;
+  return target;
 }
 
 function argumentList(assembly: Assembly): Address | undefined {
-  if (!assembly.scanner.take("(") || assembly.scanner.take(")")) return undefined;
+  if (!assembly.scanner.match(/,?\((?![\s;"]|$)/y) || assembly.scanner.take(")")) return undefined;
   const list = address(assembly);
   expect(assembly, ")");
   return list;
@@ -148,7 +168,7 @@ function save(assembly: Assembly): void {
 function frameSize(assembly: Assembly): number {
   const { scanner, reporter, frameEnd } = assembly;
   const start = scanner.at;
-  const given = !scanner.atFieldEnd && scanner.peek() !== ",";
+  const given = !scanner.atFieldEnd && !",)".includes(scanner.peek());
   const errors = reporter.errors;
   const words = given ? numberIn(assembly, "a frame's size", 0, LARGEST_FRAME) : frameEnd;
   const size = Math.ceil(words / 8) * 8;

@@ -36,7 +36,10 @@ export const CONTROL_OPERATIONS: Record<string, Operation> = {
   inhibit(assembly) {
     const { scanner, state } = assembly;
     const setting = scanner.match(/(?:on|off)(?![\w.])/iy).toLowerCase();
-    if (!scanner.atFieldEnd) expected(assembly, "on or off");
+    if (!scanner.atFieldEnd) {
+      if (setting === "") expected(assembly, "on or off");
+      endOperand(assembly);
+    }
     state.inhibit = setting === "" ? !state.inhibit : setting === "on";
   },
 
@@ -67,8 +70,8 @@ export const CONTROL_OPERATIONS: Record<string, Operation> = {
     const dup = { index: frame.index, at: 0, left: 0, place: reader.place(reader.statementStart) };
     frame.dup = dup;
     dup.left = numberIn(assembly, "the count", 1, LIMITS.statements, EARLY) - 1;
-    dup.at = scanner.at;
     endOperand(assembly);
+    dup.at = scanner.at;
   },
 
   dupend({ reader, reporter, scanner }) {

@@ -1,9 +1,16 @@
 import type { Assembly, Operation } from "../assembly.js";
 import { ASCII, BCD, DIGITS, encode, pack, type CharacterSet } from "../operands/characters.js";
 import { decimalConstant, octalConstant } from "../operands/constant.js";
-import { dataExpression, EARLY, numberIn } from "../operands/expression.js";
-import { halves, pointerPair, variableFields, type DataWord } from "../operands/fields.js";
-import { endOperand, expected, takeComma } from "../operands/syntax.js";
+import { EARLY, numberIn } from "../operands/expression.js";
+import {
+  halfWord,
+  halves,
+  pointerPair,
+  variableFields,
+  type DataWord,
+} from "../operands/fields.js";
+import { dataOperand } from "../operands/literal.js";
+import { endOperand, expected, takeComma, takeSeparator } from "../operands/syntax.js";
 import { isBlank } from "../source/scanner.js";
 import { ZERO } from "../value.js";
 import { NOP } from "./location.js";
@@ -18,10 +25,12 @@ export const DATA_OPERATIONS: Record<string, Operation> = {
   oct_unal: (assembly) => constants(assembly, octalConstant, false),
 
   zero(assembly) {
-    const upper = dataExpression(assembly);
-    emitWords(assembly, [halves(upper, takeComma(assembly) ? dataExpression(assembly) : ZERO)]);
+    const upper = halfWord(assembly, dataOperand);
+    emitWords(assembly, [
+      halves(upper, takeComma(assembly) ? halfWord(assembly, dataOperand) : ZERO),
+    ]);
   },
-  vfd: (assembly) => emitWords(assembly, variableFields(assembly, false)),
+  vfd: (assembly) => emitWords(assembly, variableFields(assembly, dataOperand)),
   its: (assembly) => pointer(assembly, "its"),
   itb: (assembly) => pointer(assembly, "itb"),
   itp: (assembly) => pointer(assembly, "itb"),
@@ -70,7 +79,7 @@ function constants(
 
 function pointer(assembly: Assembly, kind: "its" | "itb"): void {
   alignPair(assembly, NOP, true);
-  emitWords(assembly, pointerPair(assembly, kind));
+  emitWords(assembly, pointerPair(assembly, kind, dataOperand));
 }
 
 function alignPair(assembly: Assembly, filler: number, first: boolean): void {
@@ -109,7 +118,7 @@ function string(assembly: Assembly, set: CharacterSet): number[] {
     reporter.warning("this string goes on to the next line, and holds the newline", start);
     reader.nextLine();
   }
-  if (takeComma(assembly)) {
+  if (takeSeparator(assembly)) {
     const length = numberIn(assembly, "the padded length", codes.length, LONGEST_STRING, EARLY);
     while (codes.length < length) codes.push(set.code(" "));
   }

@@ -2,6 +2,7 @@
 
 import { HALF_MASK } from "../../emulator/word.js";
 import type { Assembly, Operation } from "../assembly.js";
+import { checkFit } from "../checks/fit.js";
 import { GATE_LIMITS, LINK_SECTION, TEXT_SECTION } from "../formats/object.js";
 import type { Definition, Gate, GateParameter, ObjectSegment } from "../formats/object.js";
 import { numberIn } from "../operands/expression.js";
@@ -12,6 +13,7 @@ import {
   expected,
   expectName,
   takeComma,
+  takeSeparator,
 } from "../operands/syntax.js";
 import { quote } from "../../text/printable.js";
 import { locationOf, resolve, sectionOf, UNKNOWN } from "../value.js";
@@ -74,6 +76,7 @@ export const EXPORT_OPERATIONS: Record<string, Operation> = {
       if (value.from?.kind === "external" || value.from?.kind === "frame") {
         assembly.reporter.error(`${quote(name)} is not a place in this segment`, at);
       }
+      checkFit(assembly, value, 18, at);
       const section = sectionOf(value) ?? TEXT_SECTION;
       addDefinition(assembly, { name, section, offset: resolve(value) & HALF_MASK }, at);
     });
@@ -85,6 +88,7 @@ export const EXPORT_OPERATIONS: Record<string, Operation> = {
 export function defineLabel(assembly: Assembly, name: string, at: number): void {
   const { section, address: offset } = assembly.counter;
   assembly.symbols.define(name, "label", locationOf(assembly.counter), at);
+  if (!assembly.finalPass) assembly.jumps.note({ labelled: true });
   if (section > LINK_SECTION && assembly.finalPass) {
     assembly.linkage.definitions.set(name, { name, section, offset });
   }
@@ -96,7 +100,7 @@ export function ringNumbers(assembly: Assembly, most: number): number[] {
   do {
     if (assembly.scanner.atFieldEnd) expected(assembly, "a ring number");
     rings.push(numberIn(assembly, "this ring", rings.at(-1) ?? 0, 63, { early: true }));
-  } while (rings.length < most && takeComma(assembly));
+  } while (rings.length < most && takeSeparator(assembly));
   return rings;
 }
 
@@ -139,7 +143,16 @@ function addDefinition(assembly: Assembly, definition: Definition, at: number): 
   const { definitions } = assembly.linkage;
   const known = definitions.get(definition.name);
   if (!known) definitions.set(definition.name, definition);
-  else if (known.entry !== definition.entry || known.gate || definition.gate) {
+  else if ((known.entry === undefined) !== (definition.entry === undefined)) {
+    assembly.reporter.warning(
+      `${quote(definition.name)} is both an entry and a segdef; it is exported as an entry`,
+      at,
+    );
+    if (definition.entry === undefined) return;
+    // Entries stay in the order of their stubs.
+    definitions.delete(definition.name);
+    definitions.set(definition.name, definition);
+  } else if (known.entry !== definition.entry || known.gate || definition.gate) {
     assembly.reporter.error(
       `${quote(definition.name)} is already exported; one entry, gate or segdef is enough`,
       at,

@@ -3,6 +3,7 @@ import {
   isIllegalTag,
   type Instruction,
 } from "../../emulator/instructions/table.js";
+import { Sequence } from "../../emulator/instructions/instruction.js";
 import { MODIFIER_NAMES } from "../../emulator/processor/modifiers.js";
 import { fromHalves, octal } from "../../emulator/word.js";
 import type { Assembly, Operation } from "../assembly.js";
@@ -16,9 +17,9 @@ import {
 import { address, type Address } from "../operands/address.js";
 import { numberIn } from "../operands/expression.js";
 import { anyRegister } from "../operands/registers.js";
-import { endOperand, expectName, takeComma } from "../operands/syntax.js";
+import { endOperand, expectName, takeComma, takeSeparator } from "../operands/syntax.js";
 import { quote } from "../../text/printable.js";
-import { laterSpelling } from "./later-machines.js";
+import { laterSpelling, whyMissing } from "./later-machines.js";
 
 /** The operation that assembles the machine instruction with this lower-case name, if any. */
 export function machineOperation(name: string): Operation | undefined {
@@ -65,6 +66,9 @@ function assembleInstruction(assembly: Assembly, instruction: Instruction | unde
       where,
     );
   }
+  if (instruction?.sequence === Sequence.Transfer) assembly.jumps.check(operand, at);
+  const [, loaded] = /^(?:eab|eap|lbr)([1357])$/.exec(instruction?.mnemonic ?? "") ?? [];
+  if (loaded) assembly.state.segmentBases.add(Number(loaded));
   emitInstruction(assembly, instruction?.opcode ?? 0, operand);
   endOperand(assembly);
 }
@@ -80,7 +84,7 @@ function assembleWithRegister(assembly: Assembly, family: string): void {
   if (operation) return operation(assembly);
 
   assembly.reporter.fail(
-    `${quote(name)} is not on the GE-645: only later machines had it`,
+    whyMissing(name) ?? `${quote(name)} is not on the GE-645: only later machines had it`,
     assembly.reader.statementStart,
   );
 }
@@ -95,7 +99,7 @@ function assembleRepeat(assembly: Assembly, mnemonic: string, abc: number): void
     if (!scanner.atFieldEnd && scanner.peek() !== ",")
       delta = numberIn(assembly, "the delta", 0, 63);
   }
-  while (takeComma(assembly)) {
+  while (takeSeparator(assembly)) {
     const { at } = scanner;
     const name = expectName(assembly, "a termination condition");
     const index = REPEAT_CONDITIONS.indexOf(name.toLowerCase());

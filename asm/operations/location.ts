@@ -5,7 +5,15 @@ import type { Counter } from "../layout.js";
 import { LIMITS } from "../limits.js";
 import { LINK_SECTION, TEXT_SECTION } from "../formats/object.js";
 import { EARLY, expression, numberIn } from "../operands/expression.js";
-import { eachName, endOperand, expect, expectName, takeComma } from "../operands/syntax.js";
+import {
+  atOperandEnd,
+  eachName,
+  endOperand,
+  expect,
+  expectName,
+  takeComma,
+  takeSeparator,
+} from "../operands/syntax.js";
 import { quote } from "../../text/printable.js";
 import { locationOf, UNKNOWN } from "../value.js";
 import { defineLabel, ringNumbers } from "./exports.js";
@@ -59,7 +67,7 @@ export const LOCATION_OPERATIONS: Record<string, Operation> = {
         counter.section = section;
         layout.joined.add(counter);
       });
-    } while (scanner.peek() === "/");
+    } while (scanner.peek() === "/" && !atOperandEnd(scanner));
     endOperand(assembly);
   },
 
@@ -71,7 +79,7 @@ export const LOCATION_OPERATIONS: Record<string, Operation> = {
     const place = reader.place(reader.statementStart);
     state.sharedBlock ??= { place, outer: state.counter, outerPrevious: state.previousCounter };
     use(assembly, block.counter);
-    if (takeComma(assembly)) {
+    if (takeSeparator(assembly)) {
       const [write, read = write] = ringNumbers(assembly, 2);
       block.rings ??= { write, read, call: read };
       if (block.rings.write !== write || block.rings.read !== read) {

@@ -1,6 +1,6 @@
 import type { Assembly, Operation } from "../assembly.js";
 import { COST, LIMITS, LimitError } from "../limits.js";
-import { expected, expectName } from "../operands/syntax.js";
+import { atOperandEnd, endOperand, expected, expectName } from "../operands/syntax.js";
 import { quote } from "../../text/printable.js";
 import { expand, MacroError, parseBody, splitList, type Macro } from "../source/macro.js";
 
@@ -124,6 +124,10 @@ function argumentText(assembly: Assembly, continues: boolean): string {
       } else if (depth > 0) reporter.fail("this parenthesis is never closed", opened);
       else if (!afterComma || scanner.atFieldEnd) return text;
       start = scanner.at;
+    } else if (depth === 0 && scanner.peek() === ")" && atOperandEnd(scanner)) {
+      text += scanner.text.slice(start, scanner.at);
+      endOperand(assembly);
+      return text;
     } else {
       if (scanner.peek() === "(" && depth++ === 0) opened = scanner.at;
       else if (scanner.peek() === ")" && --depth < 0) expected(assembly, "a '(' before this ')'");

@@ -5,6 +5,7 @@ import { linkTarget } from "../operands/address.js";
 import { EARLY, expression, numberIn } from "../operands/expression.js";
 import { baseRegister, registerNumber } from "../operands/registers.js";
 import {
+  atOperandEnd,
   eachName,
   endOperand,
   expect,
@@ -12,7 +13,7 @@ import {
   expectName,
   takeComma,
 } from "../operands/syntax.js";
-import { FRAME, UNKNOWN_VALUE, type Value } from "../value.js";
+import { FRAME, locationOf, UNKNOWN_VALUE, type Value } from "../value.js";
 
 /** The largest frame that `save` can step over with a base's offset. */
 export const LARGEST_FRAME = OFFSET_LIMIT - 8;
@@ -51,7 +52,7 @@ function equate(assembly: Assembly, kind: "constant" | "variable", boolean: bool
   let value = UNKNOWN_VALUE;
   try {
     expectComma(assembly);
-    value = register(assembly) ?? expression(assembly, { early: true, boolean });
+    value = register(assembly) ?? equatedValue(assembly, boolean);
   } finally {
     // After an error the name is still defined, so that each use of it is not another error.
     assembly.symbols.define(name, kind, value, at);
@@ -60,13 +61,37 @@ function equate(assembly: Assembly, kind: "constant" | "variable", boolean: bool
   endOperand(assembly);
 }
 
+/** If the expression uses a name from further on, the first pass comes back to it after that. */
+function equatedValue(assembly: Assembly, boolean: boolean): Value {
+  const { scanner, symbols } = assembly;
+  const here = locationOf(assembly.counter);
+  const evaluate = (lookup: (name: string, at: number) => Value): Value =>
+    expression(assembly, { early: true, boolean, here, lookup });
+  if (assembly.finalPass) return evaluate((name, at) => symbols.lookupToEquate(name, at));
+
+  const { text, at } = scanner;
+  // A name that is `set` again in the meantime must keep the value that it has here.
+  const used = new Map<string, Value | undefined>();
+  const valueOf = (name: string): Value | undefined =>
+    used.get(name) ?? symbols.names.get(name)?.value;
+  const value = evaluate((name) => used.set(name, valueOf(name)).get(name) ?? UNKNOWN_VALUE);
+  const needs = [...used].flatMap<string | Value>(([name, known]) =>
+    !known ? [name] : symbols.forward.isUnsettled(known) ? [known] : [],
+  );
+  if (needs.length === 0) return value;
+  // Text that has been read once without a syntax error cannot fail when it is read again.
+  return symbols.forward.promise(needs, () =>
+    scanner.visit(text, at, () => evaluate((name) => valueOf(name) ?? UNKNOWN_VALUE)),
+  );
+}
+
 /** A name can be equated to a register's own name, as in `equ index,x3`. */
 function register({ scanner, symbols }: Assembly): Value | undefined {
   const { at } = scanner;
   const name = scanner.name();
   const number = registerNumber(name.toLowerCase());
-  if (number !== undefined && scanner.atFieldEnd && !symbols.isDefinedAbove(name))
-    return { number };
+  if (number !== undefined && atOperandEnd(scanner) && !symbols.isDefinedAbove(name))
+    return { number, namesPointer: /^pr/i.test(name) };
   scanner.at = at;
   return undefined;
 }

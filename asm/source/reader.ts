@@ -19,7 +19,18 @@ export interface Passage {
   macro?: { name: string; lineNumbers: number[] };
 }
 
+/** One use of an operation or a macro. */
+export interface Statement {
+  name: string;
+  /** The macro call that it came from, if any. */
+  caller?: Statement;
+  depth: number;
+}
+
 interface Frame extends Passage {
+  caller?: Statement;
+  /** The place in the current statement whose first reading is being tried; see `SecondReadings`. */
+  onTrial?: string;
   /** The line being read. */
   index: number;
   /** While an inner frame is being read: where its statement starts, and its operand ends. */
@@ -40,6 +51,7 @@ export class Reader {
   readonly files: SourceFile[] = [];
   /** Where the statement being read starts in its line. */
   statementStart = 0;
+  statement?: Statement;
   private frames: Frame[] = [];
   private statements = 0;
   private characters = 0;
@@ -83,7 +95,8 @@ export class Reader {
       this.frame.statementStart = this.statementStart;
       this.frame.operandEnd = this.scanner.at;
     }
-    this.frames.push({ file, lines, macro, index: -1, statementStart: 0, operandEnd: 0 });
+    const caller = macro ? this.statement : this.frames.at(-1)?.caller;
+    this.frames.push({ file, lines, macro, caller, index: -1, statementStart: 0, operandEnd: 0 });
     this.scanner.text = "";
     this.scanner.at = 0;
   }
@@ -105,6 +118,7 @@ export class Reader {
 
   /** Moves from the end of a statement to the next one in the current passage, if it has one. */
   nextStatement(): boolean {
+    this.frame.onTrial = undefined;
     if (!this.scanner.take(";") && !this.nextLine()) return false;
     this.scanner.skipBlanks();
     this.statementStart = this.scanner.at;
@@ -112,6 +126,25 @@ export class Reader {
       throw new LimitError("statements, with macros and dups expanded", LIMITS.statements);
     }
     return true;
+  }
+
+  beginOperation(name: string, at: number): void {
+    this.statementStart = at;
+    this.statement = { name, caller: this.frame.caller, depth: this.depth };
+  }
+
+  /** Names a place in the current line, telling one expansion of a macro from another. */
+  placeKey(at: number): string {
+    const key = this.frames
+      .map((frame) => `${frame.index}:${frame === this.frame ? at : frame.statementStart}`)
+      .join();
+    this.charge(key.length);
+    return key;
+  }
+
+  /** The innermost place on trial that led to the current statement. */
+  get onTrial(): string | undefined {
+    return this.frames.findLast((frame) => frame.onTrial)?.onTrial;
   }
 
   seek(index: number, at: number): void {

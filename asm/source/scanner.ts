@@ -45,6 +45,17 @@ export class Scanner {
     return next === "" || next === ";" || next === '"' || isBlank(next);
   }
 
+  /** Reads from another place or another text, and then comes back. */
+  visit<T>(text: string, at: number, read: () => T): T {
+    const was = { text: this.text, at: this.at };
+    Object.assign(this, { text, at });
+    try {
+      return read();
+    } finally {
+      Object.assign(this, was);
+    }
+  }
+
   /** Moves to the semicolon or line end that ends the statement. */
   skipStatement(): void {
     const semicolon = this.text.indexOf(";", this.at);

@@ -87,6 +87,15 @@ describe("objects", () => {
   });
 
   it.each([
+    "org 100; start1: nop; org 8; nop",
+    "org 100; nop; org 8; nop; shared s; start0: dec 1; sharedend",
+    "mastermode; dec 0; entry e; e: dis",
+  ])("starts on the bare machine where %s does", (source) => {
+    const object = objectOf(source);
+    expect(bareImage(objectOf(disassembleObject(object))).starts).toEqual(bareImage(object).starts);
+  });
+
+  it.each([
     "mastermode; entry e; e: save; call a$b; return",
     "entry e,e; e: getlp; lda a$b; link n,a$c; lda a$c",
     "org 50; a: tra a-9; org 7; equ far,a+900; segdef far; zero far",

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { bareImage, textImage } from "../../asm/formats/bare.js";
-import { formatImage, parseImage } from "../../asm/formats/image.js";
+import { formatImage, parseImage, runnable } from "../../asm/formats/image.js";
 import { checkObject } from "../../asm/formats/object-check.js";
 import { isObjectFile, parseObject, serializeObject } from "../../asm/formats/object-file.js";
 import { decodeText } from "../../text/decode.js";
@@ -109,6 +109,27 @@ describe("bare programs", () => {
       { offset: 0o4000, words: [0o004101054011, 0o004101235000, 0o004101000000] },
       { offset: 0o4100, words: [0, 0o004101000000] },
     ]);
+  });
+
+  const printed = (source: string) => parseImage(formatImage(textImage(objectOf(source))), "i");
+
+  it.each([
+    "bare; start1: nop; start0: drl",
+    "bare; aos n; lda m; shared s; n: dec 1; sharedend; use own; m: dec 2; join /link/own",
+    "tze *+2; drl; dis",
+    "org 100; aos n; dis; shared s; n: dec 1; sharedend",
+  ])("prints the image that runs for %j", (source) => {
+    const { runs, starts } = bare(source);
+    expect(runnable(printed(source))).toEqual({ runs, starts });
+  });
+
+  it("prints any other text as it was assembled, and marks what would not run", () => {
+    expect(formatImage(textImage(objectOf("tra *")))).toBe("000000 000000710000\nstart 000000\n");
+    for (const source of ["lda a$b; dis", "entry e; e: save; return", "getlp", "drl"]) {
+      expect(printed(source).runs).toEqual(objectOf(source).sections[0].runs);
+      expect(() => runnable(printed(source))).toThrow("only the text section");
+    }
+    expect(() => printed("bare; lda a$b")).toThrow("no supervisor");
   });
 
   it("refuses what needs the supervisor, or cannot be run", () => {
