@@ -26,7 +26,7 @@ import {
 } from "./snapshot.js";
 import { BatchRunner } from "./fast/batch.js";
 import { System, type TimedEvent } from "./system.js";
-import { type Walk, walk } from "./walk.js";
+import { type TableWalk, walkTables } from "./table-walk.js";
 
 /** The most that the bootload copies from the first record. */
 const BOOT_WORDS = 4096;
@@ -94,8 +94,8 @@ export class Machine {
   }
 
   /** Follows an address through the tables that a DBR locates. */
-  walk(dbr: number, segment: number, word: number): Walk {
-    return walk(this.core, dbr, segment, word);
+  walkTables(dbr: number, segment: number, word: number): TableWalk {
+    return walkTables(this.core, dbr, segment, word);
   }
 
   // The operator's panel and console.

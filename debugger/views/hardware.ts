@@ -6,7 +6,7 @@ import { BASE_NAMES } from "../../emulator/instructions/instruction.js";
 import { Stored } from "../../emulator/processor/associative.js";
 import type { Processor } from "../../emulator/processor/processor.js";
 import { BaseControl, Signal } from "../../emulator/processor/terms.js";
-import { decodeDescriptor, type WalkStep } from "../../emulator/walk.js";
+import { decodeDescriptor, type WalkStep } from "../../emulator/table-walk.js";
 import { fromHalves, octal } from "../../emulator/word.js";
 import { formatAddress, type Address } from "../../host/inspect/symbols.js";
 import {
@@ -187,7 +187,7 @@ export function showWalk(session: Session, address: Address): void {
     `${octal(physical, 6)}, in controller ${machine.controllerOf(physical)}`;
   if (segment === undefined)
     return session.say(`An absolute address needs no tables: ${found(word)}.`);
-  const walk = machine.walk(cpu.dbr, segment, word);
+  const walk = machine.walkTables(cpu.dbr, segment, word);
   const base = decodeDescriptor(cpu.dbr);
   const dseg = `descriptor segment${base.paged ? "'s page table" : ""} at ${octal(base.address, 6)}`;
   showTable(

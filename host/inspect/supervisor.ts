@@ -41,7 +41,7 @@ export class Supervisor {
   }
 
   context(cpu: Processor): Context {
-    const pds = this.machine.walk(cpu.dbr, this.at("seg.pds"), 0).address;
+    const pds = this.machine.walkTables(cpu.dbr, this.at("seg.pds"), 0).address;
     if (pds === null || cpu.dbr === 0) return { process: 0, ring: 0 };
     const get = (name: Name): number => upper(this.machine.core[pds + this.at(name)]);
     const slot = get("pds.apte");
@@ -60,7 +60,7 @@ export class Supervisor {
       const address = this.tape.addresses.get(segment);
       return address === undefined ? undefined : address + word;
     }
-    return this.machine.walk(dbr, segment, word).address ?? undefined;
+    return this.machine.walkTables(dbr, segment, word).address ?? undefined;
   }
 
   /** A word that is not in core reads as zero. */

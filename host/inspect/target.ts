@@ -58,7 +58,7 @@ export class Target {
     if (segment === undefined) return word >= 0 && word < machine.coreSize ? word : undefined;
     if (word < 0) return undefined;
     const direct =
-      cpu.dbr === 0 && supervisor ? null : machine.walk(cpu.dbr, segment, word).address;
+      cpu.dbr === 0 && supervisor ? null : machine.walkTables(cpu.dbr, segment, word).address;
     return direct ?? supervisor?.physical({ segment, word }, this.process(this.processOf(cpu)));
   }
 

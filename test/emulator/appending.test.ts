@@ -142,11 +142,11 @@ describe("descriptors", () => {
     machine.write(TABLE + 1, fromHalves(0o3000 / 64, DATA));
     machine.write(0o3001, whole(DATA));
     const before = rig.stateOf(machine);
-    expect(machine.walk(descriptor(TABLE, 2, SMALL), 65, 7)).toMatchObject({
+    expect(machine.walkTables(descriptor(TABLE, 2, SMALL), 65, 7)).toMatchObject({
       steps: [{ address: TABLE + 1 }, { kind: "SDW", address: 0o3001 }],
       address: 7,
     });
-    expect(machine.walk(descriptor(TABLE, 2, SMALL), 128, 7).fault).toBe("directed fault 0");
+    expect(machine.walkTables(descriptor(TABLE, 2, SMALL), 128, 7).fault).toBe("directed fault 0");
     expect(rig.stateOf(machine)).toEqual(before);
     expect(run().fault).toMatchObject({ name: "directed fault 0", source: "descriptor PTW" });
     expect([cpu.a, lower(machine.read(TABLE + 1))]).toEqual([645, USED | DATA]);

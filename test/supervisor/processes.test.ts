@@ -302,7 +302,7 @@ call:   invoke  hcs$process_state,=1,code
         at: {
           hcs$attention: ({ supervisor, machine }, cpu) => {
             if (supervisor.context(cpu).process !== 3) return;
-            const scu = machine.walk(cpu.dbr, supervisor.at("seg.pds"), 1).address;
+            const scu = machine.walkTables(cpu.dbr, supervisor.at("seg.pds"), 1).address;
             ringsAtQuit.add(machine.read(scu) & supervisor.at("scu.master") ? "master" : "slave");
           },
         },

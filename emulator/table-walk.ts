@@ -22,7 +22,7 @@ export interface WalkStep {
   readonly word: number;
 }
 
-export interface Walk {
+export interface TableWalk {
   readonly steps: readonly WalkStep[];
   /** Physical; null if the walk ends in a fault. Access is not checked. */
   readonly address: number | null;
@@ -31,7 +31,12 @@ export interface Walk {
 }
 
 /** `dbr` is as `sdbr` stores it. */
-export function walk(core: ArrayLike<number>, dbr: number, segment: number, word: number): Walk {
+export function walkTables(
+  core: ArrayLike<number>,
+  dbr: number,
+  segment: number,
+  word: number,
+): TableWalk {
   const steps: WalkStep[] = [];
   let fault = Fault.None;
 
