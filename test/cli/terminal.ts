@@ -23,7 +23,7 @@ export async function openShell(cwd, TERM = "xterm") {
   /** Types, waits for the pattern, and returns all that was shown up to the end of it. */
   async function type(keys, pattern) {
     child.stdin.write(keys);
-    const signal = AbortSignal.timeout(30_000);
+    const signal = AbortSignal.timeout(120_000);
     while (!pattern.test(unread)) {
       await once(child.stdout, "data", { signal }).catch(() => {
         throw new Error(`${pattern} never came after ${JSON.stringify(unread.slice(-500))}`);

@@ -54,29 +54,25 @@ it.each([
   { way: "the resident interpreter", cpus: 1, threshold: NEVER, share: LONG ? 1 : 10 },
   { way: "regions", cpus: 1, threshold: 1, share: LONG ? 1 : 30 },
   { way: "regions that run ahead", cpus: 2, threshold: 1, share: LONG ? 3 : 90 },
-])(
-  "passes them with bases, in slave mode, through $way",
-  ({ cpus, threshold, share }) => {
-    // The second time, a region finds the pages in the associative memory.
-    const cases = CASES.filter((_, n) => n % share === 0)
-      .map(throughBases)
-      .map(runningOn)
-      .flatMap((one) => [one, one]);
-    const machines = [];
-    const prepare = (_, n) => {
-      if (n % 500 === 0) machines.push(pagedMachine({ cpus }));
-      machines.at(-1).compiler.compileEagerly(threshold);
-      return machines.at(-1);
-    };
-    const start = (machine, ic, one) => {
-      startInSlaveMode(machine, ic, one);
-      machine.load(0o1000, BYSTANDER);
-      if (cpus > 1) machine.start(1, 0o1000);
-    };
-    expect(failures(cases, prepare, 1e6, start)).toEqual([]);
-    const regions = machines.reduce((sum, { compiler }) => sum + compiler.regions, 0);
-    if (threshold === NEVER) expect(regions).toBe(0);
-    else expect(regions).toBeGreaterThan(cases.length * 0.45);
-  },
-  600_000,
-);
+])("passes them with bases, in slave mode, through $way", ({ cpus, threshold, share }) => {
+  // The second time, a region finds the pages in the associative memory.
+  const cases = CASES.filter((_, n) => n % share === 0)
+    .map(throughBases)
+    .map(runningOn)
+    .flatMap((one) => [one, one]);
+  const machines = [];
+  const prepare = (_, n) => {
+    if (n % 500 === 0) machines.push(pagedMachine({ cpus }));
+    machines.at(-1).compiler.compileEagerly(threshold);
+    return machines.at(-1);
+  };
+  const start = (machine, ic, one) => {
+    startInSlaveMode(machine, ic, one);
+    machine.load(0o1000, BYSTANDER);
+    if (cpus > 1) machine.start(1, 0o1000);
+  };
+  expect(failures(cases, prepare, 1e6, start)).toEqual([]);
+  const regions = machines.reduce((sum, { compiler }) => sum + compiler.regions, 0);
+  if (threshold === NEVER) expect(regions).toBe(0);
+  else expect(regions).toBeGreaterThan(cases.length * 0.45);
+});
