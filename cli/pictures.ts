@@ -77,8 +77,10 @@ function names(text: string, earlier: string[] = []): string[] {
 }
 
 function when(text: string): When {
-  if (/^@\d+$/.test(text)) return { moment: Number(text.slice(1)) };
-  const [, number, unit = "us"] = /^(\d+(?:\.\d+)?)(us|ms|s)?$/.exec(text) ?? [];
+  // As the pictures themselves write them: 1,200 and 2.5 µs.
+  const plain = text.replace(/(?<=\d),(?=\d{3}(?!\d))/g, "").replace(/[µμ]s$/, "us");
+  if (/^@\d+$/.test(plain)) return { moment: Number(plain.slice(1)) };
+  const [, number, unit = "us"] = /^(\d+(?:\.\d+)?)(?: ?(us|ms|s))?$/.exec(plain) ?? [];
   if (number) return { time: Math.round(Number(number) * { us: 1e3, ms: 1e6, s: 1e9 }[unit]!) };
   throw new InvalidArgumentError("It must be a time (250us, 3ms, 1.5s) or a moment (@1200).");
 }
@@ -223,7 +225,9 @@ async function openTimeline(
   const { CHROME_CYCLES, chromeTrace } = await import("../pictures/timeline/chrome-trace.js");
   const { timelinePage } = await import("../pictures/timeline/html.js");
   const limits = forChrome ? { ...LIMITS, cycles: CHROME_CYCLES } : LIMITS;
-  const recorder = new Recorder(installation, { from, to }, limits);
+  const { deflateRawSync } = await import("node:zlib");
+  const deflate = (bytes: Uint8Array): Uint8Array => deflateRawSync(bytes, { level: 3 });
+  const recorder = new Recorder(installation, { from, to }, limits, deflate);
   return {
     observer: recorder,
     isComplete: () => recorder.isComplete,

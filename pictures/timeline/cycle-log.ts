@@ -7,6 +7,12 @@ import { ACCESSES, Field, KINDS, readCycles, STEP, type Chunk, type Cycle } from
 const CHUNK_CYCLES = 16_384;
 const LONGEST_GAP = 2 ** 31 - 1;
 
+/** Raw deflate. A face that has a native one hands it in. */
+export type Deflate = (bytes: Uint8Array) => Uint8Array;
+
+/** On these columns, a small hash table is much quicker and compresses nearly as well. */
+const portableDeflate: Deflate = (bytes) => deflateSync(bytes, { level: 2, mem: 4 });
+
 /** One processor's memory cycles, compressed as they come. */
 export class CycleLog {
   private readonly chunks: Chunk[] = [];
@@ -15,6 +21,8 @@ export class CycleLog {
   private first = 0;
   private latest = 0;
   private end = 0;
+
+  constructor(private readonly deflate = portableDeflate) {}
 
   /** The length is in `STEP`s, and the last two are indexes into the timeline's `addresses`. */
   add(cycle: MemoryCycle, start: number, length: number, instruction: number, word: number): void {
@@ -52,9 +60,7 @@ export class CycleLog {
       fields.copyWithin(field * used, field * CHUNK_CYCLES, field * CHUNK_CYCLES + used);
     }
     const bytes = new Uint8Array(fields.buffer, 0, Field.Count * used * fields.BYTES_PER_ELEMENT);
-    // On these columns, a small hash table is much quicker and compresses nearly as well.
-    const data = deflateSync(bytes, { level: 2, mem: 4 });
-    this.chunks.push({ start: this.first, end: this.end, data: toBase64(data) });
+    this.chunks.push({ start: this.first, end: this.end, data: toBase64(this.deflate(bytes)) });
     this.used = 0;
   }
 }

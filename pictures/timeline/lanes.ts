@@ -3,7 +3,7 @@ import type { FaultTaken, MemoryCycle } from "../../emulator/observer.js";
 import type { Processor } from "../../emulator/processor/processor.js";
 import { Time } from "../../emulator/timing.js";
 import type { Installation } from "../../host/installation.js";
-import { CycleLog } from "./cycle-log.js";
+import { CycleLog, type Deflate } from "./cycle-log.js";
 import { Locks } from "./locks.js";
 import { STEP, type Process, type Run, type Timeline } from "../page/data.js";
 import { withoutSegment } from "../page/wording.js";
@@ -45,6 +45,7 @@ export class LaneBuilder {
     private readonly installation: Installation,
     private readonly sheet: Sheet,
     private readonly axis: Timeline["axis"],
+    deflate?: Deflate,
   ) {
     const { machine, supervisor } = installation;
     this.locks = new Locks(sheet, supervisor?.tables.interlocks() ?? new Map<number, string>());
@@ -56,7 +57,7 @@ export class LaneBuilder {
     this.lanes = machine.processors.map((cpu) => {
       const tracker = new ProcessorTracker(installation, cpu);
       tracker.resume();
-      return { tracker, runs: [], log: new CycleLog() };
+      return { tracker, runs: [], log: new CycleLog(deflate) };
     });
   }
 

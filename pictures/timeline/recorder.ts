@@ -4,6 +4,7 @@ import type { FaultTaken, MemoryCycle, Observer } from "../../emulator/observer.
 import type { Processor } from "../../emulator/processor/processor.js";
 import type { Failure } from "../../host/inspect/failures.js";
 import type { Installation } from "../../host/installation.js";
+import type { Deflate } from "./cycle-log.js";
 import { LaneBuilder } from "./lanes.js";
 import { STEP, type Timeline } from "../page/data.js";
 import { counted, formatPosition, grouped } from "../page/wording.js";
@@ -30,10 +31,11 @@ export class Recorder implements Observer {
     private readonly installation: Installation,
     private readonly window: Window = {},
     private readonly limits: Limits = LIMITS,
+    private readonly deflate?: Deflate,
   ) {
     this.machine = installation.machine;
     this.sheet = new Sheet(installation.symbols, limits);
-    this.lanes = new LaneBuilder(installation, this.sheet, this.axis);
+    this.lanes = new LaneBuilder(installation, this.sheet, this.axis, deflate);
   }
 
   /** Whether the timeline has ended, so that the run need not be slowed for it any longer. */
@@ -109,7 +111,7 @@ export class Recorder implements Observer {
   private countMoments(): void {
     this.axis = "moment";
     this.sheet = new Sheet(this.installation.symbols, this.limits);
-    this.lanes = new LaneBuilder(this.installation, this.sheet, this.axis);
+    this.lanes = new LaneBuilder(this.installation, this.sheet, this.axis, this.deflate);
     this.drawn = undefined;
     this.notes = [];
     this.reached = 0;
