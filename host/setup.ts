@@ -1,5 +1,5 @@
 import { bareImage } from "../asm/formats/bare.js";
-import type { CoreImage } from "../asm/formats/image.js";
+import { runnable, type CoreImage } from "../asm/formats/image.js";
 import type { ObjectSegment } from "../asm/formats/object.js";
 import type { MachineOptions } from "../emulator/options.js";
 import type { LockerVersion } from "./link/package.js";
@@ -27,7 +27,7 @@ export interface SupervisedSoftware extends TapeContents {
 }
 
 export function bareSoftware(program: CoreImage | ObjectSegment): BareSoftware {
-  if ("starts" in program) return { kind: "bare", image: program };
+  if ("starts" in program) return { kind: "bare", image: runnable(program) };
   const { runs, starts, sectionOffsets } = bareImage(program);
   return { kind: "bare", image: { runs, starts }, source: { object: program, sectionOffsets } };
 }

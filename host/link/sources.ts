@@ -1,6 +1,7 @@
 import { assemble, type Source } from "../../asm/assemble.js";
 import { InputError } from "../../text/diagnostic.js";
 import type { ObjectSegment } from "../../asm/formats/object.js";
+import { FILES } from "./assets.js";
 import { packageFile, packageIncludes, type Files, type LockerVersion } from "./package.js";
 
 const SOURCES = [
@@ -17,17 +18,20 @@ const SOURCES = [
   "library/timer_",
 ];
 
-/** Assembles a file of the package, with the include files beside it and the supervisor's. */
+/**
+ * Assembles a file of the package, with the include files beside it and the supervisor's. Today's
+ * files must draw no warning. A release's cannot be mended, and its tokens must still open.
+ */
 export function assemblePackageFile(
   source: Source,
   args: string[] = [],
-  files?: Files,
+  files: Files = FILES,
 ): ObjectSegment {
   const { object, diagnostics } = assemble(source, {
     arguments: args,
     include: packageIncludes(files),
   });
-  if (object && diagnostics.length === 0) return object;
+  if (object && (diagnostics.length === 0 || files !== FILES)) return object;
   throw InputError.from(diagnostics);
 }
 

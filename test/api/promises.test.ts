@@ -8,6 +8,7 @@ import { NAMES } from "../../host/link/names.js";
 import { builtSupervisor } from "../../host/link/prebuilt.js";
 import { releases } from "../../host/link/releases.js";
 import { softwareToRun } from "../../host/link/software.js";
+import { assemblePackageFile } from "../../host/link/sources.js";
 import { readTape, segmentNumbers } from "../../host/link/stored-tape.js";
 import { explore, Machine } from "../../index.js";
 import { ge645, install } from "../support.js";
@@ -68,6 +69,19 @@ describe("what was stored in format 1", () => {
     const machine = Machine.restore(readFileSync(sample("bank.saved")));
     expect(machine.run()).toEqual({ stop: "halted", failures: [] });
     expect(machine.takeOutput()).toMatch(/total +6000/);
+  });
+
+  it("a machine saved in mid-repeat, with a base's word in the index register, ends rightly", () => {
+    const machine = Machine.restore(readFileSync(sample("repeat.saved")));
+    expect(machine.run()).toEqual({ stop: "halted", failures: [] });
+    expect(machine.takeOutput()).toContain("sum 63, x1 6");
+  });
+
+  it("a release's source still assembles if it now draws a warning", () => {
+    const source = { path: "programs/old.alm", text: "lda 300000,dl" };
+    expect(() => assemblePackageFile(source)).toThrow("18 bits");
+    const { files } = [...releases()].at(-1);
+    expect(assemblePackageFile(source, [], files).sections[0].length).toBeGreaterThan(0);
   });
 
   it.each(TOKENS)("the token %s leads to the same failure", (token, program, failure) => {
