@@ -10,7 +10,7 @@ import { Installation } from "../host/installation.js";
 import { ProcessIo } from "./debug-io.js";
 import { Prompt } from "./debug-input.js";
 import { Exit } from "./exit.js";
-import { isFile, readBytes, readText } from "./files.js";
+import { expandHome, isFile, readBytes, readText } from "./files.js";
 import { readSetup } from "./inputs.js";
 import { catchingSignals, leave, leaving, onLeaving } from "./leaving.js";
 import { complain, tell } from "./messages.js";
@@ -131,7 +131,7 @@ async function openMachine(
     return [installation, { schedule: driver, stay }];
   }
   // A pipe can be read only once, so it is never taken for a saved machine.
-  const [path] = files;
+  const path = expandHome(files[0] ?? "");
   const bytes =
     isFile(path) && statSync(path).isFile() ? readBytes(path, { replaceable: true }) : undefined;
   if (bytes && isSavedMachine(bytes)) {

@@ -1,5 +1,5 @@
 import { LIMITS } from "../asm/limits.js";
-import { decodeText } from "../text/decode.js";
+import { decodeText, isPadding } from "../text/decode.js";
 import { InputError } from "../text/diagnostic.js";
 
 export const STANDARD_INPUT = "standard input";
@@ -20,15 +20,17 @@ export async function* pipedLines(input: AsyncIterable<Buffer>): AsyncGenerator<
     const end = Math.max(held.lastIndexOf("\n"), held.lastIndexOf("\r")) + 1;
     afterReturn = end === held.length && held[end - 1] === 0x0d;
     if (end === 0) continue;
+    yield linesOf(held.subarray(0, end), isAtStart);
     isAtStart = false;
-    yield linesOf(held.subarray(0, end));
     held = held.subarray(end);
   }
-  // Alone, the padding after the last line would look like a binary file.
-  yield isAtStart ? linesOf(held) : linesOf(Buffer.concat([Buffer.from("\n"), held])).slice(1);
+  yield linesOf(held, isAtStart);
 }
 
-function linesOf(bytes: Buffer): string[] {
-  const lines = decodeText(bytes, STANDARD_INPUT).split("\n");
+function linesOf(bytes: Buffer, isAtStart: boolean): string[] {
+  // Apart from the lines before it, padding would look like UTF-16 or a binary file.
+  const first = bytes.findIndex((byte) => !isPadding(byte));
+  if (first < 0) return [];
+  const lines = decodeText(isAtStart ? bytes : bytes.subarray(first), STANDARD_INPUT).split("\n");
   return lines.at(-1) === "" ? lines.slice(0, -1) : lines;
 }

@@ -9,6 +9,8 @@ export const MOST_FILE_BYTES = 64 * 2 ** 20;
 /** Multics filled a file's last word with NULs, and CP/M and DOS its last record with Ctrl-Z. */
 const PADDING = "\0\x1a";
 
+export const isPadding = (byte: number): boolean => PADDING.includes(String.fromCharCode(byte));
+
 /**
  * Reads a text file however it was saved: UTF-8, UTF-16 or Latin-1, with any line ends.
  * The result has LF line ends, no byte-order mark or padding, and blanks for the other kinds of space.
@@ -74,7 +76,7 @@ export function normalize(text: string): string {
 }
 
 function decode(padded: Uint8Array): string {
-  const end = padded.findLastIndex((byte) => !PADDING.includes(String.fromCharCode(byte))) + 1;
+  const end = padded.findLastIndex((byte) => !isPadding(byte)) + 1;
   const bytes = padded.subarray(0, end);
   // The last character of UTF-16 may end with a byte that looks like padding.
   const pairs = padded.subarray(0, end + (end & 1));

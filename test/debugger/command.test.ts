@@ -151,6 +151,8 @@ describe("piped commands", () => {
     ["CR", ["step\rx é\r"]],
     ["a byte-order mark and a hard space", ["\ufeffstep\nx\u00a0é\n"]],
     ["no last line end", ["step\nx é"]],
+    ["NULs in a chunk of their own", ["step\nx é\n", "\0".repeat(9)]],
+    ["NULs where files were joined", ["step\n", "\0\0\0", "x é\n"]],
     ["a Ctrl-Z at the end", ["step\r\nx é\r\n\x1a"]],
     ["NULs at the end", ["step\nx é\n", Buffer.alloc(500)]],
     ["Latin-1", [Buffer.from("step\nx é\n", "latin1")]],
