@@ -25,7 +25,10 @@ export function asmCommand(): Command {
     .argument("<file>", "ALM source, or a bundled program")
     .option("-o, --output <file>", "where to write the object; - is standard output")
     .option("--listing", "print the listing, or write it to -o NAME.list")
-    .option("--oct", "print a core image, or write it to -o NAME.oct")
+    .option(
+      "--oct",
+      "print a core image (of a supervised program, only its text), or write it to -o NAME.oct",
+    )
     .addOption(includeOption())
     .option("--arg <text>", "an argument for ifarg and &A", repeated)
     .action(asm);
