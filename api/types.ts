@@ -19,6 +19,8 @@ export interface MachineOptions {
   priority?: "oldest" | "strict";
   associativeRegisters?: number;
   timer?: "clock" | "cycles";
+  /** When interrupts are sampled: between pairs of instructions, or after every one. */
+  sample?: "pair" | "every";
   /** Never compiles. Only the host's time changes. */
   interpret?: boolean;
 }

@@ -15,6 +15,7 @@ export interface MachineFlags {
   priority?: MachineOptions["priority"];
   associative?: number;
   timer?: MachineOptions["timer"];
+  sample?: MachineOptions["sample"];
   interpret?: boolean;
 }
 
@@ -77,6 +78,14 @@ export function withMachineOptions(command: Command): Command {
     .addOption(choice("--priority <rule>", "whom a controller serves first", "oldest", "strict"))
     .option("--associative <n>", "associative registers, 0 to 16", wholeNumber(0, 16))
     .addOption(choice("--timer <counts>", "what the timer register counts", "clock", "cycles"))
+    .addOption(
+      choice(
+        "--sample <when>",
+        "take interrupts after each pair, or every instruction",
+        "pair",
+        "every",
+      ),
+    )
     .option("--interpret", "never compile; only the host's time changes")
     .optionsGroup("Options:");
 }
@@ -96,6 +105,7 @@ export function machineOptions(flags: MachineFlags): Partial<MachineOptions> {
     priority: flags.priority,
     associativeRegisters: flags.associative,
     timer: flags.timer,
+    sample: flags.sample,
     interpret: flags.interpret,
   };
   return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));

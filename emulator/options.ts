@@ -20,6 +20,8 @@ export interface MachineOptions {
   readonly associativeRegisters: number;
   /** What the timer register counts: 64 kHz ticks, or its processor's memory cycles. */
   readonly timer: "clock" | "cycles";
+  /** When interrupts are sampled: between pairs of instructions, or after every one. */
+  readonly sample: "pair" | "every";
   /** Where each processor's vectors start: multiples of 1024, and 0 if left out. */
   readonly faultBases: readonly number[];
   /** Never compile. This changes nothing but the host's time. */
@@ -90,6 +92,7 @@ export function resolveOptions(given: Partial<MachineOptions> = {}): MachineOpti
     priority: checkChoice("the port priority", given.priority ?? "oldest", ["oldest", "strict"]),
     associativeRegisters: checkRange("the number of associative registers", registers, 0, 16),
     timer: checkChoice("the timer", given.timer ?? "clock", ["clock", "cycles"]),
+    sample: checkChoice("the sampling rule", given.sample ?? "pair", ["pair", "every"]),
     faultBases: checkFaultBases(given.faultBases ?? [], cpus, controllers * wordsPerController),
     interpret: checkChoice("interpret", given.interpret ?? false, [true, false]),
   };

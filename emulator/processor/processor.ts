@@ -114,6 +114,8 @@ export class Processor {
   declare readonly words: Float64Array;
   declare readonly dirty: Uint8Array;
   declare readonly faultBase: number;
+  /** Interrupts are sampled after an even instruction too. */
+  declare readonly samplesEven: boolean;
 
   constructor(
     readonly number: number,
@@ -128,6 +130,7 @@ export class Processor {
     this.words = system.core.words;
     this.dirty = system.core.dirty;
     this.faultBase = options.faultBases[number];
+    this.samplesEven = options.sample === "every";
     this.associative = new AssociativeMemory(options.associativeRegisters);
     this.timer = new Timer(this, options.timer === "cycles");
     this.jitter = options.seed === null ? 0 : seedJitter(options.seed, number);

@@ -94,7 +94,11 @@ export function finish(cpu: Processor): void {
   if (cpu.raised !== Fault.None) raiseNoted(cpu, Stage.Operand);
   else if (cpu.repeat !== Repeat.None) finishRepeated(cpu);
   else if (cpu.executing !== Executing.None) finishExecuted(cpu);
-  else advance(cpu, (cpu.ic & 1) !== 0);
+  else advance(cpu, isSampledAfter(cpu));
+}
+
+function isSampledAfter(cpu: Processor): boolean {
+  return cpu.samplesEven || (cpu.ic & 1) !== 0;
 }
 
 function finishExecuted(cpu: Processor): void {
@@ -105,7 +109,7 @@ function finishExecuted(cpu: Processor): void {
   } else if (cpu.inVector) leaveVector(cpu);
   else {
     endExecution(cpu);
-    advance(cpu, (cpu.ic & 1) !== 0);
+    advance(cpu, isSampledAfter(cpu));
   }
 }
 

@@ -22,6 +22,7 @@ export function busyMachine(seed, options = {}) {
     priority: pick(["oldest", "oldest", "oldest", "strict"]),
     associativeRegisters: pick([16, 16, 8, 6, 5, 0]),
     timer: pick(["clock", "clock", "cycles"]),
+    sample: pick(["pair", "every"]),
     ...options,
   });
   const constants = [];

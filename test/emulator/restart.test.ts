@@ -39,11 +39,13 @@ bases:  bss     ,8
 final:  bss     ,24`;
 
 // With no associative registers every reference reads its PTW, so each one can be made to fault.
-const { machine, at, word } = load(HANDLERS, { cpus: 2, associativeRegisters: 0 });
-machine.run();
-const blank = machine.snapshot();
+function blankRig(sample) {
+  const rig = load(HANDLERS, { cpus: 2, associativeRegisters: 0, sample });
+  rig.machine.run();
+  return { ...rig, blank: rig.machine.snapshot() };
+}
 
-function finish() {
+function finish({ machine, at, word }) {
   expect(machine.run({ instructions: machine.instructions + 5000 }).reason).toBe("halted");
   const registers = machine.core.subarray(at("final") + 8, at("final") + 24);
   const memory = machine.core.subarray(CODE, END);
@@ -51,7 +53,8 @@ function finish() {
   return `${word("final", 3)} ${registers} ${bytes.toString("latin1")}`;
 }
 
-function disturbEverywhere(seed, stages) {
+function disturbEverywhere(rig, seed, stages) {
+  const { machine, at, word, blank } = rig;
   machine.restore(blank);
   writeRandomProgram(machine, generator(seed), 14, [instruction("mme")]);
   const segments = {
@@ -66,13 +69,13 @@ function disturbEverywhere(seed, stages) {
   enter(machine, segments, 1, CODE);
   machine.run({ instructions: machine.instructions + 2 });
   let here = machine.snapshot();
-  const undisturbed = finish();
+  const undisturbed = finish(rig);
 
   const disturb = (how, move) => {
     machine.restore(here);
     machine.write(at("move"), move);
     how();
-    if (finish() !== undisturbed) throw new Error(`differs when disturbed at ${here.state}`);
+    if (finish(rig) !== undisturbed) throw new Error(`differs when disturbed at ${here.state}`);
     if (word("saved", 2) !== 0) stages.add((word("saved", 1) >> 15) & 7);
   };
   for (let n = 0; ; n++) {
@@ -93,14 +96,18 @@ function disturbEverywhere(seed, stages) {
   }
 }
 
-it("ends the same wherever a missing page or an interrupt breaks in, on either processor", () => {
-  const stages = new Set();
-  const property = fc.property(fc.noShrink(fc.integer()), (seed) =>
-    disturbEverywhere(seed, stages),
-  );
-  fc.assert(property, { seed: 645, numRuns: Number(process.env.GE645_RUNS ?? 40) });
-  expect([...stages].sort()).toEqual([0, 1, 2, 3]);
-});
+it.each(["pair", "every"])(
+  "ends the same wherever a missing page or an interrupt breaks in, on either processor (%s)",
+  (sample) => {
+    const rig = blankRig(sample);
+    const stages = new Set();
+    const property = fc.property(fc.noShrink(fc.integer()), (seed) =>
+      disturbEverywhere(rig, seed, stages),
+    );
+    fc.assert(property, { seed: 645, numRuns: Number(process.env.GE645_RUNS ?? 40) });
+    expect([...stages].sort()).toEqual([0, 1, 2, 3]);
+  },
+);
 
 it("completes a return in the new ring without reading its operand again", () => {
   const rig = load(`rtcd p; on: drl; even; p: its 2,on; eight; s: bss ,6

@@ -113,6 +113,7 @@ export class Translator {
       }
       const ends = instruction.sequence === Sequence.Transfer && instruction.tested === 0;
       const onwards = ic & 1 && !ends ? [this.step("advance"), goTo((ic + 1) & 0o777777)] : [];
+      if (!(ic & 1) && !ends && this.cpu.samplesEven) onwards.push(this.step("sample"));
       const target = unit.patched ? undefined : fixedTarget(word, ic);
       parts.push(this.at(ic, word, this.instruction(instruction, ic, target, goTo), ...onwards));
       if (ends) break;

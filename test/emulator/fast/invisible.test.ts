@@ -37,6 +37,7 @@ it.each([
   { cpus: 1 },
   { cpus: 2, associativeRegisters: 3 },
   { cpus: 4, seed: 1 },
+  { cpus: 3, sample: "every" },
   { cpus: 7, interleave: 4 },
 ])("is invisible to the supervisor with %o", (options) => {
   const [slow, fast] = [true, false].map(
@@ -68,6 +69,15 @@ describe.each([1, 2])("on %i processors", (cpus) => {
     "inhibit on; l: eax0 0; rptx ,0; gtb 0,1; tra l",
   ])("locks up on time in %s", (source) => {
     expect(compare(source, { cpus }).processors[0].faults).toBe(1);
+  });
+
+  it.each([
+    ["pair", 1],
+    ["every", 0],
+  ])("samples by %s in a loop whose odd instruction is inhibited", (sample, lockups) => {
+    const limits = { instructions: 40_000 };
+    const machine = compare("l: nop; inhibit on; tra l", { cpus, sample }, limits);
+    expect(machine.processors[0].faults).toBe(lockups);
   });
 
   it.each(["stt t", "sreg b"])("gives %s the true count of cycles after a runout", (store) => {

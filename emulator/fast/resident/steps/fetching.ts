@@ -80,7 +80,8 @@ function locateFetch(cpu: Processor, fixed: boolean, next: Next): void {
   cpu.associative.touch(RUN.page);
 }
 
-function sample(cpu: Processor): void {
+/** No signal waits while a region runs, so a sample only puts off a lockup. */
+export function sample(cpu: Processor): void {
   if (!cpu.inhibited) RUN.sampledAt = RUN.now;
 }
 

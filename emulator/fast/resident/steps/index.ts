@@ -7,7 +7,7 @@
 export { isTaken } from "../../../processor/operand.js";
 export { formAddress, repeatAddress } from "./addresses.js";
 export { checkControls, enterAtFetch, enterRepeat } from "./entering.js";
-export { advance, fetch, findLabel, finishPass, transfer } from "./fetching.js";
+export { advance, fetch, findLabel, finishPass, sample, transfer } from "./fetching.js";
 export { leaveAtBoundary, leaveAtFetch } from "./leaving.js";
 export {
   conclude,
