@@ -26,6 +26,21 @@ export interface MachineOptions {
 }
 
 export interface Failure {
-  kind: "fault" | "status" | "deadlock" | "loop" | "crash";
+  kind:
+    | "fault"
+    | "status"
+    | "deadlock"
+    | "loop"
+    | "crash"
+    | "invariant"
+    | "exclusion"
+    | "starvation"
+    | Warning["kind"];
   message: string;
+}
+
+export interface Warning {
+  kind: "timing" | "lock" | "race";
+  message: string;
+  replay: string;
 }

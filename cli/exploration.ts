@@ -1,33 +1,27 @@
 /** How an exploration is shown: its progress, its story and its verdict. */
 
 import { printable } from "../text/printable.js";
-import { asciiJson, counted, grouped } from "../text/wording.js";
+import { asciiJson, grouped } from "../text/wording.js";
 import type { Progress, Result } from "../explorer/explore.js";
-import { storyOf, type Story, type StoryLine } from "../explorer/report/story.js";
+import { storyOf } from "../explorer/report/story.js";
 import type { Setup } from "../host/setup.js";
 import { Exit } from "./exit.js";
 import { colours, coloursFor, isScreen, tell } from "./messages.js";
+import { storyLines } from "./story.js";
+import { bound, many, verdictLines } from "./verdict.js";
 
+const MOST_STORIES = 3;
 const REDRAW_SECONDS = 0.1;
 const paint = coloursFor(process.stdout);
-
-const STOPS: Record<NonNullable<Result["stopped"]>, string> = {
-  interrupted: "it was interrupted",
-  seconds: "the time ran out",
-  memory: "the states filled their memory (see --max-memory)",
-  sampled: "the schedules were only sampled",
-  length: "a schedule was too long to finish",
-  clock: "a loop waits for the clock, which stands still while processors move",
-};
 
 export class ProgressLine {
   private drawnAt = 0;
 
   show(progress: Progress): void {
-    const { preemptions, seconds } = progress;
+    const { stage, preemptions, seconds } = progress;
     if (!isScreen(process.stderr) || seconds < this.drawnAt + REDRAW_SECONDS) return;
     this.drawnAt = seconds;
-    const line = `${preemptions === null ? "sampling" : bound(preemptions)}: ${counts(progress)}`;
+    const line = `${stage}, ${preemptions === null ? "sampling" : bound(preemptions)}: ${counts(progress)}`;
     process.stderr.write(`\r${line.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);
   }
 
@@ -48,16 +42,27 @@ export function reportExploration(
     const inputs = [...files, ...(flags.include ?? []).flatMap((folder) => ["-I", folder])];
     const command = (name: string, token: string): string =>
       `  ge645 ${name} ${inputs.map(quoted).join(" ")} --replay ${token}`;
+    const told = (
+      { kind, message, replay }: Result["warnings" | "failures"][number],
+      colour: typeof paint,
+      word: string,
+      withStory: boolean,
+    ): string[] => [
+      ...(withStory ? storyLines(storyOf(setup, replay)) : []),
+      `${colour.bold(`${word}:`)} ${message.replace(/$/m, word === "warning" ? ` [${kind}]` : "")}`,
+      "To step through it:",
+      command("debug", replay),
+    ];
     const sections = [
       flags.dump ? outcomeLines(result) : [],
-      ...result.failures.map(({ message, replay }, n) => [
-        ...(n === 0 ? storyLines(storyOf(setup, replay)) : []),
-        `${paint.red.bold("failed:")} ${message}`,
-        "To step through it:",
-        command("debug", replay),
-      ]),
+      ...result.warnings.map((warning, n) =>
+        told(warning, paint.yellow, "warning", n < MOST_STORIES),
+      ),
+      ...result.failures
+        .filter(({ replay }) => !result.warnings.some((warning) => warning.replay === replay))
+        .map((failure, n) => told(failure, paint.red, "failed", n === 0)),
       unfinishedLines(result, command),
-      verdictLines(result, setup),
+      verdictLines(result),
     ];
     const paragraphs = sections
       .filter((lines) => lines.length > 0)
@@ -88,38 +93,6 @@ function outcomeLines({ outcomes }: Result): string[] {
   ];
 }
 
-function storyLines({ lines, omitted }: Story): string[] {
-  if (lines.length === 0) return [];
-  const movers = [...new Set(lines.flatMap(({ by }) => by ?? []))].sort();
-  const processesOn = (mover: StoryLine["by"]): number[] => [
-    ...new Set(lines.flatMap(({ by, process }) => (by === mover && process) || [])),
-  ];
-  const heading = (mover: StoryLine["by"]): string => {
-    const [process, another] = processesOn(mover);
-    if (mover === "gioc") return "GIOC";
-    return process && !another ? `cpu ${mover}, process ${process}` : `cpu ${mover}`;
-  };
-  const cell = ({ by, process, text }: StoryLine): string =>
-    process && processesOn(by).length > 1 ? `process ${process} ${text}` : text;
-  const rows = [
-    ["moment", ...movers.map(heading), "source", ""],
-    ...lines.map((line) => [
-      String(line.moment),
-      ...movers.map((mover) => (mover === (line.by ?? movers[0]) ? cell(line) : "")),
-      line.place,
-      line.statement,
-    ]),
-  ];
-  const widths = rows[0].map((_, n) => Math.max(...rows.map((row) => row[n].length)));
-  const [head, ...body] = rows.map(([moment, ...cells]) =>
-    [moment.padStart(widths[0]), ...cells.map((text, n) => text.padEnd(widths[n + 1]))]
-      .join("  ")
-      .trimEnd(),
-  );
-  const gap = omitted > 0 ? [paint.dim(`(${many(omitted, "earlier line")})`)] : [];
-  return [paint.bold(head), ...gap, ...body, ""];
-}
-
 function unfinishedLines(
   { unfinished }: Result,
   command: (name: string, token: string) => string,
@@ -131,54 +104,15 @@ function unfinishedLines(
   ];
 }
 
-function verdictLines(result: Result, setup: Setup): string[] {
-  const { preemptions, cpus, shard, assumptions, covered, verdict } = result;
-  const bounds = [
-    many(cpus, "processor"),
-    preemptions === null ? "random schedules" : bound(preemptions),
-    ...(shard ? [`shard ${shard.index} of ${shard.count} only`] : []),
-  ];
-  const lines = [headline(result), `  bounds: ${bounds.join(", ")}`];
-  if (setup.software.kind === "supervised") {
-    lines.push("  time: alarms ring and quanta end only when nothing else can move");
-  }
-  if (assumptions.includes("atomic-interlocks")) {
-    lines.push(
-      "  assumed: a section under a ring-0 interlock is one step (--no-atomic-interlocks)",
-    );
-  }
-  if (covered === "all" && preemptions !== "all") {
-    lines.push("  covered: every schedule, since none needs more pre-emptions than that");
-  } else if (covered !== null && verdict !== "clean") {
-    lines.push(`  covered: every schedule with ${bound(covered)}`);
-  }
-  return lines;
-}
-
-function headline({ verdict, failures, stopped }: Result): string {
-  if (verdict === "clean")
-    return `${paint.green.bold("clean:")} no schedule within these bounds fails`;
-  if (verdict === "incomplete") {
-    return `${paint.yellow.bold("incomplete:")} no failure so far, but ${STOPS[stopped!]}`;
-  }
-  const [{ preemptions }] = failures;
-  const found = preemptions === null ? "by sampling" : `with ${many(preemptions, "pre-emption")}`;
-  return `${paint.red.bold("failure:")} found ${found}${stopped ? `, and ${STOPS[stopped]}` : ""}`;
-}
-
-function bound(preemptions: number | "all"): string {
-  if (preemptions === "all") return "any number of pre-emptions";
-  return preemptions === 0 ? "no pre-emption" : `up to ${many(preemptions, "pre-emption")}`;
-}
-
-function counts({ schedules, states, steps, seconds }: Omit<Progress, "preemptions">): string {
+function counts({
+  schedules,
+  states,
+  steps,
+  seconds,
+}: Omit<Progress, "stage" | "preemptions">): string {
   const rate = grouped(Math.round(steps / seconds));
   const totals = [many(schedules, "schedule"), many(states, "state"), many(steps, "step")];
   return `${totals.join(", ")} in ${seconds.toFixed(1)} s (${rate} steps/s)`;
-}
-
-function many(number: number, noun: string): string {
-  return counted(number, noun).replace(/^\d+/, grouped(number));
 }
 
 function quoted(argument: string): string {

@@ -12,7 +12,7 @@ import {
   isCallGlue,
   mnemonicOf,
   type Executed,
-} from "./calls.js";
+} from "../host/inspect/calls.js";
 import { instructionAddress, isInMidInstruction } from "../host/inspect/running.js";
 import { offsetFrom, sameAddress, type Target } from "../host/inspect/target.js";
 

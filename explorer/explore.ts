@@ -1,215 +1,235 @@
-/** The explorer's one entry: which passes to make, in what order, and the verdict. */
+/** The explorer's one entry: which stages to make, in what order, and the verdict. */
 
+import { resolveOptions } from "../emulator/options.js";
 import { Installation } from "../host/installation.js";
 import type { Setup } from "../host/setup.js";
-import {
-  mergeFindings,
-  noFindings,
-  totalCounts,
-  type Counts,
-  type Findings,
-} from "./search/findings.js";
-import type { Job } from "./workers/job.js";
-import { runJobs } from "./workers/jobs.js";
-import { checkOptions, DEFAULTS, LIMITS, type ExploreOptions } from "./options.js";
-import { present, type Result, type StopReason } from "./report/result.js";
-import { World } from "./state/world.js";
+import { mergeGathered } from "./checks/evidence.js";
+import { Properties } from "./checks/properties.js";
+import { checkOptions, DEFAULTS, type ExploreOptions, type StageName } from "./options.js";
+import { plainRun, type PlainRun } from "./plain-run.js";
+import { Presenter, type Reported, type Result, type Warning } from "./report/result.js";
+import { MOST_FAILURES } from "./search/findings.js";
+import { Context, Stage, type StagePlan } from "./stage.js";
+import type { Rules } from "./state/rules.js";
+import type { Team } from "./workers/team.js";
 
 export type { ExploreOptions, Progress } from "./options.js";
 export type { Result } from "./report/result.js";
 
-/** With no bound, these are tried first, so that a simple failure is found however big the rest is. */
-const FIRST_BOUNDS = [0, 1, 2];
-/** A worker must boot and warm up, which pays only if the passes so far ran this many instructions. */
-const WORTH_WORKERS = 6_000_000;
-/** What a step costs besides its instructions, counted in instructions. */
-const STEP_COST = 50;
-const MOST_DEFAULT_JOBS = 4;
-const TRIAL_INSTRUCTIONS = 5_000_000;
-const WHOLE = { index: 0, count: 1 };
+/** Budgets are in steps, or the same time spent running instructions. */
+const BURST = { samples: 64, budget: 40_000 };
+/** If whole calls are too many, every cycle is too; but the full search has the last word. */
+const WHOLE_CALLS_BUDGET = 2_000_000;
+/** For a failure with fewer pre-emptions than the one in hand. */
+const SIMPLER_BUDGET = 2000;
+/** The search for warnings may take this, or as much as the search itself took. */
+const WARNINGS_BUDGET = 200_000;
 
 /** Runs a program under every schedule within the bounds. Bad options throw; a failure does not. */
 export async function explore(setup: Setup, options: ExploreOptions = {}): Promise<Result> {
   checkOptions(options);
-  return new Exploration(setup, options).run();
-}
-
-/** Under the supervisor, one for each process that an ordinary run creates, unless told otherwise. */
-function withProcessors(setup: Setup): Setup {
-  if (setup.software.kind === "bare" || setup.machine.cpus !== undefined) return setup;
-  const most = Math.min(7, setup.machine.controllers ?? 7);
-  const trial = new Installation({
-    ...setup,
-    machine: { ...setup.machine, cpus: most, seed: null },
-  });
-  trial.run({ instructions: TRIAL_INSTRUCTIONS });
-  // The first id is the operator's.
-  const processes = trial.supervisor!.tables.word("tc.last_id") - 1;
-  return { ...setup, machine: { ...setup.machine, cpus: Math.max(1, Math.min(processes, most)) } };
+  const exploration = new Exploration(setup, options);
+  try {
+    return await exploration.run();
+  } finally {
+    await Promise.all(exploration.context.teams.map((team) => team.disband()));
+  }
 }
 
 class Exploration {
-  private readonly start = performance.now();
-  private readonly world: World;
-  private readonly job: Omit<Job, "task" | "shared" | "shard" | "job">;
-  private readonly booted: number;
-  private findings = noFindings();
-  /** Over all passes, those that had to be repeated included. */
-  private steps = 0;
-  private covered: Result["covered"] = null;
-  private stopped: StopReason | null = null;
-  private jobs = 1;
+  readonly context: Context;
+  private readonly rules: Rules;
+  private readonly keepGoing: boolean;
+  private readonly bound: number | "all";
+  private readonly plain: PlainRun;
+  private readonly main: Team;
+  private readonly stages: Stage[] = [];
 
   constructor(
-    setup: Setup,
+    private readonly given: Setup,
     private readonly options: ExploreOptions,
   ) {
-    const { dump = [], atomicInterlocks = true, maxMemory = DEFAULTS.maxMemory } = options;
-    this.world = new World(withProcessors(setup), atomicInterlocks);
-    const { installation } = this.world;
-    this.booted = installation.machine.instructions;
-    this.job = {
-      setup: installation.setup,
-      atomicInterlocks,
-      watched: dump.flatMap((text) => installation.range(text)),
-      keepGoing: options.keepGoing ?? dump.length > 0,
-      maxInstructions: options.maxInstructions ?? DEFAULTS.maxInstructions,
-      maxBytes: maxMemory * 2 ** 20,
+    const { dump = [], invariant: invariants = [], exclusive = [], shortcuts = true } = options;
+    const { atomicInterlocks = true, atomicLocker = false, reductions = true } = options;
+    const { races = "locked", endless = false } = options;
+    const isBare = given.software.kind === "bare";
+    this.rules = {
+      ...{ atomicInterlocks, atomicLocker: atomicLocker && !isBare, reductions },
+      ...{ invariants, exclusive, races, endless, alarms: "none" },
     };
+    this.keepGoing = options.keepGoing ?? dump.length > 0;
+    this.bound = options.preemptions ?? DEFAULTS.preemptions;
+
+    // Bad labels are refused before any work is done.
+    const installation = new Installation(given);
+    const watched = dump.flatMap((text) => installation.range(text));
+    new Properties(installation, this.rules);
+    const context = (this.context = new Context(options, watched));
+    const isWanted = shortcuts || (!isBare && given.machine.cpus === undefined);
+    const instructions = isWanted ? (options.maxInstructions ?? DEFAULTS.maxInstructions) : 0;
+    this.plain = plainRun(installation, instructions, () => context.halt !== null);
+    if (!shortcuts) this.plain.failedBy = undefined;
+    const setup = given.machine.cpus === undefined ? this.withProcessorForEach : given;
+    this.main = context.team(setup, this.rules);
   }
 
-  private get seconds(): number {
-    return (performance.now() - this.start) / 1000;
+  private get withProcessorForEach(): Setup {
+    const { software, machine } = this.given;
+    if (software.kind === "bare") return this.given;
+    const cpus = Math.max(1, Math.min(this.plain.processes, 7, machine.controllers ?? 7));
+    return { software, machine: { ...machine, cpus } };
   }
 
   private get isOver(): boolean {
-    const failed = this.findings.failures.size > 0 && !this.job.keepGoing;
-    return failed || this.stopped !== null;
+    const failed =
+      this.plain.failedBy !== undefined ||
+      this.stages.some(({ findings }) => findings.failures.size > 0);
+    return (failed && !this.keepGoing) || this.context.halt !== null;
+  }
+
+  private stage(name: StageName, team = this.main, plan: Partial<StagePlan> = {}): Stage {
+    this.stages.push(new Stage(name, team, this.context, { keepGoing: this.keepGoing, ...plan }));
+    return this.stages[this.stages.length - 1];
   }
 
   async run(): Promise<Result> {
-    const { random, preemptions = DEFAULTS.preemptions } = this.options;
-    if (random === undefined) await this.search(preemptions);
-    else await this.sample(random);
-    return this.result(random === undefined ? preemptions : null);
-  }
-
-  /** In rounds that double. Each starts with the shared words that the ones before it found. */
-  private async sample(samples: number): Promise<void> {
-    const { seed = 0 } = this.options;
-    for (let from = 0; from < samples && !this.isOver; from = 2 * from + 1) {
-      const to = Math.min(2 * from + 1, samples);
-      const findings = await this.pass({ from, to, seed }, to === samples);
-      this.findings = mergeFindings([this.findings, findings]);
+    const { random, shortcuts = true, progress } = this.options;
+    if (shortcuts && random === undefined) await this.findBugsFirst();
+    const search = this.isOver ? undefined : this.stage("search", this.main, { isSharded: true });
+    await (random === undefined ? search?.search(this.bound) : search?.sample(random));
+    if (random === undefined && !this.keepGoing) await this.simplify();
+    if (progress && random === undefined && !this.isOver && search?.stopped !== "memory") {
+      await this.stage("progress").checkProgress();
     }
-    if (!this.isOver) this.stopped = "sampled";
+    if (!this.isOver && search?.stopped !== "memory") await this.widen();
+    return this.result(search);
   }
 
-  private async search(preemptions: number | "all"): Promise<void> {
-    const bounds =
-      preemptions === "all"
-        ? [...FIRST_BOUNDS, Infinity]
-        : Array.from({ length: preemptions + 1 }, (_, bound) => bound);
-    for (const bound of bounds) {
-      if (this.covered === "all") break;
-      const last = bound === bounds.at(-1);
-      const findings = await this.pass({ bound }, last);
-      this.keep(findings);
-      if (bound === Infinity && this.isOver) await this.simplify();
-      if (this.isOver || (findings.cut && !findings.bounded)) break;
-      if (findings.cut) continue;
-      // One share cannot tell whether the bound kept anything out of the others.
-      const unbounded = !findings.bounded && !(last && this.options.shard);
-      this.covered = unbounded || bound === Infinity ? "all" : bound;
-    }
+  private async findBugsFirst(): Promise<void> {
+    const { main, rules, bound, options } = this;
+    const burst = await this.stage("random", main, { budget: BURST.budget }).sample(
+      BURST.samples,
+      true,
+    );
+    // A bound that the user chose is kept to. Under the default, any failure is worth telling.
+    const most = typeof options.preemptions === "number" ? options.preemptions : Infinity;
+    const { failures } = burst.findings;
+    for (const [key, { preemptions = 0 }] of failures) if (preemptions > most) failures.delete(key);
+    if (this.isOver || this.keepGoing || rules.atomicLocker || !main.gathered.usesLocker) return;
+    const team = this.context.team(main.setup, { ...rules, atomicLocker: true });
+    await this.stage("whole-calls", team, { budget: WHOLE_CALLS_BUDGET }).search(bound);
   }
 
-  /** A pass covers all that the earlier ones did, so the counts are its own. */
-  private keep(findings: Findings): void {
-    const { cut } = findings;
-    this.findings = {
-      ...mergeFindings([this.findings, findings]),
-      ...totalCounts([findings]),
-      cut,
-    };
-  }
-
-  /** A search with no bound finds any failure, and not the one with the fewest pre-emptions. */
+  /** Neither a random schedule nor a search with no bound need have the fewest pre-emptions. */
   private async simplify(): Promise<void> {
-    const [failure] = this.findings.failures.values();
-    const most = Math.min(failure?.preemptions ?? 0, LIMITS.preemptions);
-    for (let bound = FIRST_BOUNDS.length; bound < most && !this.stopped; bound++) {
-      const { failures } = await this.pass({ bound }, true);
-      if (failures.size > 0) return void (this.findings.failures = failures);
+    const stage = this.stages.find(({ findings }) => findings.failures.size > 0);
+    if (!stage || (stage.name !== "random" && this.bound !== "all")) return;
+    const [{ preemptions = 0 }] = stage.findings.failures.values();
+    if (preemptions === 0 || stage.covered === preemptions - 1) return;
+    const budget =
+      stage.name === "random" ? SIMPLER_BUDGET : SIMPLER_BUDGET + stage.team.world.work;
+    const simpler = new Stage(stage.name, stage.team, this.context, { keepGoing: false, budget });
+    const { failures } = (await simpler.search(preemptions - 1)).findings;
+    if (failures.size > 0) stage.findings.failures = failures;
+  }
+
+  /** The searches that only warn: with alarms that ring early, and with a processor for each process. */
+  private async widen(): Promise<void> {
+    const { main, rules, context, options, bound } = this;
+    const { alarms = "program", random } = options;
+    const { heldBack, heldBackOwn, guarded } = main.gathered;
+    const budget = Math.max(WARNINGS_BUDGET, main.world.work);
+    const run = (stage: Stage): Promise<Stage> =>
+      random === undefined ? stage.search(bound) : stage.sample(random);
+    if (alarms === "all" ? heldBack : alarms === "program" && heldBackOwn) {
+      const team = context.team(main.setup, { ...rules, alarms });
+      await run(this.stage("timing", team, { budget: options.alarms ? undefined : budget }));
+    }
+    // A race is two processors at one word, and a process that waits for a processor is at none.
+    const setup = this.withProcessorForEach;
+    const isShort =
+      main.world.knowledge.hasQueued && setup.machine.cpus! > main.setup.machine.cpus!;
+    if (isShort && (guarded.size > 0 || rules.races === "all") && context.halt === null) {
+      await run(this.stage("races", context.team(setup, rules), { budget, keepGoing: true }));
     }
   }
 
-  /**
-   * Repeats a search until it finds no more shared words. Shards split only the last, and make
-   * the others alike on one thread, so they start it with the same words and agree on the shares.
-   */
-  private async pass(task: Job["task"], last: boolean): Promise<Findings> {
-    const { world, options } = this;
-    const bound = "bound" in task ? task.bound : null;
-    const given = last || bound === null ? options.shard : undefined;
-    let shard = given ? { index: given.index - 1, count: given.count } : WHOLE;
-    this.jobs = given === options.shard ? this.jobsFor(last) : 1;
-    const preemptions = bound === Infinity ? "all" : bound;
-    const control = (counts: Counts): boolean => {
-      const { seconds } = this;
-      const steps = this.steps + counts.steps;
-      const shown = totalCounts(bound === null ? [this.findings, counts] : [counts]);
-      options.onProgress?.({ ...shown, steps, preemptions, seconds });
-      if (options.signal?.aborted) this.stopped = "interrupted";
-      else if (seconds >= (options.seconds ?? Infinity)) this.stopped = "seconds";
-      return this.stopped === null;
-    };
-    for (;;) {
-      const job = { ...this.job, task, shard, shared: world.sharing.shared };
-      const { findings, learnt, stopped } = await runJobs(
-        world,
-        job,
-        this.jobs,
-        options.threads,
-        control,
+  private result(search: Stage | undefined): Result {
+    const { main, options, context, plain, rules, stages } = this;
+    const presenter = new Presenter(main.setup);
+    const failures: Reported[] = [];
+    const warnings: Warning[] = [];
+    // The search's own come first, since they have the fewest pre-emptions.
+    for (const { name, findings } of stages.toReversed()) {
+      for (const found of name === "races" ? [] : findings.failures.values()) {
+        const failure = presenter.failure(found, name);
+        if (found.early) warnings.push(presenter.timingWarning(failure));
+        else failures.push(failure);
+      }
+    }
+    if (plain.failedBy !== undefined && (failures.length === 0 || this.keepGoing)) {
+      failures.push(...presenter.plainFailures(plain));
+    }
+    const isOnMain = (team: Team): boolean => team.setup === main.setup;
+    const gathered = mergeGathered(context.teams.filter(isOnMain).map((team) => team.gathered));
+    warnings.push(...presenter.warnings(gathered, rules.races));
+    for (const { setup, gathered } of context.teams.filter((team) => !isOnMain(team))) {
+      warnings.push(
+        ...new Presenter(setup)
+          .warnings(gathered, rules.races)
+          .filter(({ kind }) => kind === "race"),
       );
-      this.steps += findings.steps;
-      for (const address of learnt) world.sharing.share(address);
-      if (stopped === "memory") this.stopped = stopped;
-      if (stopped || bound === null || learnt.length === 0) return findings;
-      // The other shards may not know these words, so nothing can be left to them.
-      shard = WHOLE;
     }
-  }
+    const wanted = distinct(warnings).filter(({ kind }) => !presenter.isExpected(kind));
+    if (options.strict)
+      failures.push(
+        ...wanted.map((warning) => ({ ...warning, preemptions: null, foundBy: "strict" as const })),
+      );
 
-  private jobsFor(last: boolean): number {
-    const { jobs, threads } = this.options;
-    if (!threads) return 1;
-    if (last && jobs !== undefined) return jobs;
-    const done = this.world.installation.machine.instructions + STEP_COST * this.steps;
-    if (done < WORTH_WORKERS) return 1;
-    return jobs ?? Math.min(threads.cores, MOST_DEFAULT_JOBS);
-  }
-
-  private result(preemptions: Result["preemptions"]): Result {
-    const { findings, job } = this;
-    const { installation, sharing } = this.world;
-    const stopped = this.stopped ?? findings.cut?.reason ?? null;
+    const deciding = stages.filter(({ name }) => name === "search" || name === "progress");
+    const isUnfinished =
+      !search || (options.progress && options.random === undefined && deciding.length < 2);
+    const stopped =
+      deciding.find((stage) => stage.stopped)?.stopped ?? (isUnfinished ? context.halt : null);
+    const { schedules = 0, states = 0, outcomes } = search?.findings ?? {};
+    const cut = deciding.find(({ findings }) => findings.cut)?.findings.cut;
+    const { world } = main;
     return {
-      verdict: findings.failures.size > 0 ? "failure" : stopped ? "incomplete" : "clean",
+      verdict: failures.length > 0 ? "failure" : stopped || isUnfinished ? "incomplete" : "clean",
       stopped,
-      preemptions,
-      cpus: installation.machine.processors.length,
-      assumptions: installation.supervisor && job.atomicInterlocks ? ["atomic-interlocks"] : [],
-      shard: this.options.shard ?? null,
-      covered: this.covered,
-      schedules: findings.schedules,
-      states: findings.states,
-      steps: this.steps,
-      sharedWords: sharing.shared.filter((address) => address < sharing.lines).length,
-      jobs: this.jobs,
-      seconds: this.seconds,
-      ...present(findings, installation, job.watched, this.booted),
+      preemptions: options.random === undefined ? this.bound : null,
+      cpus: world.installation.machine.processors.length,
+      assumptions: [
+        ...(world.map && rules.atomicInterlocks ? (["atomic-interlocks"] as const) : []),
+        ...(rules.atomicLocker ? (["atomic-locker"] as const) : []),
+      ],
+      heldBack: [
+        ...(world.map ? (["quanta"] as const) : []),
+        ...(gathered.heldBack ? (["alarms"] as const) : []),
+        ...(resolveOptions(main.setup.machine).sample === "pair" &&
+        (world.hasSignals || gathered.heldBackOwn)
+          ? (["signals"] as const)
+          : []),
+      ],
+      shard: options.shard ?? null,
+      covered: search?.covered ?? null,
+      stages: stages.map(({ report }) => report),
+      schedules,
+      states,
+      steps: context.steps,
+      sharedWords: world.knowledge.sharedWords,
+      jobs: search?.jobs ?? 1,
+      seconds: context.seconds,
+      outcomes: presenter.outcomes([...(outcomes?.values() ?? [])], context.watched),
+      failures: distinct(failures).slice(0, MOST_FAILURES),
+      warnings: wanted,
+      unfinished: cut
+        ? { instructions: world.bootInstructions + cut.instructions, replay: presenter.token(cut) }
+        : null,
     };
   }
+}
+
+function distinct<T extends { message: string }>(all: readonly T[]): T[] {
+  return all.filter((one, n) => all.findIndex(({ message }) => message === one.message) === n);
 }

@@ -1,6 +1,7 @@
 import { checkRange } from "../emulator/options.js";
 import { InputError } from "../text/diagnostic.js";
 import type { Counts } from "./search/findings.js";
+import type { Alarms } from "./state/time.js";
 import type { Threads } from "./workers/threads.js";
 
 export interface ExploreOptions {
@@ -15,6 +16,26 @@ export interface ExploreOptions {
   keepGoing?: boolean;
   /** Take a section under a ring-0 interlock as one step. On by default. */
   atomicInterlocks?: boolean;
+  /** Take each call of the Locker as one step. */
+  atomicLocker?: boolean;
+  /** In the monitor's expressions. Each must be true after every memory cycle. */
+  invariant?: readonly string[];
+  /** Each is `FROM-TO`. No two processes may be at its instructions at once. */
+  exclusive?: readonly string[];
+  /** Look for a fair schedule that never ends. */
+  progress?: boolean;
+  /** The program is not meant to end. */
+  endless?: boolean;
+  /** Make the warnings failures. */
+  strict?: boolean;
+  /** Warn of races on words that are written under a lock, as by default, or on all. */
+  races?: "locked" | "all";
+  /** Which alarms ring early in the search for warnings. If it is given, that search has no budget. */
+  alarms?: Alarms;
+  /** Off, every word is hashed and every access to a shared word is a step. It is for checking. */
+  reductions?: boolean;
+  /** Off, nothing goes before the search to find a failure sooner. */
+  shortcuts?: boolean;
   /** Threads. By default, what the host's cores and the size of the search make worthwhile. */
   jobs?: number;
   /** With none, there is one job. */
@@ -30,7 +51,10 @@ export interface ExploreOptions {
   onProgress?: (progress: Progress) => void;
 }
 
+export type StageName = "random" | "whole-calls" | "search" | "progress" | "timing" | "races";
+
 export interface Progress extends Counts {
+  stage: StageName;
   /** The bound being tried; null while sampling. */
   preemptions: number | "all" | null;
   seconds: number;
@@ -54,6 +78,22 @@ export function checkOptions(options: ExploreOptions): void {
   check("the limit on instructions", options.maxInstructions, 0);
   if (seconds !== undefined && !(seconds >= 0)) {
     throw new InputError("the limit on seconds must be a number, 0 or more");
+  }
+  const choose = (what: string, value: string | undefined, ...choices: string[]): void => {
+    if (value === undefined || choices.includes(value)) return;
+    throw new InputError(`${what} must be one of ${choices.join(", ")}`);
+  };
+  choose("races", options.races, "locked", "all");
+  choose("alarms", options.alarms, "none", "program", "all");
+  for (const name of ["dump", "invariant", "exclusive"] as const) {
+    const list: unknown = options[name] ?? [];
+    if (Array.isArray(list) && list.every((one) => typeof one === "string")) continue;
+    throw new InputError(`${name} must be a list of strings`);
+  }
+  if (options.progress && options.endless && !options.exclusive?.length) {
+    throw new InputError(
+      "the progress of an endless program is that each keeps entering a section; name one with --exclusive",
+    );
   }
   if (random !== undefined && preemptions !== undefined) {
     throw new InputError("random schedules have no bound on pre-emptions");

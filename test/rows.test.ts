@@ -14,7 +14,7 @@ async function objections(filePath, code) {
 it.each([
   ["text/a.ts", 'import type { A } from "../asm/limits.js";'],
   ["pictures/page/a.ts", 'export * from "../../debugger/io.js";'],
-  ["host/a.ts", 'await import("./../explorer/explore.js");'],
+  ["host/a.ts", 'await import("../explorer/explore.js");'],
   ["host/a.ts", 'type A = import("../cli/exit.js").Exit;'],
   ["host/a.ts", "await import(name);"],
   ["api/a.ts", 'import "../cli/exit.js";'],

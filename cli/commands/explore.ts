@@ -5,6 +5,7 @@ import { catchingSignals, leaving } from "../leaving.js";
 import {
   bareOption,
   dumpOption,
+  repeated,
   wholeNumber,
   withExamples,
   withMachineOptions,
@@ -15,6 +16,11 @@ type ExploreFlags = MachineFlags & Omit<ExploreOptions, "signal" | "onProgress">
 
 export function exploreCommand(): Command {
   const random = new Option("--random <n>", "sample this many schedules, chosen by --seed");
+  const races = new Option("--races <words>", "those written under a lock (the default), or all");
+  const alarms = new Option(
+    "--alarms <whose>",
+    "which may ring early, with no budget on the search",
+  );
   const command = new Command("explore")
     .summary("run a program under every schedule, within stated bounds")
     .description(
@@ -25,16 +31,26 @@ export function exploreCommand(): Command {
     .addOption(bareOption())
     .addOption(dumpOption("list every distinct final value of these words"))
     .option("--json", "print one JSON object and nothing else")
+    .optionsGroup("Properties:")
+    .option("--invariant <expr>", "must be true after every memory cycle", repeated)
+    .option("--exclusive <from-to>", "never two at these instructions at once", repeated)
+    .option("--progress", "no fair schedule may go on for ever")
+    .option("--endless", "the program is not meant to end")
+    .optionsGroup("Warnings:")
+    .option("--strict", "make them failures")
+    .addOption(races.choices(["locked", "all"]))
+    .addOption(alarms.choices(["none", "program", "all"]))
     .optionsGroup("Search:")
     .option("--preemptions <n|all>", "the most in a schedule (default: 3)", bound)
     .addOption(random.argParser(wholeNumber(1)).conflicts("preemptions"))
     .option("--keep-going", "go on after a failure, as --dump does anyway")
+    .option("--atomic-locker", "trust the Locker, and take each call as one step")
     .option("--no-atomic-interlocks", "switch even while ring 0 holds an interlock")
     .option("--jobs <n>", "threads (default: what is worthwhile)", wholeNumber(1, 64))
     .option("--shard <i/n>", "do only share I of N, from 1", shard)
     .optionsGroup("Limits, which leave the search incomplete:")
     .option("--seconds <n>", "stop after this long", seconds)
-    .option("--max-memory <mb>", "megabytes of states (default: 512)", wholeNumber(1))
+    .option("--max-memory <mb>", "megabytes of states (default: 512)", megabytes)
     .option("--max-instructions <n>", "in one schedule (default: 10000000)", wholeNumber())
     .optionsGroup("Options:")
     .action(run);
@@ -42,6 +58,7 @@ export function exploreCommand(): Command {
     withMachineOptions(command),
     "explore logout_race --locker published",
     "explore lost_update --dump count --preemptions all",
+    "explore philosophers --atomic-locker",
     "explore bank --random 100 --seed 7",
   );
 }
@@ -50,6 +67,10 @@ function bound(text: string): number | "all" {
   if (text === "all") return text;
   if (/^\d+$/.test(text)) return Number(text);
   throw new InvalidArgumentError("It must be a whole number, or all.");
+}
+
+function megabytes(text: string): number {
+  return wholeNumber(1)(text.replace(/(?<=\d) ?MB?$/i, ""));
 }
 
 function seconds(text: string): number {

@@ -6,7 +6,7 @@ import { counted, microseconds } from "../../text/wording.js";
 import { HALF, octal, signed } from "../../emulator/word.js";
 import { formatAddress, splitFileAndLine, type Address } from "../../host/inspect/symbols.js";
 import { parseAddress, parseCount, parseRange, registerIn } from "../../host/inspect/addresses.js";
-import { backtraceOf, backtraceOfProcess } from "../backtrace.js";
+import { backtraceOf, backtraceOfProcess } from "../../host/inspect/backtrace.js";
 import { parseExpression, type Expression } from "../../host/inspect/expression.js";
 import type { Session } from "../session.js";
 import { offsetFrom } from "../../host/inspect/target.js";

@@ -3,7 +3,7 @@
 import { octal } from "../../emulator/word.js";
 import type { Pointer } from "../../host/link/segments.js";
 import { formatChannel, type ChannelInfo } from "../../host/inspect/tables.js";
-import { MOST_FRAMES, type Frame } from "../backtrace.js";
+import { MOST_FRAMES, type Frame } from "../../host/inspect/backtrace.js";
 import type { Session } from "../session.js";
 import { sameAddress } from "../../host/inspect/target.js";
 import { tidy } from "./position.js";

@@ -1,10 +1,9 @@
 /** Says who goes round for ever, and on which word. */
 
-import { printable } from "../../text/printable.js";
 import { Machine } from "../../emulator/machine.js";
 import type { Processor } from "../../emulator/processor/processor.js";
 import { octal } from "../../emulator/word.js";
-import { whereLines, type Failure } from "../../host/inspect/failures.js";
+import { whereLines } from "../../host/inspect/failures.js";
 import type { Installation } from "../../host/installation.js";
 import { runningAddress } from "../../host/inspect/running.js";
 import { formatAddress } from "../../host/inspect/symbols.js";
@@ -16,29 +15,38 @@ const CYCLES_PER_TURN = 7;
 const MOST_WORDS = 3;
 
 /** For a machine that is known never to stop. It is left as it is. */
-export function describeLoop(installation: Installation): Failure {
+export function describeLoop(installation: Installation): string {
   const copy = Machine.from(installation.machine.snapshot());
   takeTurns(copy);
   const reads = copy.processors.map(() => new Map<number, LocatedCycle>());
   const cycles = copy.processors.map((cpu) => cpu.memoryCycles);
+  const changed = new Set<number>();
   const locator = new CycleLocator(copy);
   copy.observer = {
     instruction: (cpu) => locator.follow(cpu),
     fault: (cpu) => locator.follow(cpu),
     cycle(made) {
       const cycle = locator.locate(made);
-      if (cycle.by === "gioc" || cycle.access === "write") return;
-      if (isProgramData(installation, cycle)) reads[cycle.by].set(cycle.address, cycle);
+      const { by, address, before, after } = cycle;
+      if (by === "gioc" || !isProgramData(installation, cycle)) return;
+      if (after.some((word, n) => word !== before[n])) changed.add(address);
+      if (cycle.access !== "write") reads[by].set(address, cycle);
     },
   };
   takeTurns(copy);
-  const lines = installation.machine.processors
+  const spinners = installation.machine.processors
     .filter(({ number }) => copy.processors[number].memoryCycles > cycles[number])
-    .map((cpu) => describeSpinner(installation, cpu, [...reads[cpu.number].values()]));
-  return {
-    kind: "loop",
-    message: printable(`a loop that can never end: ${lines.join("\n  and ")}`),
-  };
+    .map((cpu) => {
+      const all = [...reads[cpu.number].values()];
+      // One that reads a word which keeps changing is not waiting for anything.
+      return { cpu, awaited: all.some(({ address }) => changed.has(address)) ? [] : all };
+    });
+  const lines = spinners.map(({ cpu, awaited }) => describeSpinner(installation, cpu, awaited));
+  const who = lines.join("\n  and ") || "its processes sleep and wake for ever";
+  const waiting = spinners.filter(({ awaited }) => awaited.length > 0).length;
+  const hint =
+    waiting > 0 && changed.size === 0 ? "" : "\n  If it is not meant to end, add --endless.";
+  return `${waiting > 0 ? "a loop that can never end" : "the program never ends"}: ${who}${hint}`;
 }
 
 /** Round robin, because the search does not keep the processors' own times. */
@@ -63,7 +71,7 @@ function describeSpinner(
     .slice(0, MOST_WORDS);
   if (awaited.length === 0) {
     const at = runningAddress(installation.machine, cpu);
-    return `${who} goes round and waits on no word${whereLines(at, undefined, symbols)}`;
+    return `${who} goes round for ever${whereLines(at, undefined, symbols)}`;
   }
   const words = awaited.map((cycle) => {
     const [name, number] = [symbols.nameOf(cycle.operand), formatAddress(cycle.operand)];

@@ -1,10 +1,10 @@
 import { InputError } from "../../text/diagnostic.js";
 import type { RunLimits, Stop } from "../../emulator/scheduler.js";
-import type { Ending, Installation } from "../../host/installation.js";
+import { Installation, type Ending } from "../../host/installation.js";
 import type { Setup } from "../../host/setup.js";
 import { identityOf } from "./identity.js";
-import { describeLoop } from "../checks/loop.js";
-import { isEvent, moveFor, moverOf, type Move } from "./schedule.js";
+import { describeClaim } from "../checks/claims.js";
+import { happen, isEvent, moverOf, type Turn } from "./schedule.js";
 import { boot, installFrozen } from "./start.js";
 import type { Token } from "./token.js";
 
@@ -13,11 +13,8 @@ export const ANOTHER_PROGRAM =
 export const ANOTHER_SUPERVISOR =
   "the replay token is for a supervisor other than this release's or an earlier one's";
 
-/** What goes on until a moment: one move, or with none, the machine's own choice. */
-interface Leg {
-  readonly move: Move | undefined;
-  readonly until: number;
-}
+/** What goes on until a moment: one turn, or with no move, the machine's own choice. */
+type Leg = Partial<Turn> & { readonly until: number };
 
 /**
  * Takes a machine through a token's schedule, from power-on. It keeps no state: what happens next
@@ -38,11 +35,14 @@ export class Replay {
     if (program !== token.program) throw new InputError(ANOTHER_PROGRAM);
     if (supervisor !== token.supervisor) throw new InputError(ANOTHER_SUPERVISOR);
     const setup = { software, machine: { ...token.machine, interpret: machine.interpret } };
-    this.installation = installFrozen(setup);
-    this.legs = boot(installFrozen(setup)).map(({ only, until }) => ({ move: only, until }));
+    const isPlain = token.finish === "plain";
+    this.installation = isPlain ? new Installation(setup) : installFrozen(setup);
+    this.installation.machine.endInput();
+    const stages = isPlain ? [] : boot(installFrozen(setup));
+    this.legs = stages.map(({ only, until }) => ({ move: only, until }));
     let until = (this.start = this.legs.at(-1)?.until ?? 0);
-    for (const { move, moments } of token.turns)
-      this.legs.push({ move, until: (until += moments) });
+    for (const turn of token.turns) this.legs.push({ ...turn, until: (until += turn.moments) });
+    if (isPlain) this.legs.push({ until: (until = token.details?.[0] ?? 0) });
     this.end = until;
   }
 
@@ -68,27 +68,25 @@ export class Replay {
   /** As `Installation.ending`: the explorer's own judgement, once the schedule is over. */
   ending(stop: Stop): Ending | undefined {
     const { installation, token } = this;
-    const looping = stop.reason === "halted" && this.isOver && token.finish === "loop";
-    if (!looping) return installation.ending(stop);
-    const failure = describeLoop(installation);
-    return { stop: failure.kind, failures: [failure] };
+    const claimed = stop.reason === "halted" && this.isOver && describeClaim(installation, token);
+    return claimed ? installation.verdict.end(claimed) : installation.ending(stop);
   }
 
-  /** After a schedule that was cut short, the processors take fair turns. */
+  /** After a schedule that was cut short the processors take fair turns, and a plain run needs none. */
   private get isOver(): boolean {
-    return this.installation.machine.moment === this.end && this.token.finish !== "cut";
+    const { installation, token } = this;
+    if (installation.machine.moment !== this.end || token.finish === "cut") return false;
+    return token.finish !== "plain" || installation.failures().length > 0;
   }
 
-  private follow({ move }: Leg, limits: RunLimits): Stop {
+  private follow({ move, nanoseconds }: Leg, limits: RunLimits): Stop {
     const { machine } = this.installation;
     if (move === undefined || !isEvent(move)) {
       const only = move === undefined ? undefined : moverOf(move);
       return machine.run({ stopAtEmptyVector: true, ...limits, only });
     }
-    const event = machine.pendingEvents().find((one) => moveFor(one) === move);
-    if (!event) return { reason: "waiting" };
-    machine.fire(event);
-    return { reason: "limit", limit: "moment" };
+    const happened = happen(machine, { move, moments: 1, nanoseconds });
+    return happened ? { reason: "limit", limit: "moment" } : { reason: "waiting" };
   }
 
   private legAt(moment: number): Leg | undefined {

@@ -9,21 +9,48 @@ import type { Identity } from "./identity.js";
 import { isEvent, Moves, type Turn } from "./schedule.js";
 
 /** Raise this for any change, and go on reading the old. */
-const FORMAT = 1;
+const FORMAT = 2;
 const CHECKSUM_BYTES = 4;
 const MOST_BYTES = 2 ** 23;
 
-/** What the explorer found at the end of a schedule: it ended, it never can, or it was cut short. */
-const FINISHES = ["end", "loop", "cut"] as const;
+/**
+ * What the explorer found at the end of a schedule: it ended, it never can, it goes on unscheduled, it
+ * was an ordinary run with no schedule at all, or else it broke a check. Format 1 has the first three.
+ */
+const FINISHES = [
+  ...["end", "loop", "cut", "plain"],
+  ...["invariant", "exclusion", "starvation", "lock", "race"],
+] as const;
 export type Finish = (typeof FINISHES)[number];
 
-export interface Token extends Identity {
-  machine: MachineOptions;
+/** Enough for a replay to look at the machine and say the same. `checks/claims.ts` reads it. */
+export interface Claim {
   finish: Finish;
+  details?: number[];
+  /** The property, as the user gave it. */
+  text?: string;
+}
+
+export interface Token extends Identity, Claim {
+  machine: MachineOptions;
   turns: Turn[];
 }
 
-export function formatToken({ program, supervisor, machine, finish, turns }: Token): string {
+/** In the oldest format that can hold it. */
+export function formatToken(token: Token): string {
+  const { program, supervisor, machine, finish, turns, details = [], text = "" } = token;
+  const isOld =
+    FINISHES.indexOf(finish) < FINISHES.indexOf("plain") &&
+    machine.sample === "pair" &&
+    turns.every(({ move }) => move < Moves.quantum);
+  const characters = Array.from(text, (character) => character.codePointAt(0)!);
+  const added = [
+    Number(machine.sample === "every"),
+    ...(machine.seed === null ? [0] : [1, machine.seed]),
+    ...[details, characters].flatMap((list) => [list.length, ...list]),
+  ];
+  const numbersOf = ({ move, moments, nanoseconds = 0 }: Turn): number[] =>
+    move === Moves.wait ? [move, nanoseconds] : isEvent(move) ? [move] : [move, moments];
   const numbers = [
     program,
     supervisor,
@@ -36,9 +63,11 @@ export function formatToken({ program, supervisor, machine, finish, turns }: Tok
     Number(machine.timer === "cycles"),
     ...machine.faultBases.map((base) => base / 1024),
     FINISHES.indexOf(finish),
-    ...turns.flatMap(({ move, moments }) => (isEvent(move) ? [move] : [move, moments])),
+    ...(isOld ? [] : added),
+    ...turns.flatMap(numbersOf),
   ];
-  return `r${FORMAT}-${seal(deflateSync(Uint8Array.from(numbers.flatMap(bytesOf)), { level: 9 }))}`;
+  const body = deflateSync(Uint8Array.from(numbers.flatMap(bytesOf)), { level: 9 });
+  return `r${isOld ? 1 : FORMAT}-${seal(body, isOld ? 1 : FORMAT)}`;
 }
 
 export function parseToken(text: string): Token {
@@ -46,20 +75,20 @@ export function parseToken(text: string): Token {
   if (!format) throw new InputError("that is not a replay token: `ge645 explore` prints them");
   if (Number(format) > FORMAT) throw new InputError("the replay token is from a newer version");
   try {
-    return tokenFrom(numbersIn(unseal(encoded)));
+    return tokenFrom(numbersIn(unseal(encoded, Number(format))), Number(format));
   } catch (error) {
     throw error instanceof MachineError ? damaged() : error;
   }
 }
 
-function tokenFrom(numbers: number[]): Token {
+function tokenFrom(numbers: number[], format: number): Token {
   let at = 0;
   const next = (): number => {
     if (at >= numbers.length) throw damaged();
     return numbers[at++];
   };
   const [program, supervisor, cpus] = [next(), next(), next()];
-  const machine = resolveOptions({
+  let machine = resolveOptions({
     cpus,
     controllers: next(),
     wordsPerController: next() * 1024,
@@ -71,13 +100,26 @@ function tokenFrom(numbers: number[]): Token {
   });
   const finish = FINISHES.at(next());
   if (!finish) throw damaged();
+  const list = (): number[] => Array.from({ length: Math.min(next(), numbers.length) }, next);
+  const claim: Claim = { finish };
+  if (format > 1) {
+    const sample = next() ? "every" : "pair";
+    machine = resolveOptions({ ...machine, sample, seed: next() ? next() : null });
+    claim.details = list();
+    claim.text = list()
+      .map((code) => String.fromCodePoint(Math.min(code, 0x10ffff)))
+      .join("");
+  }
   const turns: Turn[] = [];
   while (at < numbers.length) {
     const move = next();
-    if ((move >= cpus && move < Moves.gioc) || move >= Moves.timer + cpus) throw damaged();
-    turns.push({ move, moments: isEvent(move) ? 1 : next() });
+    const first = [Moves.quantum, Moves.timer, 0].find((one) => one <= move)!;
+    const isGeneral = (move >= Moves.gioc && move < Moves.timer) || move === Moves.wait;
+    if (!isGeneral && move - first >= cpus) throw damaged();
+    if (move === Moves.wait) turns.push({ move, moments: 1, nanoseconds: next() });
+    else turns.push({ move, moments: isEvent(move) ? 1 : next() });
   }
-  return { program, supervisor, machine, finish, turns };
+  return { program, supervisor, machine, turns, ...claim };
 }
 
 function damaged(): InputError {
@@ -85,16 +127,17 @@ function damaged(): InputError {
 }
 
 /** The compressed bytes and their checksum, in the base 64 of URLs. */
-function seal(body: Uint8Array): string {
-  const text = toBase64(joinBytes([body, sha256(body).subarray(0, CHECKSUM_BYTES)]));
+function seal(body: Uint8Array, format: number): string {
+  const sealed = format === 1 ? body : joinBytes([body, Uint8Array.of(format)]);
+  const text = toBase64(joinBytes([body, sha256(sealed).subarray(0, CHECKSUM_BYTES)]));
   return text.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
 }
 
-function unseal(text: string): Uint8Array {
+function unseal(text: string, format: number): Uint8Array {
   try {
     const bytes = fromBase64(text.replaceAll("-", "+").replaceAll("_", "/"));
     const body = bytes.subarray(0, -CHECKSUM_BYTES);
-    if (seal(body) === text) return decompress(body, "deflate", MOST_BYTES);
+    if (seal(body, format) === text) return decompress(body, "deflate", MOST_BYTES);
   } catch {
     // However it is wrong, the user can only copy it again.
   }

@@ -19,6 +19,7 @@ import { Moves } from "../replay/schedule.js";
 import { parseToken } from "../replay/token.js";
 
 const MOST_LINES = 60;
+const MOMENTS_OF_A_RUN = 500_000;
 
 const COMMANDS: Partial<Record<string, string>> = {
   smic: "sets interrupt cells",
@@ -41,12 +42,17 @@ export interface Story {
   /** How many lines came before these. */
   omitted: number;
   lines: StoryLine[];
+  /** If it goes round for ever, the moment after which it repeats. */
+  lap?: number;
 }
 
 export function storyOf(setup: Setup, token: string): Story {
-  const replay = new Replay(setup, parseToken(token));
+  const parsed = parseToken(token);
+  const replay = new Replay(setup, parsed);
   const { machine, supervisor } = replay.installation;
-  replay.advance({ moment: replay.start });
+  // A plain run may be long, and no story has room for more than its end.
+  const isPlain = parsed.finish === "plain";
+  replay.advance({ moment: isPlain ? Math.max(0, replay.end - MOMENTS_OF_A_RUN) : replay.start });
   const start = machine.snapshot();
   const follow = <T extends Observer>(observe: () => T): T => {
     machine.restore(start);
@@ -55,12 +61,13 @@ export function storyOf(setup: Setup, token: string): Story {
     return observer;
   };
 
+  const lap = parsed.finish === "starvation" ? replay.start + parsed.details![0] : undefined;
   const target = new Target(replay.installation);
   const census = supervisor ? undefined : follow(() => new Census(target));
   const matters = (cycle: LocatedCycle): boolean =>
     census?.matters(cycle) ?? (cycle.by !== "gioc" && isProgramData(replay.installation, cycle));
-  const narrator = follow(() => new Narrator(target, matters));
-  return narrator.story;
+  const narrator = follow(() => new Narrator(target, matters, lap));
+  return { ...narrator.story, lap };
 }
 
 /** Who used each word of a bare machine, in the whole of one schedule. */
@@ -106,6 +113,7 @@ class Narrator implements Observer {
   constructor(
     private readonly target: Target,
     private readonly matters: (cycle: LocatedCycle) => boolean,
+    private lap = Infinity,
   ) {
     const { machine, supervisor } = target;
     this.locator = new CycleLocator(machine);
@@ -121,9 +129,13 @@ class Narrator implements Observer {
   cycle(made: MemoryCycle): void {
     const cycle = this.locator.locate(made);
     const { target, changes } = this;
-    const { time, moment, processors } = target.machine;
+    const { time, moment, processors, frozen } = target.machine;
     const { by, instruction: at } = cycle;
-    if (time > this.time) {
+    if (moment > this.lap) {
+      this.said.clear();
+      this.lap = Infinity;
+    }
+    if (time > this.time && frozen) {
       const text = `${Number(((time - this.time) / 1e9).toPrecision(6))} s pass`;
       this.add({ moment, text, place: "", statement: "" });
       this.time = time;

@@ -2,16 +2,17 @@
 
 import type { Failure } from "../../host/inspect/failures.js";
 import type { Turn } from "../replay/schedule.js";
-import type { Finish } from "../replay/token.js";
+import type { Claim } from "../replay/token.js";
 
 export const MOST_FAILURES = 20;
 
 export interface Schedule {
   turns: Turn[];
-  finish: Finish;
+  claim: Claim;
   instructions: number;
-  /** Not counted when sampling. */
   preemptions: number | undefined;
+  /** Whether an alarm rings in it while others could still move. */
+  early: boolean;
 }
 
 /** Why a schedule was left unfinished: it was too long, or only the clock could end its loop. */
@@ -25,8 +26,8 @@ export interface Counts {
 }
 
 export interface Findings extends Counts {
-  /** By message. */
-  failures: Map<string, Schedule & Failure>;
+  /** By what tells them apart. One with no `failure` is put into words by replaying it. */
+  failures: Map<string, Schedule & { failure?: Failure }>;
   /** By the watched words. */
   outcomes: Map<string, Schedule & { words: number[] }>;
   /** The first schedule that was left unfinished. */

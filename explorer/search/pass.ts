@@ -1,13 +1,13 @@
-/** What the exhaustive search and the sampler have in common: judging a state, and keeping count. */
+/** What every kind of pass has in common: judging a state, and keeping count. */
 
 import type { Failure } from "../../host/inspect/failures.js";
-import { MOST_FAILURES, noFindings, type CutReason, type Schedule } from "./findings.js";
+import { isEvent, Moves, type Move } from "../replay/schedule.js";
+import type { Claim } from "../replay/token.js";
 import { isSame } from "../state/hash.js";
-import { describeLoop } from "../checks/loop.js";
-import type { Move } from "../replay/schedule.js";
+import { turnsTo, type State } from "../state/state.js";
 import { Table } from "../state/visited.js";
-import type { Finish } from "../replay/token.js";
-import { scheduleOf, type State, type World } from "../state/world.js";
+import type { World } from "../state/world.js";
+import { MOST_FAILURES, noFindings, type CutReason, type Schedule } from "./findings.js";
 
 /** The most steps in one schedule. Each holds a state in memory. */
 const MOST_STEPS = 100_000;
@@ -34,9 +34,11 @@ export interface PassOptions {
   watched: readonly number[];
   keepGoing: boolean;
   maxInstructions: number;
-  /** The work is split between shards, and a shard's again between jobs. */
+  maxBytes: number;
+  /** Shards split the work and never meet. Jobs share one table, in these buffers. */
   shard: Share;
   job: Share;
+  buffers?: SharedArrayBuffer[];
 }
 
 /** Work that offers to be interrupted now and then. */
@@ -44,41 +46,55 @@ export type Work<Result = void> = Generator<void, Result, void>;
 
 export abstract class Pass {
   readonly findings = noFindings();
-  protected table = new Table();
+  protected table: Table;
+  /** Of what it keeps besides the table. */
+  protected otherBytes = 0;
   private probed: Table | undefined;
-  private outcomeBytes = 0;
   private pausedAt = 0;
 
   constructor(
-    protected readonly world: World,
+    readonly world: World,
     protected readonly options: PassOptions,
-  ) {}
+  ) {
+    this.table = new Table(options.maxBytes, options.buffers);
+  }
 
   abstract run(): Work;
 
-  get bytes(): number {
-    return this.world.bytes + this.table.bytes + (this.probed?.bytes ?? 0) + this.outcomeBytes;
+  get isOutOfMemory(): boolean {
+    const others = this.world.bytes + (this.probed?.bytes ?? 0) + this.otherBytes;
+    return this.table.isFull || others > this.options.maxBytes;
   }
 
-  protected get hasFailed(): boolean {
-    return this.findings.failures.size > 0 && !this.options.keepGoing;
-  }
-
-  protected get shouldPause(): boolean {
+  get shouldPause(): boolean {
     if (this.world.steps - this.pausedAt < SLICE) return false;
     this.pausedAt = this.world.steps;
     return true;
   }
 
-  protected move(state: State, move: Move): State {
+  move(state: State, move: Move): State {
     this.findings.steps++;
     return this.world.move(state, move);
   }
 
-  protected isMine(number: number): boolean {
-    const { shard, job } = this.options;
-    if (number % shard.count !== shard.index) return false;
-    return Math.floor(number / shard.count) % job.count === job.index;
+  /** Whether a port, left to itself, would only come back to this state. */
+  spins(state: State, mover: Move, laps = LONGEST_LAP): boolean {
+    for (let on = state, lap = 0; lap < laps && !on.ending && on.movers.includes(mover); lap++) {
+      if (isSame((on = this.move(on, mover)), state)) return true;
+    }
+    return false;
+  }
+
+  /** The moves by which time may pass here at no cost: those of a state where nothing else can move. */
+  timeMoves(state: State): readonly Move[] {
+    const moves = this.world.whenStalled(state);
+    const isFree =
+      moves.length === 0 || state.due || state.movers.every((one) => this.spins(state, one));
+    return isFree ? moves : [];
+  }
+
+  protected get hasFailed(): boolean {
+    return this.findings.failures.size > 0 && !this.options.keepGoing;
   }
 
   protected settle(state: State): void {
@@ -89,79 +105,84 @@ export abstract class Pass {
     return this.table.get(state, 0) === Number(Known.Settled);
   }
 
+  protected isTooLong({ depth, instructions }: State): boolean {
+    return depth >= MOST_STEPS || instructions >= this.options.maxInstructions;
+  }
+
   /** Whether the schedule ends at the present state. If so, takes note of how. */
   protected concludes(state: State, preemptions?: number): boolean {
-    const { ending } = state;
-    if (!ending && !this.isTooLong(state)) return false;
+    const { ending, broken } = state;
+    if (!ending && !broken && !this.isTooLong(state)) return false;
     this.findings.schedules++;
     this.settle(state);
-    if (!ending) this.cut(state, "length", preemptions);
+    if (broken) this.fail(state, broken, preemptions);
+    else if (!ending) this.cut(state, "length", preemptions);
     else if (ending.failures.length === 0) this.succeed(state, preemptions);
-    else for (const failure of ending.failures) this.fail(state, failure, "end", preemptions);
+    else for (const one of ending.failures) this.fail(state, { finish: "end" }, preemptions, one);
     return true;
   }
 
-  /** Whether every port that can move would, left to itself, only come back to this state. */
-  protected allSpin(state: State): boolean {
-    return state.movers.every((mover) => {
-      let on = state;
-      for (let lap = 0; lap < LONGEST_LAP && !on.ending && on.movers.includes(mover); lap++) {
-        if (isSame((on = this.move(on, mover)), state)) return true;
-      }
-      return false;
-    });
-  }
-
   /**
-   * Settles a state, by looking for any way on from it, with no bound. Returns whether there is one.
-   * A loop is no failure while some order of the ports would end it.
+   * Settles a state, by looking for any way on from it, with no bound. If there is none, the
+   * machine is left in that state. A loop is no failure while some order of the
+   * ports would end it; in an endless program, while some order would change a word.
    */
-  protected *probe(from: State, preemptions?: number): Work<boolean> {
+  protected *probe(from: State): Work<"ends" | "clock" | "loop"> {
     const { world } = this;
-    const shared = world.sharing.shared.length;
+    const { endless } = world.rules;
     const probed = (this.probed = new Table());
-    const stack = [{ state: from, tried: 0 }];
-    let needsClock = false;
+    const stack: { state: State; moves?: Move[] }[] = [{ state: from }];
+    let [readClock, readData, awaitsTime, tookTime] = [false, false, false, false];
     probed.raise(from.key, 0);
     while (stack.length > 0) {
       const top = stack[stack.length - 1];
       const { state } = top;
-      if (top.tried === 0) {
-        if (state.ending || state.due || this.isSettled(state)) break;
+      if (!top.moves) {
+        if (state.ending || state.broken || this.isSettled(state)) break;
+        if (endless && !isSame(state.core, from.core)) break;
         if (this.isTooLong(state)) {
           this.cut(state, "length");
           break;
         }
-        const timed = world.timeCanHelp(state);
-        if (timed && this.allSpin(state)) break;
-        needsClock ||= timed;
+        world.rewind(state);
+        awaitsTime ||= state.events.length > 0 && world.timeCanHelp;
+        // Taking turns is the quickest way out of most loops. The last of these goes first.
+        const { movers, depth, interruptions } = state;
+        const ports = movers.map((_, n) => movers[(depth + n) % movers.length]);
+        const quanta = interruptions.filter((move) => move < Moves.wait);
+        top.moves = [...new Set([...this.timeMoves(state), ...quanta]), ...ports];
       }
-      if (top.tried === state.movers.length) {
+      const move = top.moves.pop();
+      if (move === undefined) {
         stack.pop();
         continue;
       }
-      // Taking turns is the quickest way out of most loops.
-      const next = this.move(
-        state,
-        state.movers[(state.depth + top.tried++) % state.movers.length],
-      );
-      needsClock ||= next.readClock;
-      if (probed.raise(next.key, 0)) stack.push({ state: next, tried: 0 });
+      const next = this.move(state, move);
+      tookTime ||= isEvent(move) && state.events.includes(move);
+      readClock ||= next.readClock;
+      readData ||= next.readData;
+      if (probed.raise(next.key, 0)) stack.push({ state: next });
       if (this.shouldPause) yield;
     }
     this.probed = undefined;
-    // With a word newly shared, there may be a way on that was passed over.
-    if (world.sharing.shared.length > shared) return true;
     this.settle(from);
-    if (stack.length > 0) return true;
+    // After a lesson, there may be a way on that was passed over.
+    if (stack.length > 0 || world.knowledge.hasLessons) return "ends";
     world.rewind(from);
-    if (needsClock) this.cut(from, "clock", preemptions);
-    else this.fail(from, describeLoop(world.installation), "loop", preemptions);
-    return false;
+    if (readClock || (awaitsTime && !tookTime)) return endless ? "ends" : "clock";
+    return endless && !readData ? "ends" : "loop";
   }
 
-  private isTooLong({ depth, instructions }: State): boolean {
-    return depth >= MOST_STEPS || instructions >= this.options.maxInstructions;
+  protected fail(state: State, claim: Claim, preemptions?: number, failure?: Failure): void {
+    const { failures } = this.findings;
+    const where = claim.finish === "loop" ? state.parts.map(({ ic }) => ic).join() : claim.text;
+    const key = failure?.message ?? `${claim.finish} ${where}`;
+    if (failures.size >= MOST_FAILURES || failures.has(key)) return;
+    failures.set(key, { ...describe(state, claim, preemptions), failure });
+  }
+
+  protected cut(state: State, reason: CutReason, preemptions?: number): void {
+    this.findings.cut ??= { ...describe(state, { finish: "cut" }, preemptions), reason };
   }
 
   private succeed(state: State, preemptions?: number): void {
@@ -171,22 +192,18 @@ export abstract class Pass {
     const words = watched.map((address) => core[address]);
     const key = words.join();
     if (outcomes.has(key)) return;
-    const schedule = describe(state, "end", preemptions);
+    // If the operator's process has yet to shut down, a replay lets it.
+    const schedule = describe(
+      state,
+      { finish: state.movers.length + state.events.length > 0 ? "cut" : "end" },
+      preemptions,
+    );
     outcomes.set(key, { ...schedule, words });
-    this.outcomeBytes += 1024 + 128 * (words.length + schedule.turns.length);
-  }
-
-  private fail(state: State, failure: Failure, finish: Finish, preemptions?: number): void {
-    const { failures } = this.findings;
-    if (failures.size >= MOST_FAILURES || failures.has(failure.message)) return;
-    failures.set(failure.message, { ...failure, ...describe(state, finish, preemptions) });
-  }
-
-  private cut(state: State, reason: CutReason, preemptions?: number): void {
-    this.findings.cut ??= { ...describe(state, "cut", preemptions), reason };
+    this.otherBytes += 1024 + 128 * (words.length + schedule.turns.length);
   }
 }
 
-function describe(state: State, finish: Finish, preemptions: number | undefined): Schedule {
-  return { turns: scheduleOf(state), finish, instructions: state.instructions, preemptions };
+function describe(state: State, claim: Claim, preemptions: number | undefined): Schedule {
+  const { instructions, early } = state;
+  return { turns: turnsTo(state), claim, instructions, preemptions, early };
 }

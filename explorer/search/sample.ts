@@ -1,21 +1,34 @@
 /** Schedules chosen at random, for a program that has too many to try them all. */
 
-import { scramble } from "../state/hash.js";
-import { Known, Pass, type PassOptions, type Work } from "./pass.js";
-import { isEvent, type Move } from "../replay/schedule.js";
+import { Moves, type Move } from "../replay/schedule.js";
+import { isSame, scramble } from "../state/hash.js";
+import type { State } from "../state/state.js";
 import { Table } from "../state/visited.js";
-import type { World } from "../state/world.js";
+import { moverAfter, type World } from "../state/world.js";
+import { Graph } from "./graph.js";
+import { Known, Pass, type PassOptions, type Work } from "./pass.js";
+import { findStarvation } from "./progress.js";
+import { countPreemptions, shrink } from "./shrink.js";
 
-/** After this many steps in a row through states already passed, it asks whether they can end. */
-const PATIENCE = 32;
+/** After so many steps in a row through states already passed: time may pass, */
+const STALLED = 8;
+/** it asks whether they can end at all, */
+const SUSPICIOUS = 64;
+/** and it gives up on the sample. */
+const HOPELESS = 256;
 /** A schedule switches at one step in 2, or in 4, and so on: some races need a long undisturbed run. */
 const SWITCH_RATES = 7;
+/** A burst only looks for what is easy to find. */
+const BURST = { rates: 4, steps: 2000 };
 
 /** Those numbered `from` up to but not including `to`. */
 export interface Samples {
   from: number;
   to: number;
   seed: number;
+  progress: boolean;
+  /** Whether they only go before a search, which will find any loop. */
+  isBurst: boolean;
 }
 
 export class Sampler extends Pass {
@@ -26,49 +39,78 @@ export class Sampler extends Pass {
     options: PassOptions,
     private readonly samples: Samples,
   ) {
-    super(world, options);
+    super(world, { ...options, buffers: undefined });
   }
 
-  /** No sample is affected by what another has learnt, so it does not matter which job takes it. */
+  /** No sample is affected by another of the same pass, so it does not matter which job takes it. */
   *run(): Work {
-    const { from, to, seed } = this.samples;
-    const { sharing } = this.world;
-    const known = sharing.shared.length;
-    const learnt = new Set<number>();
+    const { from, to, seed, isBurst } = this.samples;
+    const { shard, job } = this.options;
     for (let sample = from; sample < to && !this.hasFailed; sample++) {
-      if (!this.isMine(sample)) continue;
+      if (sample % shard.count !== shard.index) continue;
+      if (Math.floor(sample / shard.count) % job.count !== job.index) continue;
       this.random = scramble(scramble(scramble(seed / 2 ** 32) ^ seed) + sample);
       this.table = new Table();
-      yield* this.follow(2 << this.below(SWITCH_RATES));
-      for (const address of sharing.forget(known)) learnt.add(address);
+      const rates = isBurst ? BURST.rates : SWITCH_RATES;
+      yield* this.follow(2 << Math.min(this.below(rates), this.below(rates + 2)));
       yield;
     }
-    for (const address of learnt) sharing.share(address);
   }
 
   private *follow(stepsPerSwitch: number): Work {
-    let state = this.world.begin();
-    let current: Move | undefined;
-    for (let repeats = 0; !this.concludes(state);) {
-      const { movers, events, due } = state;
+    const { world, findings } = this;
+    const { isBurst, progress } = this.samples;
+    const graph = progress ? new Graph(world) : undefined;
+    let state = world.begin();
+    graph?.node(state);
+    for (let repeats = 0; !state.ending && !state.broken && !this.isTooLong(state);) {
       repeats = this.table.raise(state, 0, Known.Seen) ? 0 : repeats + 1;
-      if (repeats === 0) this.findings.states++;
-      let moves = due || movers.length === 0 ? [...movers, ...events] : movers;
-      if (repeats > 0 && repeats % PATIENCE === 0) {
-        if (this.world.timeCanHelp(state) && this.allSpin(state)) moves = events;
-        else if (!(yield* this.probe(state))) return void this.findings.schedules++;
+      if (repeats === 0) findings.states++;
+      const givesUp = isBurst
+        ? repeats > SUSPICIOUS || state.depth > BURST.steps
+        : repeats > HOPELESS;
+      const way = repeats === SUSPICIOUS && !isBurst ? yield* this.probe(state) : "ends";
+      if (way === "clock") this.cut(state, way);
+      if (way === "loop") {
+        const stuck = state;
+        this.fail(yield* shrink(this, stuck, (one) => isSame(one, stuck)), { finish: "loop" });
       }
-      const staying = repeats === 0 && this.below(stepsPerSwitch) !== 0;
-      if (current === undefined || isEvent(current) || !moves.includes(current) || !staying) {
-        current = moves[this.below(moves.length)];
-      }
-      state = this.move(state, current);
+      if (way !== "ends") return void findings.schedules++;
+      if (givesUp) break;
+      const move = this.choose(state, repeats, stepsPerSwitch);
+      state = graph ? graph.follow(this, state, move) : this.move(state, move);
       if (this.shouldPause) yield;
     }
+
+    const kind = kindOf(state);
+    if (kind) state = yield* shrink(this, state, (one) => kindOf(one) === kind);
+    const preemptions = kind && isBurst ? countPreemptions(this, state) : undefined;
+    if (!this.concludes(state, preemptions)) findings.schedules++;
+    const starvation = graph && !kind && findStarvation(this, graph);
+    if (starvation) this.fail(starvation.state, starvation.claim);
+  }
+
+  private choose(state: State, repeats: number, stepsPerSwitch: number): Move {
+    const { movers, events, due, interruptions } = state;
+    const pick = (moves: readonly Move[]): Move => moves[this.below(moves.length)];
+    const time = repeats > 0 && repeats % STALLED === 0 ? this.timeMoves(state) : [];
+    if (time.length > 0) return pick(time);
+    const current = moverAfter(state.move);
+    const mayStay = repeats === 0 && movers.includes(current);
+    if (mayStay && this.below(stepsPerSwitch) !== 0) return current;
+    // An alarm that always rang at the first chance would leave the other orders untried.
+    const others = interruptions.filter((move) => move < Moves.wait || this.below(4) === 0);
+    const moves = [...movers, ...others, ...(due || movers.length === 0 ? events : [])];
+    return pick(moves.length > 1 && mayStay ? moves.filter((move) => move !== current) : moves);
   }
 
   private below(limit: number): number {
     this.random = (this.random + 0x9e3779b9) | 0;
     return (scramble(this.random) >>> 0) % limit;
   }
+}
+
+/** Of the failure at which a schedule has ended, if it has. */
+function kindOf({ broken, ending }: State): string | undefined {
+  return broken?.finish ?? ending?.failures[0]?.kind;
 }

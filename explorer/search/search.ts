@@ -1,32 +1,39 @@
 /** Every schedule with at most so many pre-emptions, depth first. */
 
-import { isSame } from "../state/hash.js";
-import { Known, Pass, type PassOptions, type Work } from "./pass.js";
 import { isEvent, type Move } from "../replay/schedule.js";
-import type { State, World } from "../state/world.js";
+import { isSame, numberOf, scramble } from "../state/hash.js";
+import type { State } from "../state/state.js";
+import { moverAfter, NOBODY, type World } from "../state/world.js";
+import { Known, Pass, type PassOptions, type Work } from "./pass.js";
 
 /** Tags in the table, each plus a move. */
 const enum Tag {
   /** Of a key: one more than the most pre-emptions that were left when the move was made. */
   Made = 1,
   /** Of a state: the mover, left to itself, comes back to it. */
-  Spins = 32,
+  Spins = 64,
 }
-
-const NOBODY = -1;
 
 interface Frame {
   readonly state: State;
-  /** Whose step led here. */
+  /** Whose turn it is. */
   readonly current: Move;
   readonly preemptions: number;
-  /** -1 for the current mover, then an index into the movers, and past them into the events. */
+  /** -1 for the current mover, then an index into the movers, and past them into `events`. */
   next: number;
+  /** Once the movers have been tried: the other moves, and how many of them are free. */
+  events?: readonly Move[];
+  free: number;
   branched: boolean;
 }
 
 export class Search extends Pass {
   private readonly stack: Frame[] = [];
+  /**
+   * Jobs mark a move only when they have finished all that follows it, so one that comes to another's
+   * move goes in and helps. This holds the moves on the job's own stack, which it must not repeat.
+   */
+  private readonly open: Set<number> | undefined;
 
   constructor(
     world: World,
@@ -35,11 +42,12 @@ export class Search extends Pass {
     private readonly bound: number,
   ) {
     super(world, options);
+    if (options.job.count > 1) this.open = new Set();
   }
 
   *run(): Work {
     const { stack } = this;
-    this.enter(this.world.begin(), NOBODY, 0);
+    this.enter(this.world.begin(), 0);
     while (stack.length > 0 && !this.hasFailed) {
       if (this.advance(stack[stack.length - 1])) {
         if (this.shouldPause) yield;
@@ -48,15 +56,34 @@ export class Search extends Pass {
       const { state, preemptions, branched } = stack.pop()!;
       if (!branched) this.findings.schedules++;
       // Every way on from here within the bound has led back to a state that is still open.
-      if (!this.isSettled(state)) yield* this.probe(state, preemptions);
-      if (state.parent) this.settle(state.parent);
+      const way = this.isSettled(state) ? "ends" : yield* this.probe(state);
+      if (way === "loop") this.fail(state, { finish: "loop" }, preemptions);
+      if (way === "clock") this.cut(state, way, preemptions);
+      this.leave(state, preemptions);
     }
   }
 
-  private enter(state: State, current: Move, preemptions: number): void {
+  private enter(state: State, preemptions: number): void {
     if (this.table.raise(state, 0, Known.Seen)) this.findings.states++;
-    if (this.concludes(state, preemptions)) this.settle(state.parent!);
-    else this.stack.push({ state, current, preemptions, next: -1, branched: false });
+    if (this.concludes(state, preemptions)) return this.leave(state, preemptions);
+    const current = moverAfter(state.move);
+    this.stack.push({
+      state,
+      current,
+      preemptions,
+      next: -1,
+      events: undefined,
+      free: 0,
+      branched: false,
+    });
+  }
+
+  private leave({ parent, move }: State, preemptions: number): void {
+    if (move === NOBODY) return;
+    this.settle(parent!);
+    if (!this.open) return;
+    this.open.delete(numberOf(parent!.key) + move);
+    this.table.raise(parent!.key, Tag.Made + move, this.markFor(preemptions));
   }
 
   /**
@@ -65,46 +92,66 @@ export class Search extends Pass {
    */
   private advance(frame: Frame): boolean {
     const { state, current } = frame;
-    const { movers, events } = state;
+    const { movers } = state;
     const goesOn = movers.includes(current);
     if (frame.next < 0) {
       frame.next = 0;
       if (goesOn && this.attempt(frame, current, 0)) return true;
       if (goesOn) this.noteSpinning(current);
     }
-    if (goesOn && isDeepInPrivate(state, current) && !this.spins(state, current)) return false;
+    if (goesOn && isDeepInPrivate(state, current) && !this.isKnownToSpin(state, current))
+      return false;
+    // Each job has an order of its own, which keeps them apart.
+    const { index } = this.options.job;
+    const shift = index === 0 ? 0 : scramble(state.low + index) >>> 8;
     while (frame.next < movers.length) {
-      const mover = movers[frame.next++];
-      const cost = goesOn && !this.spins(state, current) ? 1 : 0;
-      if (mover !== current && this.attempt(frame, mover, cost)) return true;
+      const mover = movers[(frame.next++ + shift) % movers.length];
+      if (mover === current) continue;
+      const cost = goesOn && !this.isKnownToSpin(state, current) ? 1 : 0;
+      if (this.attempt(frame, mover, cost)) return true;
     }
-    if (events.length === 0) return false;
-    const stalled = movers.every((mover) => this.spins(state, mover));
-    if (!state.due && !(stalled && this.world.timeCanHelp(state))) return false;
-    while (frame.next < movers.length + events.length) {
-      if (this.attempt(frame, events[frame.next++ - movers.length], 0)) return true;
+    if (state.events.length + state.interruptions.length === 0) return false;
+    if (!frame.events) {
+      const isStalled = state.due || movers.every((mover) => this.isKnownToSpin(state, mover));
+      const free = isStalled ? this.world.whenStalled(state) : [];
+      frame.events = [...free, ...state.interruptions.filter((move) => !free.includes(move))];
+      frame.free = free.length;
+    }
+    for (let n; (n = frame.next++ - movers.length) < frame.events.length;) {
+      if (this.attempt(frame, frame.events[n], n < frame.free ? 0 : 1)) return true;
     }
     return false;
   }
 
-  /** Makes a move, unless it is over the bound, another share's, or has been made with as much left. */
+  /** Makes a move, unless it is over the bound, another shard's, or has been made with as much left. */
   private attempt(frame: Frame, move: Move, cost: number): boolean {
     const { state } = frame;
+    const { open, table } = this;
     const preemptions = frame.preemptions + cost;
     if (preemptions > this.bound) {
       this.findings.bounded = true;
       return false;
     }
-    // Each job takes the schedules whose first pre-emption hashes to its number.
-    if (cost === 1 && preemptions === 1 && !this.isMine(state.low >>> 1)) return false;
-    const left = this.bound === Infinity ? 0 : this.bound - preemptions;
-    if (!this.table.raise(state.key, Tag.Made + move, 1 + left)) return false;
+    // Each shard takes the schedules whose first pre-emption hashes to its number.
+    const { index, count } = this.options.shard;
+    if (cost === 1 && preemptions === 1 && (state.low >>> 1) % count !== index) return false;
+    const mark = this.markFor(preemptions);
+    if (open) {
+      const name = numberOf(state.key) + move;
+      if (table.get(state.key, Tag.Made + move) >= mark || open.has(name)) return false;
+      open.add(name);
+    } else if (!table.raise(state.key, Tag.Made + move, mark)) return false;
     frame.branched = true;
-    this.enter(this.move(state, move), isEvent(move) ? NOBODY : move, preemptions);
+    this.enter(this.move(state, move), preemptions);
     return true;
   }
 
-  private spins(state: State, mover: Move): boolean {
+  private markFor(preemptions: number): number {
+    return this.bound < Infinity ? 1 + this.bound - preemptions : 1;
+  }
+
+  /** Trying a mover first has already shown this, so there is no need to look ahead. */
+  private isKnownToSpin(state: State, mover: Move): boolean {
     return this.table.get(state, Tag.Spins + mover) !== 0;
   }
 
@@ -113,6 +160,7 @@ export class Search extends Pass {
     const { stack } = this;
     const { state } = stack[stack.length - 1];
     for (let at = stack.length - 1; stack[at].current === mover; at--) {
+      if (isEvent(stack[at].state.move)) return;
       if (!isSame(stack[at - 1].state, state)) continue;
       for (const frame of stack.slice(at)) this.table.raise(frame.state, Tag.Spins + mover);
       return;

@@ -19,6 +19,13 @@ export function isSame(a: Hash, b: Hash): boolean {
   return a.high === b.high && a.low === b.low;
 }
 
+/** 53 of its bits, as one number that can be the key of a Map. */
+export function numberOf({ high, low }: Hash): number {
+  return high * 2 ** 21 + (low >>> 11);
+}
+
+export const ZERO: Hash = { high: 0, low: 0 };
+
 /** The hash of a set is the sum of its members', so one change costs little and order is nothing. */
 export class Sum implements Hash {
   high = 0;
@@ -43,6 +50,11 @@ export class Sum implements Hash {
     this.high = (this.high + Math.imul(sign, high)) | 0;
     this.low = (this.low + Math.imul(sign, low)) | 0;
     return this;
+  }
+
+  /** The same for an address and a whole number of up to 36 bits. */
+  word(address: number, word: number, sign = 1): this {
+    return this.count(16 * address + ((word / 2 ** 32) | 0), word | 0, sign);
   }
 
   /** Becomes the hash of a run of whole numbers. `salt` tells one kind of run from another. */

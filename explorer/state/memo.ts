@@ -3,59 +3,58 @@
  * search makes the same one in thousands of states that differ only in what it never looks at.
  */
 
-import type { Accesses, Trace } from "./accesses.js";
-import { isSame, type Hash } from "./hash.js";
-import type { SavedPart } from "./parts.js";
-import type { Footprint, Sharing } from "./sharing.js";
+import { valueOf, type Accesses } from "./recorder.js";
 
-const MOST_BYTES = 2 ** 26;
-const MOST_ALIKE = 32;
-/** About what a step takes, apart from its trace. */
+const MOST_BYTES = 2 ** 28;
+/** About what a step takes, apart from its inputs and outputs. */
 const STEP_BYTES = 3000;
 
-export interface KnownStep {
-  /** Of the processor and the controllers, before it. */
-  readonly from: Hash;
-  readonly trace: Trace;
-  readonly footprint: Footprint;
-  readonly processor: SavedPart;
-  readonly rest: SavedPart;
-  readonly moments: number;
-  readonly instructions: number;
-  readonly readClock: boolean;
+/**
+ * Steps from the same registers read the same words until one of those differs. So they form a
+ * tree, which branches by the number of that input and then by its value.
+ */
+interface Node<Step> {
+  readonly step: Step;
+  readonly branches: (Map<number, Node<Step>> | undefined)[];
 }
 
-export class Memo {
-  private readonly steps = new Map<number, KnownStep[]>();
+export class Memo<Step extends { readonly accesses: Accesses }> {
+  private readonly roots = new Map<number, Node<Step>>();
   private bytes = 0;
-  /** Where a step ends depends on which words are shared. */
-  private sharedCount = 0;
+  /** Where the step belongs that `find` last failed to find. */
+  private vacancy = { nodes: this.roots, key: 0 };
 
-  constructor(
-    private readonly accesses: Accesses,
-    private readonly sharing: Sharing,
-  ) {}
+  constructor(private readonly words: Float64Array) {}
 
-  /** One that would go exactly the same way in core as it is now. */
-  find(from: Hash): KnownStep | undefined {
-    if (this.sharedCount !== this.sharing.shared.length || this.bytes > MOST_BYTES) {
-      this.steps.clear();
-      this.bytes = 0;
-      this.sharedCount = this.sharing.shared.length;
+  /** Forgets the steps that would now end sooner. */
+  prune(isStale: (accesses: Accesses) => boolean, nodes = this.roots): void {
+    for (const [key, { step, branches }] of nodes) {
+      if (isStale(step.accesses)) nodes.delete(key);
+      else branches.forEach((branch) => this.prune(isStale, branch));
     }
-    const alike = this.steps.get(keyOf(from));
-    return alike?.findLast((step) => isSame(step.from, from) && this.accesses.fits(step.trace));
   }
 
-  add(step: KnownStep): void {
-    const alike = this.steps.get(keyOf(step.from)) ?? [];
-    if (alike.push(step) > MOST_ALIKE) alike.shift();
-    this.steps.set(keyOf(step.from), alike);
-    this.bytes += STEP_BYTES + 20 * (step.trace.inputs.length + step.trace.outputs.length);
+  /** The step that would go just the same way in core as it is now. `key` stands for the registers. */
+  find(key: number): Step | undefined {
+    if (this.bytes > MOST_BYTES) {
+      this.roots.clear();
+      this.bytes = 0;
+    }
+    const { words } = this;
+    for (let nodes = this.roots, at = 0; ;) {
+      const node = nodes.get(key);
+      if (!node) return void (this.vacancy = { nodes, key });
+      const { inputs, before } = node.step.accesses;
+      while (at < inputs.length && (key = valueOf(words, inputs[at])) === before[at]) at++;
+      if (at === inputs.length) return node.step;
+      nodes = node.branches[at++] ??= new Map();
+    }
   }
-}
 
-/** Small enough for V8 to keep unboxed. */
-function keyOf({ high }: Hash): number {
-  return high >> 2;
+  /** Call after a `find` that failed. */
+  add(step: Step): void {
+    const { inputs, outputs } = step.accesses;
+    this.vacancy.nodes.set(this.vacancy.key, { step, branches: [] });
+    this.bytes += STEP_BYTES + 20 * (inputs.length + outputs.length);
+  }
 }

@@ -1,92 +1,130 @@
-import type { Machine } from "../../emulator/machine.js";
-import { Phase } from "../../emulator/processor/terms.js";
-import { isSame, Sum, type Hash } from "./hash.js";
-import { doubled } from "./stores.js";
+/** The machine outside core, in parts that are copied only when they change. */
 
-/** A copy of one part: where it is on the stack, and its hash. */
+import type { Machine } from "../../emulator/machine.js";
+import { copyState, isWalking } from "../../emulator/processor/copy.js";
+import type { Processor } from "../../emulator/processor/processor.js";
+import { Mode, Phase, Signal } from "../../emulator/processor/terms.js";
+import { WRITING_PHASES, wordsRequested } from "../../emulator/request.js";
+import { Part } from "../../emulator/snapshot.js";
+import { numberOf, Sum, ZERO, type Hash } from "./hash.js";
+
+/** A copy of one part. Its hash leaves out what cannot change the program's future. */
 export interface SavedPart extends Hash {
-  readonly at: number;
-  readonly end: number;
-  /** In place of the stack. */
-  readonly own: Float64Array | undefined;
+  readonly values: Float64Array;
+  /** A hash of all of it. */
+  readonly id: number;
+  /** Of a processor, so that the search need not load one to choose a move. */
+  readonly waiting: boolean;
+  readonly isSlave: boolean;
+  readonly hasQuantum: boolean;
+  readonly isSignalled: boolean;
+  readonly atBoundary: boolean;
+  readonly pbr: number;
+  readonly ic: number;
+  /** The words of the operand that it is about to use, if any, and whether to write them. */
+  readonly first: number;
+  readonly count: number;
+  readonly writes: boolean;
 }
 
-/** A stack of copies of the machine's parts: each processor by its number, and then all the rest. */
-export class PartStack {
-  top = 0;
-  /** The number of the part that holds the controllers, the clock and the GIOC. */
-  readonly rest: number;
-  private values = new Float64Array(4096);
-  /** The copy that each part of the machine now equals. */
+/** Each processor with its controllers, by its number; then the clock, and then the GIOC. */
+export class Parts {
+  readonly clock: number;
+  readonly gioc: number;
+  /** What each part is in the present state. A processor is loaded only when it has to run. */
+  current: SavedPart[] = [];
   private readonly loaded: (SavedPart | undefined)[] = [];
-  private touched = 0;
-  private readonly sum = new Sum();
+  private readonly parts: Part[];
+  private readonly values = new Float64Array(1024);
 
-  constructor(private readonly machine: Machine) {
-    this.rest = machine.processors.length;
+  constructor(
+    private readonly machine: Machine,
+    /** Whether to trust that ring 0 keeps descriptors coherent, and nothing in an idle processor. */
+    private readonly trustsSupervisor: boolean,
+  ) {
+    const { processors, controllers, system } = machine;
+    [this.clock, this.gioc] = [processors.length, processors.length + 1];
+    this.parts = processors.map((cpu) => {
+      const own = controllers.filter(({ controlProcessor }) => controlProcessor === cpu.number);
+      return new Part((copier) => {
+        copyState(cpu, copier);
+        for (const controller of own) controller.copyState(copier);
+      });
+    });
+    this.parts.push(new Part((copier) => system.clock.copyState(copier)));
+    this.parts.push(new Part((copier) => system.gioc.copyState(copier)));
+    this.saveAll();
   }
 
-  get bytes(): number {
-    return this.values.byteLength;
-  }
-
-  /** Says that the machine's part may no longer be as it was last saved or loaded. */
-  touch(part: number): void {
-    this.touched |= 1 << part;
-  }
-
-  /** Copies a part, unless it has not changed. */
-  save(part: number): SavedPart {
-    const loaded = this.loaded[part];
-    if (loaded && !((this.touched >> part) & 1)) return loaded;
-    this.touched &= ~(1 << part);
-    if (2 * this.top > this.values.length) this.values = doubled(this.values);
-    const { values, top: at } = this;
-    const end = this.copyOut(part, at);
-    const hash = this.sum.digest(values, at, end, part);
-    if (loaded && isSame(loaded, hash)) return loaded;
-    this.top = end;
-    return (this.loaded[part] = { at, end, own: undefined, high: hash.high, low: hash.low });
-  }
-
-  /** A copy that outlives the stack. */
-  keep(part: number): SavedPart {
-    const saved = this.save(part);
-    if (saved.own) return saved;
-    const { at, end, high, low } = saved;
-    return (this.loaded[part] = {
-      at: 0,
-      end: end - at,
-      own: this.values.slice(at, end),
+  /** Takes a part as the machine has it now. Returns whether it has changed. */
+  save(part: number): boolean {
+    const { values, machine } = this;
+    const cpu = machine.processors.at(part);
+    if (cpu && this.trustsSupervisor) forgetDeadRegisters(cpu);
+    const middle = this.parts[part].save(values, 0);
+    let end = middle;
+    if (cpu) {
+      end = machine.parts.associativeMemories[part].save(values, middle);
+      // Of its accounts only this can affect a processor: too long, and it locks up.
+      values[end++] = cpu.phase <= Phase.Waking ? 0 : cpu.time - cpu.sampledAt;
+    }
+    const registers = new Sum().digest(values, 0, middle, part);
+    const whole = new Sum().digest(values, middle, end, ~part).add(registers);
+    const id = numberOf(whole);
+    if (id === this.current[part]?.id) return false;
+    const { high, low } = !this.trustsSupervisor ? whole : cpu ? registers : ZERO;
+    const { phase = Phase.Waiting, address = 0, signals = 0, pbr = 0, ic = 0 } = cpu ?? {};
+    const usesOperand = phase > Phase.Vector && phase !== Phase.Command && !isWalking(phase);
+    const count = usesOperand ? wordsRequested(cpu!) : 0;
+    this.current[part] = this.loaded[part] = {
       high,
       low,
-    });
+      values: values.slice(0, end),
+      id,
+      waiting: phase === Phase.Waiting,
+      isSlave: cpu?.mode === Mode.Slave,
+      hasQuantum: cpu?.mode === Mode.Slave && cpu.timer.running,
+      isSignalled: (signals & ~Signal.Counting) !== 0,
+      atBoundary: phase === Phase.Begin,
+      pbr,
+      ic,
+      first: count === 2 ? address & ~1 : address,
+      count,
+      writes: ((WRITING_PHASES >> phase) & 1) === 1,
+    };
+    return true;
   }
 
-  /** Every part that was touched must have been saved since. */
-  load(part: number, saved: SavedPart): void {
-    const loaded = this.loaded[part];
-    this.loaded[part] = saved;
-    if (loaded && isSame(loaded, saved)) return;
-    const values = saved.own ?? this.values;
-    const { parts, processors } = this.machine;
-    if (part === this.rest) return void parts.shared.load(values, saved.at);
-    const next = parts.processors[part].load(values, saved.at);
-    const end = parts.associativeMemories[part].load(values, next);
-    processors[part].sampledAt = processors[part].time - values[end];
+  saveAll(): void {
+    for (let part = 0; part <= this.gioc; part++) this.save(part);
   }
 
-  private copyOut(part: number, at: number): number {
-    const { values } = this;
-    const { parts, processors } = this.machine;
-    if (part === this.rest) return parts.shared.save(values, at);
-    const cpu = processors[part];
-    const end = parts.associativeMemories[part].save(
-      values,
-      parts.processors[part].save(values, at),
-    );
-    // Of its accounts only this can affect a processor: too long, and it locks up.
-    values[end] = cpu.phase <= Phase.Waking ? 0 : cpu.time - cpu.sampledAt;
-    return end + 1;
+  /** Brings the machine's parts up to date, from that one on. */
+  load(first = 0): void {
+    const { current, loaded, machine } = this;
+    for (let part = first; part <= this.gioc; part++) {
+      const { id, values } = current[part];
+      if (loaded[part]?.id === id) continue;
+      loaded[part] = current[part];
+      const next = this.parts[part].load(values, 0);
+      if (part >= this.clock) continue;
+      const cpu = machine.processors[part];
+      cpu.sampledAt = cpu.time - values[machine.parts.associativeMemories[part].load(values, next)];
+      if (!this.trustsSupervisor) machine.system.reviewSoundness();
+    }
   }
+
+  /** Says that the machine has moved on without being saved, so that `load` puts it back. */
+  forget(): void {
+    this.loaded.length = 0;
+  }
+}
+
+function forgetDeadRegisters(cpu: Processor): void {
+  // The vector pair has stored these, and nothing reads them again.
+  if (!cpu.inVector) cpu.snapshot.fill(0);
+  if (!cpu.waiting) return;
+  cpu.a = cpu.q = cpu.e = cpu.ir = 0;
+  cpu.x.fill(0);
+  cpu.baseAddress.fill(0);
 }

@@ -1,10 +1,13 @@
 /**
- * Which words are shared. None is at first. A processor runs ahead through accesses that are thought
- * to be private, and they are its footprint until it next moves. If meanwhile another port's access
- * conflicts with the footprint, their order mattered: the word is shared, and the search starts over.
+ * Which accesses other ports could notice. At first none is thought to be. A processor runs ahead
+ * through the rest, and they are its footprint until it next moves. If meanwhile another port's
+ * access conflicts with the footprint, their order mattered. That is a lesson: the word is shared,
+ * the site (the instruction that used it) is visible, and the pass must be made again.
  */
 
-import { Sum, type Hash } from "./hash.js";
+import { numberOf, Sum, type Hash } from "./hash.js";
+import { Role, type Memory } from "./memory.js";
+import type { Accesses } from "./recorder.js";
 
 /** What a port can race for besides core. Each stands for a word past the end of core. */
 export const enum Line {
@@ -15,58 +18,135 @@ export const enum Line {
   /** Plus a processor: whatever it finds on waking from `dis`. */
   Wake = 16,
   Clock = 24,
-  /** No race: marked once a signal was sampled after a cycle that had seemed safe to run through. */
+
+  // The rest are no races, but facts that are learnt in the same way.
+  /** A signal was sampled after a cycle that had seemed safe to run through. */
   Unforeseen = 25,
-  Count = 26,
+  /** Code outside ring 0 reads the clock, so the time of day tells states apart. */
+  ClockRead = 26,
+  /** A process has waited for a processor. */
+  Queued = 27,
+  /** So many lines have waited for the typewriter that ring 0 looks at who wrote them. */
+  Crowded = 28,
+  Count = 29,
 }
+
+/** The site of an access to a line, which is always visible once the line is shared. */
+export const ANY_SITE = 0;
 
 export interface Footprint extends Hash {
-  /** Twice the address, plus one if the word was changed. */
   readonly entries: readonly number[];
+  readonly sites: readonly number[];
 }
 
-export const NO_FOOTPRINT: Footprint = { entries: [], high: 0, low: 0 };
+/** Plain data, so that it can go between threads. */
+export interface Shared {
+  words: number[];
+  sites: number[];
+}
 
-const READERS = 0xff;
+export const NO_FOOTPRINT: Footprint = { entries: [], sites: [], high: 0, low: 0 };
+
+export function footprintOf(cpu: number, { ahead, sites }: Accesses): Footprint {
+  return hashed(cpu, ahead, sites);
+}
+
+export function joined(cpu: number, first: Footprint, second: Footprint): Footprint {
+  if (first.entries.length === 0) return second;
+  const had = new Set(first.entries);
+  const isNew = (_: number, n: number): boolean => !had.has(second.entries[n]);
+  const entries = [...first.entries, ...second.entries.filter(isNew)];
+  return hashed(cpu, entries, [...first.sites, ...second.sites.filter(isNew)]);
+}
+
+function hashed(cpu: number, entries: number[], sites: number[]): Footprint {
+  if (entries.length === 0) return NO_FOOTPRINT;
+  const sum = new Sum();
+  for (const entry of entries) sum.count(~entry, cpu, 1);
+  return { entries, sites, high: sum.high, low: sum.low };
+}
+
 const WRITERS = 0xff00;
 /** A processor's bits, as reader and writer, once shifted by its number. */
 const BOTH = 0x101;
+/** In place of a processor, for the GIOC and the clock. */
+export const NO_PROCESSOR = 16;
 
 export class Sharing {
-  /** One for each shared word. */
+  /** The address that stands for the first `Line`. */
+  readonly lines: number;
+  /** One for each shared word. Neither these nor the sites change during a pass. */
   readonly marks: Uint8Array;
-  /** The same addresses, in the order in which they were found. */
-  readonly shared: number[] = [];
+  private readonly words = new Set<number>();
+  private readonly sites = new Set([ANY_SITE]);
+  private readonly lessons = { words: new Set<number>(), sites: new Set<number>() };
+  /** The hashes of the footprints that have given a lesson in this pass. */
+  private readonly blamed = new Set<number>();
   /** The footprint that each processor has now. */
   private readonly shown: Footprint[];
   /** For each word, a bit for each processor whose footprint reads it, and one if it changes it. */
   private readonly touched: Uint16Array;
-  private readonly sum = new Sum();
-  private mover = 0;
-  private reader = 0;
-  private others = READERS | WRITERS;
-  private made: number[] = [];
 
   constructor(
-    /** The address that stands for the first `Line`. */
-    readonly lines: number,
+    memory: Memory,
     cpus: number,
+    /** If not, every access to a shared word is visible. */
+    private readonly bySite: boolean,
   ) {
-    this.marks = new Uint8Array(lines + Line.Count);
-    this.touched = new Uint16Array(lines + Line.Count);
+    this.lines = memory.allocate(Line.Count, Role.Contested);
+    this.marks = new Uint8Array(memory.words.length);
+    this.touched = new Uint16Array(memory.words.length);
     this.shown = Array.from({ length: cpus }, () => NO_FOOTPRINT);
   }
 
-  share(address: number): void {
-    if (this.marks[address] === 0) this.shared.push(address);
-    this.marks[address] = 1;
+  has(line: number): boolean {
+    return this.marks[this.lines + line] !== 0;
   }
 
-  /** Takes back all but the first `count` shared words, and returns those. */
-  forget(count: number): number[] {
-    const forgotten = this.shared.splice(count);
-    for (const address of forgotten) this.marks[address] = 0;
-    return forgotten;
+  isLesson(line: number): boolean {
+    return this.lessons.words.has(this.lines + line);
+  }
+
+  isVisible(site: number): boolean {
+    return !this.bySite || this.sites.has(site);
+  }
+
+  learn(address: number, site = ANY_SITE): void {
+    if (this.marks[address] === 0) this.lessons.words.add(address);
+    this.learnSite(site);
+  }
+
+  learnSite(site: number): void {
+    if (!this.isVisible(site)) this.lessons.sites.add(site);
+  }
+
+  get hasLessons(): boolean {
+    return this.lessons.words.size + this.lessons.sites.size > 0;
+  }
+
+  /**
+   * With the lessons so far. A racing signal is dear to allow for, and it is often only the result of
+   * a step that ran on too far. So it is not learnt until a pass has no new site to blame.
+   */
+  get known(): Shared {
+    const { words, sites, lessons, lines } = this;
+    const isSure = (address: number): boolean =>
+      lessons.sites.size === 0 || address < lines || address >= lines + Line.Clock;
+    const learnt = [...lessons.words].filter(isSure);
+    return { words: [...words, ...learnt], sites: [...sites, ...lessons.sites] };
+  }
+
+  /** Between passes. Returns what was new. */
+  adopt(all: Shared): Shared {
+    const words = [...new Set(all.words)].filter((address) => !this.words.has(address));
+    const sites = [...new Set(all.sites)].filter((site) => !this.sites.has(site));
+    for (const address of words) this.words.add(address);
+    for (const address of words) this.marks[address] = 1;
+    for (const site of sites) this.sites.add(site);
+    this.lessons.words.clear();
+    this.lessons.sites.clear();
+    this.blamed.clear();
+    return { words, sites };
   }
 
   /** Makes a footprint the processor's, in place of the one that it had. */
@@ -79,38 +159,22 @@ export class Sharing {
     this.shown[cpu] = footprint;
   }
 
-  /** The accesses that follow are a processor's, and add to its footprint. */
-  open(cpu: number): void {
-    this.mover = cpu;
-    this.reader = 1 << cpu;
-    this.others = (READERS | WRITERS) & ~(BOTH << cpu);
-    this.made = this.shown[cpu].entries.map((entry) => entry >> 1);
-  }
-
-  /** Returns the footprint. The accesses that follow are the GIOC's or the clock's. */
-  close(): Footprint {
-    const { touched, made, mover } = this;
-    const sum = this.sum.set(NO_FOOTPRINT);
-    for (let i = 0; i < made.length; i++) {
-      made[i] = 2 * made[i] + ((touched[made[i]] >> (8 + mover)) & 1);
-      sum.count(~made[i], mover, 1);
+  /**
+   * Learns from a conflict between a port's accesses and another processor's footprint. Only the first
+   * counts: those that follow are often of words under a lock that the first has just taken.
+   */
+  check(mover: number, entries: readonly number[]): void {
+    const { touched, blamed } = this;
+    const others = ~(BOTH << mover);
+    for (const entry of entries) {
+      if (!(touched[entry >> 1] & others & (entry & 1 ? -1 : WRITERS))) continue;
+      this.shown.forEach((footprint, cpu) => {
+        const written = footprint.entries.indexOf(entry | 1);
+        const n = written < 0 && entry & 1 ? footprint.entries.indexOf(entry - 1) : written;
+        if (n < 0 || cpu === mover || blamed.has(numberOf(footprint))) return;
+        this.learn(entry >> 1, footprint.sites[n]);
+        if (this.hasLessons) blamed.add(numberOf(footprint));
+      });
     }
-    this.others = READERS | WRITERS;
-    return (this.shown[mover] = { entries: made, high: sum.high, low: sum.low });
-  }
-
-  /** `ahead` says that no other port has had the chance to go first. */
-  read(address: number, ahead: boolean): void {
-    const bits = this.touched[address];
-    if (bits & this.others & WRITERS) this.share(address);
-    if (!ahead || bits & this.reader) return;
-    this.touched[address] = bits | this.reader;
-    this.made.push(address);
-  }
-
-  /** If `ahead`, the word must have been `read` so first. */
-  change(address: number, ahead: boolean): void {
-    if (this.touched[address] & this.others) this.share(address);
-    if (ahead) this.touched[address] |= this.reader << 8;
   }
 }

@@ -3,207 +3,212 @@
 import { DECODED } from "../../emulator/instructions/table.js";
 import { isWalking } from "../../emulator/processor/copy.js";
 import { step } from "../../emulator/processor/cycle.js";
+import { Fault } from "../../emulator/processor/faults.js";
 import type { Processor } from "../../emulator/processor/processor.js";
-import { InstructionBit, Mode, Phase, Signal } from "../../emulator/processor/terms.js";
+import { decodeSnapshot } from "../../emulator/processor/scu.js";
+import { InstructionBit, Mode, Phase, Repeat } from "../../emulator/processor/terms.js";
 import { WRITING_PHASES, wordsRequested } from "../../emulator/request.js";
-import type { System, TimedEvent } from "../../emulator/system.js";
-import type { Accesses } from "./accesses.js";
-import { Line, type Sharing } from "./sharing.js";
+import type { System } from "../../emulator/system.js";
+import { Call, type Watcher } from "../checks/watcher.js";
+import { scramble } from "./hash.js";
+import { Role, type Memory } from "./memory.js";
+import { Half, IN_TURN, type Recorder } from "./recorder.js";
+import type { Sharing } from "./sharing.js";
+import { ANY_SITE, Line } from "./sharing.js";
+import { SIGNALLING, type Signals } from "./signals.js";
 
 /** Past this many cycles a step pauses at the next jump back, so that a private loop is seen as one. */
 const LONG_STEP = 2 ** 14;
+/** The same for a loop that only reads, which is likely to be a spin that is not yet known as one. */
+const LONG_POLL = 2 ** 9;
 
-/** The commands that signal another module. The rest concern only the processor that gives them. */
-const SIGNALLING = ["smic", "cioc", "lacl"];
+/** The halves that each store replaces without regard to what they held. */
+const OVERWRITTEN = DECODED.map(({ mnemonic }) => {
+  if (/^(st[aqzt]|stc1|sbr\d)$/.test(mnemonic)) return Half.Both;
+  if (/^(stx\d|stc2)$/.test(mnemonic)) return Half.Upper;
+  return /^(sxl\d|sti)$/.test(mnemonic) ? Half.Lower : 0;
+});
 
-const WHOLE_STORES = DECODED.map(({ mnemonic }) => ["sta", "stq", "stz"].includes(mnemonic));
+const READ = DECODED.map(({ mnemonic }) => {
+  if (/^(ldx|cmpx|adl?x|sbl?x|anx|canx)\d$/.test(mnemonic)) return Half.Upper;
+  return /^lxl\d$/.test(mnemonic) ? Half.Lower : Half.Both;
+});
+
+export const enum Stop {
+  /** It waits, or has come to something that others could notice. */
+  Parked,
+  /** In the middle of a long private run. */
+  Paused,
+  /** It has passed a point where a signal could land. The step should end at `landing` instead. */
+  Overshot,
+}
+
+export interface StepRules {
+  /** While a processor holds one of these words, its step goes on. */
+  readonly interlocks: readonly number[];
+  readonly atomicLocker: boolean;
+  readonly everyCycle: boolean;
+  /**
+   * The supervisor resumes a process just where it was, so all the points at which a signal could
+   * land between two of its shared accesses are alike. If this is set, only the first is tried.
+   */
+  readonly landsOnce: boolean;
+}
 
 export class Stepper {
-  /** Since they were last cleared: whether the controllers may have changed, */
-  commanded = false;
-  /** whether anything else may have, outside core and the mover, */
-  signalled = false;
-  /** and whether the program has read the clock. */
-  readClock = false;
-  private readonly cells: number[] = [];
-  private readonly signals: number[] = [];
+  /** The cycles before the one that ended in a sampling of the signals. */
+  landing = 0;
+  /** Whether the step has read any operand that another port could change. */
+  readData = false;
 
   constructor(
     private readonly system: System,
+    private readonly memory: Memory,
     private readonly sharing: Sharing,
-    private readonly accesses: Accesses,
-    /** While a processor holds one of these words, its step goes on. */
-    private readonly interlocks: readonly number[],
-    private readonly supervised: boolean,
+    private readonly recorder: Recorder,
+    private readonly signals: Signals,
+    private readonly watcher: Watcher,
+    private readonly rules: StepRules,
   ) {}
 
   /**
-   * Runs a processor until it waits or comes to an access that others could notice. If it has been
-   * `chosen`, it makes the access that it is parked at, whatever that is. Returns true if it has
-   * only paused, in the middle of a long private run.
+   * Runs a processor until it waits, comes to an access that others could notice, or has made
+   * `limit` cycles. If it has been `chosen`, it makes the access that it is parked at, whatever it is.
    */
-  run(cpu: Processor, chosen: boolean): boolean {
-    const { system, sharing } = this;
-    const { marks, lines } = sharing;
+  run(cpu: Processor, chosen: boolean, limit = Infinity): Stop {
+    const { system, sharing, signals, watcher, recorder } = this;
+    const { interlocks, atomicLocker, everyCycle, landsOnce } = this.rules;
+    const { marks } = sharing;
     const { words } = cpu;
-    let unmasked = this.unmasked(cpu);
-    let exposed = this.isExposed(cpu, unmasked);
-    let [holding, ahead, made, fetched] = [false, true, 0, 0];
+    let unmasked = signals.unmasked(cpu);
+    let exposed = signals.isExposed(cpu, unmasked);
+    let [made, changedAt, fetched, site] = [0, 0, 0, ANY_SITE];
+    /** Under an interlock; and in a call of the Locker that is taken whole, by that process. */
+    let [inSection, caller] = [false, 0];
+    let [noticed, wasNoticed, owesLanding] = [false, false, cpu.atBoundary];
+    const inside = watcher.begin(cpu);
+    this.readData = false;
     system.busyUntil.fill(0);
-    while (cpu.phase !== Phase.Waiting && system.emptyVector === null) {
+
+    for (let moments = 0; cpu.phase !== Phase.Waiting && system.emptyVector === null; moments++) {
       const { phase, sampledAt, faults } = cpu;
-      if (phase === Phase.Begin) step(cpu);
-      else {
+      const mayPark = !inSection && caller === 0 && (moments > 0 || !chosen);
+      if (watcher.hasSections && moments > 0) {
+        const now = watcher.track(cpu);
+        if (mayPark && (now !== inside || (now !== 0 && wasNoticed))) return Stop.Parked;
+      }
+      if (phase === Phase.Begin) {
+        const call = watcher.instruction(cpu, moments);
+        if (call === Call.Begins && atomicLocker) {
+          if (mayPark) return Stop.Parked;
+          caller = watcher.caller(cpu);
+          wasNoticed = owesLanding = true;
+        } else if (call === Call.Ends) caller = 0;
+        step(cpu);
+      } else {
         const count = phase === Phase.Waking ? 0 : wordsRequested(cpu);
         const first = count === 2 ? cpu.address & ~1 : cpu.address;
         const last = first < words.length ? first + count - 1 : -1;
-        const noticed =
-          (exposed && (marks[lines + Line.Unforeseen] !== 0 || !seemsSealed(cpu))) ||
-          (first <= last && (marks[first] | marks[last]) !== 0) ||
-          (isUnusual(phase) && this.isNoticed(cpu));
-        if (noticed && !holding && (made > 0 || !chosen)) return false;
-        if (made++ >= LONG_STEP) {
-          if (made > 4 * LONG_STEP || (phase === Phase.Fetch && first <= fetched)) return !holding;
+        const isInterlock = phase >= Phase.Write && interlocks.includes(first);
+        if (!inSection) {
+          site = isInterlock ? sectionSite(cpu) : ((cpu.pbr << 18) | cpu.ic) & 0x3fffffff;
+          noticed =
+            everyCycle ||
+            ((isInterlock || (first <= last && (marks[first] | marks[last]) !== 0)) &&
+              sharing.isVisible(site)) ||
+            (exposed && !landsOnce && (sharing.has(Line.Unforeseen) || !seemsSealed(cpu))) ||
+            (isUnusual(phase) && this.isNoticed(cpu, site));
+          if (mayPark && (noticed || made >= limit)) return Stop.Parked;
+          if (noticed && atomicLocker) caller = watcher.caller(cpu);
+          wasNoticed ||= noticed;
+        }
+        if (made++ >= LONG_STEP || (this.readData && made - changedAt > LONG_POLL)) {
+          const jumpsBack = phase === Phase.Fetch && first <= fetched && mayPark;
+          if (jumpsBack || made > 4 * LONG_STEP) return mayPark ? Stop.Paused : Stop.Parked;
           if (phase === Phase.Fetch) fetched = first;
         }
-        ahead = !noticed && !holding;
-        const blind = overwrites(cpu);
-        for (let at = first; at <= last; at++) this.accesses.use(at, ahead, blind);
+        const at = noticed || caller !== 0 ? IN_TURN : site;
+        if (landsOnce && (noticed || isInterlock || watcher.mayBeSeen(cpu))) owesLanding = true;
 
         if (phase === Phase.Waking) {
-          this.wake(cpu, ahead);
+          signals.wake(cpu, at !== IN_TURN && !landsOnce);
           continue;
-        } else if (phase === Phase.Command) {
-          this.command(cpu, ahead);
-          unmasked = this.unmasked(cpu);
-          exposed = this.isExposed(cpu, unmasked);
         } else if ((WRITING_PHASES >> phase) & 1 && first <= last) {
-          const changed = this.store(cpu, first, last, ahead);
-          if (changed && noticed && this.interlocks.includes(first)) {
-            holding = this.interlocks.some((address) => words[address] !== 0);
+          if (this.store(cpu, first, last, at)) changedAt = made;
+          if (isInterlock) inSection = interlocks.some((address) => words[address] !== 0);
+          // The process may have blocked, and another have taken its place.
+          if (isInterlock && !inSection && caller !== 0 && caller !== watcher.caller(cpu))
+            caller = 0;
+        } else {
+          for (let word = first; word <= last; word++) recorder.read(word, at, halvesRead(cpu));
+          if (phase === Phase.Command) {
+            signals.command(cpu, at);
+            unmasked = signals.unmasked(cpu);
+            exposed = signals.isExposed(cpu, unmasked);
+          } else {
+            if (phase === Phase.Read || phase === Phase.ReadPair) this.noteData(first);
+            if (phase === Phase.Sdw && watcher.isOnTape(cpu.tbr)) recorder.noteCached(first);
+            step(cpu);
           }
-        } else step(cpu);
+        }
       }
+
       const taken = cpu.faults !== faults;
       if (cpu.sampledAt === sampledAt || (cpu.inhibited && !taken)) continue;
-      if (taken) this.commanded = true;
-      if (ahead && exposed && made > 0) sharing.share(lines + Line.Unforeseen);
-      if (ahead) this.sampled(cpu, unmasked);
+      const ahead = !noticed && caller === 0;
+      signals.sampled(cpu, unmasked, ahead, taken);
+      if (!exposed) continue;
+      if (!landsOnce) {
+        if (ahead && made > 0) sharing.learn(sharing.lines + Line.Unforeseen);
+      } else if (owesLanding && !taken && caller === 0 && cpu.mode === Mode.Slave) {
+        // It is too late for the step's first cycle. If others could notice that, it is owed another.
+        if (made <= 1) owesLanding = made === 0 || wasNoticed;
+        else if (made <= limit) return ((this.landing = made - 1), Stop.Overshot);
+      }
     }
-    return false;
+    if (watcher.hasSections) watcher.track(cpu);
+    return Stop.Parked;
   }
 
-  /** The GIOC's next cycle. It never runs ahead. */
-  runGioc(): void {
-    const { system } = this;
-    const { address, words } = system.gioc.request()!;
-    const before = [...system.core.words.subarray(address, address + words)];
-    this.signalling(() => system.gioc.cycle());
-    system.gioc.typewriter.output = "";
-    before.forEach((old, n) => {
-      this.accesses.use(address + n, false);
-      this.accesses.stored(address + n, old, false);
-    });
-  }
-
-  fire(event: TimedEvent): void {
-    const { system, sharing } = this;
-    if (event.time > system.time) sharing.change(sharing.lines + Line.Clock, false);
-    this.signalling(() => system.fire(event));
-  }
-
-  private wake(cpu: Processor, ahead: boolean): void {
-    this.accesses.use(this.sharing.lines + Line.Wake + cpu.number, ahead);
-    this.commanded = true;
-    step(cpu);
-  }
-
-  /** Makes a cycle that writes one word or two. Returns whether the first has changed. */
-  private store(cpu: Processor, first: number, last: number, ahead: boolean): boolean {
+  /** Makes a cycle that writes one word or two. Returns whether it has changed any: a failed `stac` is only a read. */
+  private store(cpu: Processor, first: number, last: number, site: number): boolean {
+    const { recorder, memory } = this;
+    const blind = overwritten(cpu);
     const [even, odd] = [cpu.words[first], cpu.words[last]];
+    if (blind === 0) recorder.read(first, site);
+    if (cpu.phase === Phase.Alter) this.noteData(first);
+    this.watcher.storing(cpu, first, last, site);
     step(cpu);
-    if (last > first) this.accesses.stored(last, odd, ahead);
-    return this.accesses.stored(first, even, ahead);
+    const changed = memory.stored(first, even);
+    if (changed || blind !== 0) recorder.write(first, site, blind || Half.Both);
+    if (last === first) return changed;
+    recorder.write(last, site);
+    return memory.stored(last, odd) || changed;
   }
 
-  /** A bit for each controller that could interrupt the processor now. */
-  private unmasked(cpu: Processor): number {
-    let controllers = 0;
-    for (const { number, controlProcessor, enabledCells } of this.system.controllers) {
-      if (controlProcessor === cpu.number && enabledCells !== 0) controllers |= 1 << number;
-    }
-    return controllers;
+  private noteData(address: number): void {
+    if (this.memory.roles[address] & Role.Contested) this.readData = true;
   }
 
-  /** Whether a signal that is known to race could arrive before any of its cycles. */
-  private isExposed(cpu: Processor, controllers: number): boolean {
-    const { marks, lines } = this.sharing;
-    for (let n = 0; controllers >> n !== 0; n++) {
-      if ((controllers >> n) & marks[lines + Line.Cells + n]) return true;
-    }
-    return marks[lines + Line.Connect + cpu.number] !== 0;
-  }
-
-  private sampled(cpu: Processor, controllers: number): void {
+  private isNoticed(cpu: Processor, site: number): boolean {
     const { sharing } = this;
-    this.accesses.use(sharing.lines + Line.Connect + cpu.number, true);
-    for (let n = 0; controllers >> n !== 0; n++) {
-      if ((controllers >> n) & 1) this.accesses.use(sharing.lines + Line.Cells + n, true);
-    }
-  }
-
-  private isNoticed(cpu: Processor): boolean {
-    const { marks, lines } = this.sharing;
     const { phase, address, words } = cpu;
-    if (phase === Phase.Waking) return marks[lines + Line.Wake + cpu.number] !== 0;
+    if (phase === Phase.Waking) return sharing.has(Line.Wake + cpu.number);
     // An empty vector ends the schedule, which must not hide what others would have done first.
     if (phase === Phase.Vector) return words[address] === 0 && words[address + 1] === 0;
     const { mnemonic } = DECODED[cpu.code >> 8];
-    if (mnemonic === "rccl") return marks[lines + Line.Clock] !== 0;
+    if (mnemonic === "rccl") return sharing.has(Line.Clock) && sharing.isVisible(site);
     if (mnemonic !== "smcm") return SIGNALLING.includes(mnemonic);
-    return this.isExposed(cpu, 1 << this.system.controllerOf(address));
+    const controller = this.system.controllerOf(address);
+    return !this.rules.landsOnce && this.signals.isExposed(cpu, 1 << controller);
   }
+}
 
-  private command(cpu: Processor, ahead: boolean): void {
-    const { system, sharing } = this;
-    const { mnemonic } = DECODED[cpu.code >> 8];
-    if (SIGNALLING.includes(mnemonic)) return this.signalling(() => step(cpu));
-    if (mnemonic === "rccl") {
-      this.accesses.use(sharing.lines + Line.Clock, ahead);
-      // Ring 0 reads it for its meters, and never waits for it to change.
-      this.readClock ||= !this.supervised || cpu.mode === Mode.Slave;
-      return step(cpu);
-    }
-    const controller = system.controllers.at(system.controllerOf(cpu.address));
-    const ports = controller?.enabledPorts;
-    this.commanded = true;
-    step(cpu);
-    if (controller?.enabledPorts === ports) return;
-    // Closing a port races with every cycle, which is as good as a connect that could come anywhere.
-    for (const { number } of system.processors)
-      sharing.share(sharing.lines + Line.Connect + number);
-    sharing.share(sharing.lines + Line.Unforeseen);
-  }
-
-  /** Does something that may signal a processor, and counts each new signal as a store. */
-  private signalling(action: () => void): void {
-    const { cells, signals, sharing } = this;
-    const { controllers, processors } = this.system;
-    const raise = (line: number, cpu: number): void => {
-      sharing.change(sharing.lines + line, false);
-      sharing.change(sharing.lines + Line.Wake + cpu, false);
-    };
-    for (const controller of controllers) cells[controller.number] = controller.cells;
-    for (const cpu of processors) signals[cpu.number] = cpu.signals;
-    this.signalled = true;
-    action();
-    for (const { number, cells: now, controlProcessor } of controllers) {
-      if (now & ~cells[number]) raise(Line.Cells + number, controlProcessor);
-    }
-    for (const { number, signals: now } of processors) {
-      if (now & ~signals[number] & ~Signal.Interrupt) raise(Line.Connect + number, number);
-    }
-  }
+/** All sections take their interlock by one instruction, so they go by who called for them. */
+function sectionSite(cpu: Processor): number {
+  const { interrupt, number, pbr, ic } = decodeSnapshot(cpu.snapshot);
+  const isCall = !interrupt && number !== Number(Fault.TimerRunout);
+  return scramble(scramble(isCall ? (pbr << 18) | ic : 0) + cpu.x[7]) >>> 2;
 }
 
 function isUnusual(phase: Phase): boolean {
@@ -220,8 +225,12 @@ function seemsSealed(cpu: Processor): boolean {
   return (cpu.words[cpu.address | 1] & InstructionBit.Inhibit) !== 0;
 }
 
-/** Whether the next cycle is a store in which the old contents play no part. */
-function overwrites({ phase, code, character }: Processor): boolean {
-  if (phase !== Phase.Write) return phase === Phase.WritePair || phase === Phase.WriteBlock;
-  return character < 0 && WHOLE_STORES[code >> 8];
+function halvesRead({ phase, code, repeat, character }: Processor): Half {
+  const isPlain = phase === Phase.Read && repeat === Repeat.None && character < 0;
+  return isPlain ? READ[code >> 8] : Half.Both;
+}
+
+function overwritten({ phase, code, character }: Processor): number {
+  if (phase === Phase.WritePair || phase === Phase.WriteBlock) return Half.Both;
+  return phase === Phase.Write && character < 0 ? OVERWRITTEN[code >> 8] : 0;
 }

@@ -1,58 +1,112 @@
 import { scramble, type Hash } from "./hash.js";
 
-const FIRST_SIZE = 1024;
+const FIRST_SLOTS = 2 ** 12;
+/** Threads pay for a table's room only as they touch it, so theirs can start large. */
+const FIRST_SHARED_SLOTS = 2 ** 20;
+const GROWTH = 4;
 const BYTES_PER_SLOT = 9;
+const FULL = 0.75;
 
-/** A byte for each hash and small number; zero until it is set. Far denser than a Map. */
+/** One hash table. Its first number is the count of entries, and a key is never zero. */
+interface Level {
+  readonly slots: number;
+  readonly keys: Int32Array;
+  readonly values: Uint8Array;
+}
+
+function levelIn(buffer: ArrayBufferLike): Level {
+  const slots = (buffer.byteLength - 8) / BYTES_PER_SLOT;
+  const keys = new Int32Array(buffer, 0, 2 * slots + 2);
+  return { slots, keys, values: new Uint8Array(buffer, keys.byteLength) };
+}
+
+/** The room for a table that threads share. */
+export function sharedBuffers(maxBytes: number): SharedArrayBuffer[] {
+  const buffers: SharedArrayBuffer[] = [];
+  let left = Math.max(FIRST_SLOTS, Math.floor(maxBytes / BYTES_PER_SLOT));
+  for (let slots = FIRST_SHARED_SLOTS; left >= FIRST_SLOTS; left -= slots, slots *= GROWTH) {
+    slots = Math.min(slots, left, 2 ** 27);
+    buffers.push(new SharedArrayBuffer(8 + slots * BYTES_PER_SLOT));
+  }
+  return buffers;
+}
+
+/**
+ * A byte for each hash and small number; zero until it is set. It is a list of ever larger hash
+ * tables, of which the last takes the new entries. Nothing is ever moved, so threads can share it
+ * with no lock. Two that raise a value at once may lose the higher, which only repeats some work.
+ */
 export class Table {
-  private keys = new Int32Array(2 * FIRST_SIZE);
-  private values = new Uint8Array(FIRST_SIZE);
-  private count = 0;
+  /** Whether it has had to grow beyond the room that it was given. */
+  isFull = false;
+  private readonly levels: Level[] = [];
 
-  /** What it will need, old and new together, if it has to grow soon. */
+  constructor(
+    private readonly maxBytes = Infinity,
+    private readonly buffers?: readonly SharedArrayBuffer[],
+  ) {
+    this.grow();
+  }
+
   get bytes(): number {
-    const { length } = this.values;
-    return length * BYTES_PER_SLOT * (this.count > 0.7 * length ? 3 : 1);
+    return this.levels.reduce((sum, { slots }) => sum + slots * BYTES_PER_SLOT, 0);
   }
 
   get(hash: Hash, tag: number): number {
-    return this.values[this.slot(hash.high ^ scramble(tag), hash.low)];
+    const [high, low] = [hash.high ^ scramble(tag) || 1, hash.low || 1];
+    const { levels } = this;
+    if (this.buffers) this.catchUp();
+    for (let n = levels.length - 1; n >= 0; n--) {
+      const slot = find(levels[n], high, low, false);
+      if (slot > 0) return levels[n].values[slot - 1];
+    }
+    return 0;
   }
 
   /** Raises a value to at least this one. Returns whether it was lower. */
   raise(hash: Hash, tag: number, value = 1): boolean {
-    const high = hash.high ^ scramble(tag);
-    const slot = this.slot(high, hash.low);
-    const old = this.values[slot];
-    if (old >= value) return false;
-    this.put(slot, high, hash.low, value);
-    if (old === 0 && ++this.count > 0.75 * this.values.length) this.grow();
+    const [high, low] = [hash.high ^ scramble(tag) || 1, hash.low || 1];
+    const { levels } = this;
+    this.catchUp();
+    let [level, slot] = [levels[0], 0];
+    for (let n = 0; slot === 0; n++)
+      slot = find((level = levels[n]), high, low, n === levels.length - 1);
+    if (level.values[slot - 1] >= value) return false;
+    level.values[slot - 1] = value;
     return true;
   }
 
-  private slot(high: number, low: number): number {
-    const { keys, values } = this;
-    const mask = values.length - 1;
-    let slot = high & mask;
-    while (values[slot] !== 0 && (keys[2 * slot] !== high || keys[2 * slot + 1] !== low)) {
-      slot = (slot + 1) & mask;
-    }
-    return slot;
-  }
-
-  private put(slot: number, high: number, low: number, value: number): void {
-    this.keys[2 * slot] = high;
-    this.keys[2 * slot + 1] = low;
-    this.values[slot] = value;
+  private catchUp(): void {
+    for (let last; (last = this.levels[this.levels.length - 1]).keys[0] > FULL * last.slots;)
+      this.grow();
   }
 
   private grow(): void {
-    const { keys, values } = this;
-    this.keys = new Int32Array(2 * keys.length);
-    this.values = new Uint8Array(2 * values.length);
-    for (let old = 0; old < values.length; old++) {
-      const [high, low] = [keys[2 * old], keys[2 * old + 1]];
-      if (values[old] !== 0) this.put(this.slot(high, low), high, low, values[old]);
+    const { levels, buffers } = this;
+    const given = buffers?.at(levels.length);
+    if (given) return void levels.push(levelIn(given));
+    const wanted = (levels.at(-1)?.slots ?? FIRST_SLOTS / GROWTH) * GROWTH;
+    const room = buffers ? 0 : Math.floor((this.maxBytes - this.bytes) / BYTES_PER_SLOT);
+    this.isFull ||= room < FIRST_SLOTS;
+    const slots = Math.max(FIRST_SLOTS, Math.min(wanted, room, 2 ** 27));
+    levels.push(levelIn(new ArrayBuffer(8 + slots * BYTES_PER_SLOT)));
+  }
+}
+
+/** The slot of a key, counted from 1, or 0 if it is not there and is not to be added. */
+function find({ slots, keys }: Level, high: number, low: number, adding: boolean): number {
+  for (let slot = ((high >>> 0) % slots) + 1; ; slot = slot === slots ? 1 : slot + 1) {
+    let found = keys[2 * slot];
+    if (found === 0) {
+      if (!adding) return 0;
+      found = Atomics.compareExchange(keys, 2 * slot, 0, high);
     }
+    if (found === 0) {
+      keys[2 * slot + 1] = low;
+      Atomics.add(keys, 0, 1);
+      return slot;
+    }
+    // A key that another thread has half written is passed over, and at worst entered twice.
+    if (found === high && keys[2 * slot + 1] === low) return slot;
   }
 }

@@ -2,333 +2,366 @@
 
 import type { Machine } from "../../emulator/machine.js";
 import { faultTaken } from "../../emulator/observer.js";
-import type { TimedEvent } from "../../emulator/system.js";
 import type { Ending, Installation } from "../../host/installation.js";
-import type { Field } from "../../host/link/names.js";
 import type { Setup } from "../../host/setup.js";
-import { Accesses } from "./accesses.js";
-import { Sum, type Hash } from "./hash.js";
-import { Memo, type KnownStep } from "./memo.js";
-import { PartStack, type SavedPart } from "./parts.js";
-import { isEvent, joinTurns, moveFor, Moves, type Move, type Turn } from "../replay/schedule.js";
-import { NO_FOOTPRINT, Sharing, type Footprint } from "./sharing.js";
+import { Evidence } from "../checks/evidence.js";
+import { Properties } from "../checks/properties.js";
+import { Watcher } from "../checks/watcher.js";
+import { isEvent, Moves, type Move, type Turn } from "../replay/schedule.js";
 import { boot, installFrozen } from "../replay/start.js";
+import { Sum } from "./hash.js";
+import { Knowledge } from "./knowledge.js";
+import { Memory } from "./memory.js";
+import { Parts } from "./parts.js";
+import { Processes, type Space } from "./processes.js";
+import { Recorder } from "./recorder.js";
+import type { Rules } from "./rules.js";
+import { Runner } from "./runner.js";
+import { joined, Line, NO_FOOTPRINT, NO_PROCESSOR, Sharing, type Footprint } from "./sharing.js";
+import { Signals } from "./signals.js";
+import type { State } from "./state.js";
 import { Stepper } from "./stepper.js";
-import { StoreLog } from "./stores.js";
+import { SupervisorMap } from "./supervisor-map.js";
+import { BareTime, Choices, SupervisedTime, type Time } from "./time.js";
 
-/** Its hash is of the whole machine: core, processors, controllers, clock and GIOC. */
-export interface State extends Hash {
-  readonly parent: State | undefined;
-  /** How it was reached from there. */
-  readonly turns: readonly Turn[];
-  /** Whether that step might have gone otherwise had the clock been running. */
-  readonly readClock: boolean;
-  /** Steps and instructions since the start. */
-  readonly depth: number;
-  readonly instructions: number;
-  /** The hash with the footprints, since they decide which races will be noticed from here on. */
-  readonly key: Hash;
-  /** The ports that want a cycle. */
-  readonly movers: readonly Move[];
-  /** A bit for each processor that has only paused in a long private run. */
-  readonly paused: number;
-  /** The events that come next, and whether the clock has already reached them. */
-  readonly events: readonly Move[];
-  readonly due: boolean;
-  readonly ending: Ending | undefined;
-
-  readonly parts: readonly SavedPart[];
-  readonly footprints: readonly Footprint[];
-  readonly core: Hash;
-  readonly partsTop: number;
-  readonly storesTop: number;
-  /** Of the heap, for this state and those on the way to it. */
-  readonly bytes: number;
-}
-
-type Step = Pick<KnownStep, "footprint" | "moments" | "instructions">;
-
-/** In moments. */
-const WORTH_REMEMBERING = 50;
-
-/** About what a state takes, apart from its footprints. */
-const STATE_BYTES = 1024;
+/** About what a state takes. */
+const STATE_BYTES = 2048;
+/** Running so many instructions takes about as long as a step that is repeated from memory. */
+const INSTRUCTIONS_PER_STEP = 40;
+export const NOBODY = -1;
 
 export class World {
   readonly installation: Installation;
-  readonly sharing: Sharing;
+  readonly knowledge: Knowledge;
+  readonly evidence: Evidence;
+  readonly watcher: Watcher;
+  readonly map?: SupervisorMap;
+  /** The instructions that came before every schedule. */
+  readonly bootInstructions: number;
   /** Moves made, in all. */
   steps = 0;
   private readonly machine: Machine;
-  private readonly stores: StoreLog;
-  private readonly parts: PartStack;
-  private readonly accesses: Accesses;
-  private readonly stepper: Stepper;
-  private memo: Memo | undefined;
-  /** Where the supervisor keeps the words that are looked at after every step. */
-  private readonly tables?: Record<"lock" | "failures" | "crashed" | "ready", number>;
-  private readonly drainsGioc: boolean;
+  private readonly memory: Memory;
+  private readonly sharing: Sharing;
+  private readonly recorder: Recorder;
+  private readonly parts: Parts;
+  private readonly signals: Signals;
+  private readonly runner: Runner;
+  private readonly time: Time;
+  private readonly properties: Properties;
+  /** Only if the search trusts the supervisor. */
+  private readonly processes?: Processes;
   private readonly booted: State;
   private present: State;
 
   // The move in progress.
   private turns: Turn[] = [];
   private footprints: Footprint[];
+  private spaces: readonly Space[] = [];
   private instructions = 0;
   private paused = 0;
+  private signalled = false;
+  private readClock = false;
+  private readData = false;
+  /** Whether time has passed because nothing else could happen. */
+  private isQuiet = false;
 
-  constructor(setup: Setup, atomicInterlocks: boolean) {
-    const { machine, supervisor } = (this.installation = installFrozen(setup));
-    boot(this.installation);
+  constructor(
+    setup: Setup,
+    readonly rules: Rules,
+  ) {
+    // A timer that counts cycles stands still with the clock, and even while time passes.
+    const timer = setup.software.kind === "bare" ? setup.machine.timer : "cycles";
+    const options = { ...setup.machine, timer, interpret: true };
+    const installation = (this.installation = installFrozen({ ...setup, machine: options }));
+    const { machine, supervisor } = installation;
+    boot(installation);
     const { system, processors } = (this.machine = machine);
-    const interlocks =
-      atomicInterlocks && supervisor ? [...supervisor.tables.interlocks().keys()] : [];
-    this.drainsGioc = interlocks.length > 0;
-    this.sharing = new Sharing(machine.coreSize, processors.length);
-    for (const address of interlocks) this.sharing.share(address);
-    this.stores = new StoreLog(system.core);
-    this.parts = new PartStack(machine);
-    this.accesses = new Accesses(system.core, this.sharing, this.stores);
-    this.stepper = new Stepper(system, this.sharing, this.accesses, interlocks, !!supervisor);
-    if (supervisor) {
-      const at = (name: Field<"tc">): number =>
-        supervisor.tables.base + supervisor.at(`tc.${name}`);
-      const [lock, failures, crashed, ready] = (
-        ["lock", "failures", "crashed", "ready"] as const
-      ).map(at);
-      this.tables = { lock, failures, crashed, ready };
-    }
+    this.bootInstructions = machine.instructions;
+
+    const trusts = !!supervisor && rules.atomicInterlocks && rules.reductions;
+    const memory = (this.memory = new Memory(system));
+    const map = (this.map = supervisor && new SupervisorMap(supervisor, memory));
+    if (trusts) map!.assignRoles();
+    const bySite = supervisor ? trusts : rules.reductions;
+    const sharing = (this.sharing = new Sharing(memory, processors.length, bySite));
+    // A bare program's steps are too short to be worth remembering.
+    const recorder = (this.recorder = new Recorder(memory, !!supervisor));
+    const parts = (this.parts = new Parts(machine, trusts));
+    const signals = new Signals(system, memory, parts, sharing, recorder, !!supervisor);
+    const properties = (this.properties = new Properties(installation, rules));
+    const watcher = new Watcher(installation, memory, sharing, recorder, properties, map);
+    const interlocks = supervisor?.tables.interlocks().keys() ?? [];
+    const stepper = new Stepper(system, memory, sharing, recorder, signals, watcher, {
+      interlocks: rules.atomicInterlocks ? [...interlocks] : [],
+      atomicLocker: rules.atomicLocker,
+      everyCycle: properties.readRegisters,
+      landsOnce: trusts,
+    });
+    const processes = (this.processes = trusts
+      ? new Processes(machine, memory, map!, recorder)
+      : undefined);
+    const remembers = !!supervisor && rules.reductions;
+    this.runner = new Runner(
+      machine,
+      memory,
+      parts,
+      recorder,
+      signals,
+      watcher,
+      stepper,
+      processes,
+      remembers,
+    );
+    [this.signals, this.watcher] = [signals, watcher];
+    this.time = map ? new SupervisedTime(machine, map, watcher) : new BareTime(machine);
+    this.knowledge = new Knowledge(sharing, processes?.liveness, this.runner.memo);
+    this.evidence = new Evidence(memory, watcher, !!supervisor || rules.races === "all");
     this.footprints = processors.map(() => NO_FOOTPRINT);
-    this.present = this.booted = this.capture(undefined);
+    this.present = this.booted = this.capture(undefined, NOBODY);
   }
 
   get bytes(): number {
-    return this.stores.bytes + this.parts.bytes + this.present.bytes;
+    return this.memory.bytes + this.present.depth * STATE_BYTES;
   }
 
-  /** From now on, repeats steps from memory where it can. No word may be unshared after this. */
-  rememberSteps(): void {
-    this.memo ??= new Memo(this.accesses, this.sharing);
+  /** A measure of the time taken that is the same on any host, in steps. */
+  get work(): number {
+    return this.steps + this.runner.instructions / INSTRUCTIONS_PER_STEP;
   }
 
-  /** The first state of every schedule. It depends on what is known to be shared. */
+  /** Whether a signal has come to a processor while it ran, or could have. */
+  get hasSignals(): boolean {
+    return this.signals.hasLanded || this.knowledge.hasRacingSignals;
+  }
+
+  /** The first state of every schedule. It depends on what is known. */
   begin(): State {
-    this.leave(this.booted);
-    for (const { number, waiting } of this.machine.processors) {
-      if (!waiting) this.runProcessor(number, false);
+    const { booted, parts } = this;
+    this.leave(booted);
+    this.spaces = this.processes?.initial() ?? [];
+    for (let cpu = 0; cpu < parts.clock; cpu++) {
+      if (!parts.current[cpu].waiting) this.runProcessor(booted, cpu, false);
     }
-    return (this.present = this.capture(this.booted));
+    return (this.present = this.capture(booted, NOBODY));
   }
 
   /** `from` must be the state that was last returned, or one on the way to it. */
   move(from: State, move: Move): State {
-    const { machine } = this;
+    const { system } = this.machine;
+    const { parts } = this;
     this.leave(from);
     this.steps++;
-    if (isEvent(move)) this.fire(move);
+    if (isEvent(move)) this.passTime(from, move);
     else if (move === Moves.gioc) this.runGioc();
-    else this.runProcessor(move, true);
-    if (this.stepper.signalled && machine.system.emptyVector === null) {
-      while (this.drainsGioc && machine.system.gioc.active) this.runGioc();
-      for (const { number, waiting } of machine.processors) {
-        if (!waiting && !from.movers.includes(number)) this.runProcessor(number, false);
+    const mover = moverAfter(move);
+    if (mover !== NOBODY && mover !== Moves.gioc) this.runProcessor(from, mover, true);
+    const drains = this.map && this.rules.atomicInterlocks;
+    for (let started = 0; this.signalled && system.emptyVector === null && !this.isOver;) {
+      this.signalled = false;
+      while (drains && system.gioc.active) this.runGioc();
+      for (let cpu = 0; cpu < parts.clock && system.emptyVector === null; cpu++) {
+        if (parts.current[cpu].waiting || !from.parts[cpu].waiting || (started >> cpu) & 1)
+          continue;
+        started |= 1 << cpu;
+        this.runProcessor(from, cpu, false);
       }
     }
-    return (this.present = this.capture(from));
+    return (this.present = this.capture(from, move));
   }
 
   /** Puts the machine back in a state on the way to the last one. */
   rewind(state: State): void {
     if (state === this.present) return;
-    const { parts, sharing, stores } = this;
+    const { parts, sharing, memory } = this;
     this.present = state;
-    stores.undo(state.storesTop);
-    stores.hash.set(state.core);
-    for (let part = 0; part <= parts.rest; part++) parts.load(part, state.parts[part]);
-    parts.top = state.partsTop;
-    for (let cpu = 0; cpu < parts.rest; cpu++) sharing.show(cpu, state.footprints[cpu]);
+    memory.undo(state.logLength);
+    memory.hash.set(state.core);
+    parts.current = state.parts.slice();
+    parts.load(this.map ? parts.clock : 0);
+    for (let cpu = 0; cpu < parts.clock; cpu++) sharing.show(cpu, state.footprints[cpu]);
   }
 
-  /**
-   * Whether letting time pass could change anything. It cannot if all that the clock would do is
-   * wake the Locker's waiters, to look again at locks whose holders are running.
-   */
-  timeCanHelp(state: State): boolean {
-    const { supervisor } = this.installation;
-    if (!supervisor || state.events.length === 0 || state.movers.length === 0) {
-      return state.events.length > 0;
-    }
+  /** The free moves that there are if every mover spins. None if the clock cannot help them. */
+  whenStalled(state: State): readonly Move[] {
+    const { events, movers, interruptions } = state;
+    if (state.due || movers.length === 0) return events;
+    const quanta = interruptions.filter((move) => move < Moves.wait);
+    if (quanta.length + events.length === 0) return events;
     this.rewind(state);
-    if (this.timersMatter || this.machine.system.gioc.due < Infinity) return true;
-    const processes = new Map(supervisor.tables.processes().map((one) => [one.id, one]));
-    return supervisor.tables.channels().some(({ owner, due }) => {
-      const process = processes.get(owner)!;
-      if (due === undefined) return false;
-      if (process.waits?.for !== "lock" || process.waits.timed) return true;
-      return processes.get(supervisor.awaitedProcess(process)!)?.state !== "running";
-    });
+    if (quanta.length === 0) return this.time.canHelp() ? events : [];
+    this.parts.load();
+    if (this.time.comesWithinQuantum(moverAfter(quanta[0]))) return [...events, ...quanta];
+    return quanta.map((move) => Choices.useQuantum + moverAfter(move));
   }
 
-  /** With no process waiting for a processor, the end of a quantum only starts another. */
-  private get timersMatter(): boolean {
-    return !this.tables || this.machine.core[this.tables.ready] !== 0;
+  /** Whether an event is pending that could change anything. The state must be the present one. */
+  get timeCanHelp(): boolean {
+    return this.time.canHelp();
   }
 
   private leave(state: State): void {
-    const { stepper } = this;
     this.rewind(state);
     this.turns = [];
     this.footprints = state.footprints.slice();
-    this.instructions = state.instructions;
-    this.paused = state.paused;
-    stepper.commanded = stepper.signalled = stepper.readClock = false;
+    ({ spaces: this.spaces, instructions: this.instructions, paused: this.paused } = state);
+    this.signalled = this.readClock = this.readData = this.isQuiet = false;
     this.machine.system.emptyVector = null;
   }
 
-  /** One that is not chosen has just been started or woken, and only runs ahead. */
-  private runProcessor(number: number, chosen: boolean): void {
-    const { sharing, memo } = this;
-    const fresh = chosen && !((this.paused >> number) & 1);
-    if (fresh) sharing.show(number, NO_FOOTPRINT);
-    const { footprint, moments, instructions } =
-      fresh && memo ? this.recall(memo, number) : this.execute(number, chosen);
-    this.footprints[number] = footprint;
-    this.instructions += instructions;
-    if (moments > 0) this.turns.push({ move: number, moments });
-  }
-
-  private execute(number: number, chosen: boolean): Step {
-    const { machine, parts, sharing, stepper } = this;
-    const { moment, instructions } = machine;
-    sharing.open(number);
-    const pauses = stepper.run(machine.processors[number], chosen);
-    this.paused = pauses ? this.paused | (1 << number) : this.paused & ~(1 << number);
-    parts.touch(number);
-    if (stepper.commanded) parts.touch(parts.rest);
-    return {
-      footprint: sharing.close(),
-      moments: machine.moment - moment,
-      instructions: machine.instructions - instructions,
-    };
-  }
-
-  /** As `execute`, for the first step of a move. */
-  private recall(memo: Memo, number: number): Step {
-    const { accesses, parts, stepper, present } = this;
-    const from = new Sum().add(present.parts[number]).add(present.parts[parts.rest]);
-    const known = memo.find(from);
-    if (known) {
-      accesses.repeat(known.trace);
-      this.sharing.show(number, known.footprint);
-      parts.load(number, known.processor);
-      parts.load(parts.rest, known.rest);
-      stepper.readClock = known.readClock;
-      return known;
-    }
-    accesses.startTrace();
-    const step = this.execute(number, true);
-    accesses.stopTrace();
-    const plain = !stepper.signalled && !this.paused && this.machine.system.emptyVector === null;
-    if (plain && step.moments >= WORTH_REMEMBERING) {
-      const [processor, rest] = [parts.keep(number), parts.keep(parts.rest)];
-      const { readClock } = stepper;
-      memo.add({ from, trace: accesses.trace, processor, rest, readClock, ...step });
-    }
-    return step;
+  private runProcessor(from: State, cpu: number, chosen: boolean): void {
+    const { sharing, footprints } = this;
+    const step = this.runner.step(cpu, chosen);
+    sharing.check(cpu, step.accesses.touched);
+    // Until others have had a chance to go first, what it ran ahead through before still counts.
+    const isFresh = chosen && !((this.paused >> cpu) & 1);
+    footprints[cpu] = isFresh ? step.footprint : joined(cpu, footprints[cpu], step.footprint);
+    sharing.show(cpu, footprints[cpu]);
+    this.paused = step.pauses ? this.paused | (1 << cpu) : this.paused & ~(1 << cpu);
+    if (this.processes) this.spaces = this.processes.apply(this.spaces, step.effects);
+    for (const sighting of step.sightings) this.evidence.sight(from, this.turns, cpu, sighting);
+    this.instructions += step.instructions;
+    this.signalled ||= step.signals;
+    this.readClock ||= step.readsClock;
+    this.readData ||= step.readsData;
+    if (step.moments > 0) this.turns.push({ move: cpu, moments: step.moments });
   }
 
   private runGioc(): void {
-    this.stepper.runGioc();
-    this.turns.push({ move: Moves.gioc, moments: 1 });
+    this.parts.load();
+    do {
+      this.signals.runGioc();
+      this.turns.push({ move: Moves.gioc, moments: 1 });
+    } while (this.map && this.rules.atomicInterlocks && this.machine.system.gioc.active);
+    this.afterSignal();
   }
 
-  private fire(move: Move): void {
-    const { machine } = this;
-    const event = machine.pendingEvents().find((one) => moveFor(one) === move)!;
-    // Time passes only once they have finished all that they ran ahead through.
-    for (const { number, waiting } of machine.processors) {
-      if (!waiting || event.time <= machine.time) continue;
-      this.sharing.show(number, (this.footprints[number] = NO_FOOTPRINT));
+  private passTime(from: State, move: Move): void {
+    const { parts, sharing, time } = this;
+    const endsQuantum = move >= Moves.quantum && move < Moves.wait;
+    // Unless it is early, time passes only once they have finished all that they ran ahead through.
+    this.isQuiet = !from.due && !endsQuantum && move !== Choices.ringEarly;
+    for (let cpu = 0; cpu < parts.clock && this.isQuiet; cpu++) {
+      if (from.parts[cpu].waiting) sharing.show(cpu, (this.footprints[cpu] = NO_FOOTPRINT));
     }
-    this.stepper.fire(event);
-    this.turns.push({ move, moments: 1 });
+    parts.load();
+    this.signals.signalling(() => (this.turns = time.pass(move, this.rules.alarms)));
+    this.afterSignal();
   }
 
-  private capture(parent: State | undefined): State {
-    const { machine, stepper, footprints } = this;
-    const movers: Move[] = [];
-    for (const cpu of machine.processors) if (!cpu.waiting) movers.push(cpu.number);
-    if (machine.system.gioc.active) movers.push(Moves.gioc);
-    const events = this.nextEvents();
-    // Before the parts are saved, which clears latches that the account of a fault needs.
-    const ending = this.judge(movers.length === 0, events.length > 0);
+  private afterSignal(): void {
+    const { touched } = this.recorder.take();
+    // The supervisor resumes a spinning process unharmed, wherever in its loop the clock finds it.
+    if (!(this.isQuiet && this.processes)) this.sharing.check(NO_PROCESSOR, touched);
+    this.parts.saveAll();
+    this.signalled = true;
+  }
 
-    const parts: SavedPart[] = [];
-    const key = new Sum().set(this.stores.hash);
-    const core = { high: key.high, low: key.low };
-    for (let part = 0; part <= this.parts.rest; part++) {
-      if (stepper.signalled) this.parts.touch(part);
-      key.add((parts[part] = this.parts.save(part)));
+  private capture(parent: State | undefined, move: Move): State {
+    const { footprints, map, memory, sharing, spaces, time, rules } = this;
+    const parts = this.parts.current.slice();
+    const movers = this.movers();
+    const { events, due } = time.next();
+    const interruptions: Move[] = [];
+    if (map?.hasQueue) {
+      sharing.learn(sharing.lines + Line.Queued);
+      for (const cpu of movers) if (parts[cpu]?.hasQuantum) interruptions.push(Moves.quantum + cpu);
+    }
+    if (map?.isConsoleCrowded) sharing.learn(sharing.lines + Line.Crowded);
+    if (events.length > 0 && movers.length > 0 && !due) {
+      this.evidence.noteHeldBack(time);
+      if (time.has(rules.alarms)) interruptions.push(Choices.ringEarly);
+    }
+
+    const key = new Sum().set(memory.hash);
+    for (const part of parts) key.add(part);
+    if (this.processes) {
+      for (const space of spaces) key.add(space);
+      map!.hashEntries(key, sharing.has(Line.Crowded));
+      time.hash(key, sharing.has(Line.ClockRead), sharing.has(Line.Queued));
     }
     const { high, low } = key;
-    let bytes = (parent?.bytes ?? 0) + STATE_BYTES;
-    footprints.forEach((footprint, cpu) => {
-      key.add(footprint);
-      if (footprint !== parent?.footprints[cpu]) bytes += 8 * footprint.entries.length;
-    });
-    return {
+    for (const footprint of footprints) key.add(footprint);
+    const state: State = {
       high,
       low,
       parent,
+      move,
       turns: this.turns,
-      readClock: stepper.readClock || this.awaitsCycleTimer,
+      readClock: this.readClock || this.awaitsCycleTimer,
+      readData: this.readData,
       depth: parent ? parent.depth + 1 : 0,
+      switches: parent ? parent.switches + Number(move !== parent.move) : 0,
       instructions: this.instructions,
+      early: move === Choices.ringEarly || (parent?.early ?? false),
       key,
       movers,
       paused: this.paused,
-      events: events.map(moveFor),
-      due: events.length > 0 && events[0].time <= machine.time,
-      ending,
+      interruptions,
+      events,
+      due,
+      ending: this.judge(movers.length === 0, events.length > 0),
+      broken: this.properties.check(this.watcher),
       parts,
       footprints,
-      core,
-      partsTop: this.parts.top,
-      storesTop: this.stores.length,
-      bytes,
+      spaces,
+      core: { high: memory.hash.high, low: memory.hash.low },
+      logLength: memory.logLength,
     };
+    if (movers.length > 1) this.evidence.lookForRaces(state);
+    return state;
   }
 
-  /** A timer that counts cycles stands still too, and is no event. */
+  /** With whole calls, a process that would only wait for its lock is left standing at the call. */
+  private movers(): Move[] {
+    const { parts, map, watcher } = this;
+    const movers: Move[] = [];
+    let standing = NOBODY;
+    // It would keep a processor from those that wait for one.
+    const mayStand = this.rules.atomicLocker && map && !map.hasQueue;
+    for (let cpu = 0; cpu < parts.clock; cpu++) {
+      const part = parts.current[cpu];
+      if (part.waiting) continue;
+      if (mayStand && !part.isSignalled && watcher.wouldWait(cpu, part)) standing = cpu;
+      else movers.push(cpu);
+    }
+    const { gioc } = this.machine.system;
+    if (gioc.active) movers.push(Moves.gioc);
+    if (movers.length > 0 || standing === NOBODY) return movers;
+    // With nothing else to come, they really wait, so that the deadlock can be seen and told.
+    return gioc.due < Infinity || this.time.has("program") ? movers : [standing];
+  }
+
+  /** A bare program's timer that counts cycles stands still too, and is no event. */
   private get awaitsCycleTimer(): boolean {
     const { options, processors } = this.machine;
-    if (options.timer !== "cycles" || !this.timersMatter) return false;
-    return processors.some(({ timer }) => timer.running);
+    return !this.map && options.timer === "cycles" && processors.some(({ timer }) => timer.running);
   }
 
-  private nextEvents(): TimedEvent[] {
-    const { machine, timersMatter } = this;
-    if (machine.system.nextEventTime() === Infinity) return [];
-    const events = machine.pendingEvents().filter(({ kind }) => timersMatter || kind !== "timer");
-    return events.filter(({ time }) => time <= Math.max(events[0].time, machine.time));
+  /** Whether the operator's process is the only one left. It has only to shut down. */
+  private get isOver(): boolean {
+    return this.spaces.length === 1;
   }
 
   private judge(idle: boolean, expecting: boolean): Ending | undefined {
-    const { installation, tables } = this;
-    const { core, system } = this.machine;
+    const { installation, map, memory } = this;
+    const { system } = this.machine;
     if (system.emptyVector) {
       return installation.ending({ reason: "fault", fault: faultTaken(system.emptyVector) });
     }
+    const { words } = memory;
     // A failure's report is whole once the lock is free.
     const failed =
-      tables && (core[tables.crashed] !== 0 || (core[tables.failures] !== 0 && !core[tables.lock]));
+      map && (words[map.tc.crashed] || (words[map.tc.failures] && !words[map.tc.lock]));
     if (failed || (idle && !expecting)) return installation.ending({ reason: "halted" });
+    if (this.isOver) return { stop: "halted", failures: [] };
     return idle ? installation.ending({ reason: "idle", due: system.nextEventTime() }) : undefined;
   }
 }
 
-export function scheduleOf(state: State): Turn[] {
-  const path: State[] = [];
-  for (let on: State | undefined = state; on; on = on.parent) path.push(on);
-  return joinTurns(path.reverse().flatMap(({ turns }) => turns));
+/** Whose turn it is after a move. The end of a quantum gives its processor a step. */
+export function moverAfter(move: Move): Move {
+  if (!isEvent(move)) return move;
+  if (move >= Choices.useQuantum) return move - Choices.useQuantum;
+  return move >= Moves.quantum && move < Moves.wait ? move - Moves.quantum : NOBODY;
 }

@@ -5,7 +5,7 @@ import { quote } from "../../text/printable.js";
 import type { Processor } from "../../emulator/processor/processor.js";
 import { and, signed, toWord } from "../../emulator/word.js";
 import { isNumber, isOwnName, parseLocator, parseNumber, registerIn } from "./addresses.js";
-import type { Locator, Scope } from "./addresses.js";
+import type { Scope } from "./addresses.js";
 import type { Target } from "./target.js";
 
 export interface Expression {
@@ -53,9 +53,12 @@ const TOKEN = /^(?:\[[^\]]*\]|[\w.$]+(?:\|-?\d+\.?|:\d+)?|\|\||&&|[=!<>]=|\S)/;
 const FILE_AND_LINE = /^([\w.~/][^\s:]*):\d+/;
 const MOST_TOKENS = 200;
 
-export function parseExpression(scope: Scope, text: string): Expression {
+/** Hears of each operand: the address of a word, or the name of a register or a count. */
+export type OperandListener = (text: string, kind: "word" | "register" | "count") => void;
+
+export function parseExpression(scope: Scope, text: string, listen?: OperandListener): Expression {
   const tokens = tokensOf(scope, text);
-  const expression = new Parser(scope, tokens).level(0);
+  const expression = new Parser(scope, tokens, listen).level(0);
   if (tokens.length > 0) throw new InputError(`unexpected ${quote(tokens[0])} in ${quote(text)}`);
   return checked(expression);
 }
@@ -82,6 +85,7 @@ class Parser {
   constructor(
     private readonly scope: Scope,
     private readonly tokens: string[],
+    private readonly listen?: OperandListener,
   ) {}
 
   level(depth: number): Expression {
@@ -117,11 +121,9 @@ class Parser {
       const locate = parseLocator(this.scope, this.next());
       return { value: (cpu) => locate(cpu).word };
     }
-    if (token === "*") return this.contents(parseLocator(this.scope, this.next()));
+    if (token === "*") return this.contents(this.next());
     if (/^\[.*\]$/.test(token)) {
-      return this.contents(
-        parseLocator(this.scope, token.slice(1, -1).replace(/^ +| +$| *([-+|]) */g, "$1")),
-      );
+      return this.contents(token.slice(1, -1).replace(/^ +| +$| *([-+|]) */g, "$1"));
     }
     if (isNumber(token)) return { digits: token, value: () => parseNumber(token) };
     if (!/^[\w.$]|:\d+$/.test(token)) throw new InputError(`unexpected ${quote(token)}`);
@@ -131,15 +133,21 @@ class Parser {
   private named(name: string): Expression {
     const { scope } = this;
     const register = registerIn(scope, name);
-    if (register) return { value: (cpu) => register.get(cpu) };
+    if (register) {
+      this.listen?.(name, "register");
+      return { value: (cpu) => register.get(cpu) };
+    }
     const count = COUNTS.get(name.replace(/^\$/, ""));
     if (count && !isOwnName(scope, name)) {
+      this.listen?.(name, "count");
       return { value: (cpu) => count(scope.target, cpu), isCount: true };
     }
-    return this.contents(parseLocator(scope, name));
+    return this.contents(name);
   }
 
-  private contents(locate: Locator): Expression {
+  private contents(address: string): Expression {
+    const locate = parseLocator(this.scope, address);
+    this.listen?.(address, "word");
     const { target } = this.scope;
     return { value: (cpu) => target.machine.core[target.locate(locate(cpu), cpu)] };
   }

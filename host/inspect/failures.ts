@@ -11,9 +11,12 @@ import type { Supervisor } from "./supervisor.js";
 import { formatAddress, type Address, type SymbolTable } from "./symbols.js";
 import type { FailureReport } from "./tables.js";
 
+export type PropertyKind = "invariant" | "exclusion" | "starvation";
+export type WarningKind = "timing" | "lock" | "race";
+
 /** Something that went wrong in the guest. The message is safe to print, and may have lines. */
 export interface Failure {
-  kind: "fault" | "status" | "deadlock" | "loop" | "crash";
+  kind: "fault" | "status" | "deadlock" | "loop" | "crash" | PropertyKind | WarningKind;
   message: string;
 }
 

@@ -13,7 +13,13 @@ const bounds = fc.constantFrom(0, 1, 2, 3, "all");
 async function expectAgreement(text, preemptions) {
   const setup = bare(text);
   const watched = new Installation(setup).range(WATCHED);
-  const result = await explore(setup, { preemptions, dump: [WATCHED], jobs: 1 });
+  const result = await explore(setup, {
+    preemptions,
+    dump: [WATCHED],
+    jobs: 1,
+    shortcuts: false,
+    alarms: "none",
+  });
   const kinds = result.failures.map(({ kind }) => kind);
   const expected = bruteForce(setup, watched, preemptions === "all" ? Infinity : preemptions);
   expect(result.stopped).toBeNull();

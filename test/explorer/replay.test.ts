@@ -25,7 +25,7 @@ describe("a token", () => {
       }
       expect(() => parseToken(HYMAN.slice(0, at))).toThrow(InputError);
     }
-    expect(() => parseToken(HYMAN.replace("r1", "r2"))).toThrow(/newer version/);
+    expect(() => parseToken(HYMAN.replace("r1", "r3"))).toThrow(/newer version/);
   });
 
   it("is refused for another program", () => {

@@ -90,7 +90,9 @@ describe("loops", () => {
     const setup = bare(`
       start0: szn ball; tnz start0; aos ball; tra start0
       start1: szn ball; tze start1; stz ball; tra start1; ball: dec 0`);
-    expect((await firstFailure(setup)).message).toMatch(/processor 0 waits on ball.*processor 1/s);
+    expect((await firstFailure(setup)).message).toMatch(
+      /never ends: processor 0 .*processor 1.*--endless/s,
+    );
   });
 
   it("does not blame a loop that some order of the ports would end", async () => {
@@ -193,7 +195,7 @@ describe("an incomplete search", () => {
   it("goes on past a schedule that is too long, and finds a failure in another", async () => {
     const setup = bare(`start0: aos tries; szn flag; tze start0; drl
       start1: aos flag; dis; flag: dec 0; tries: dec 0`);
-    const result = await explore(setup, { maxInstructions: 300 });
+    const result = await explore(setup, { maxInstructions: 300, shortcuts: false });
     expect(result).toMatchObject({ verdict: "failure", stopped: "length" });
   });
 });

@@ -1,18 +1,18 @@
 /** Follows a process's stack frames outwards, from ring to ring. */
 
-import { SP } from "../asm/encoding.js";
-import type { Processor } from "../emulator/processor/processor.js";
-import { decodeSnapshot } from "../emulator/processor/scu.js";
-import { Mode } from "../emulator/processor/terms.js";
-import { upper } from "../emulator/word.js";
-import type { Name } from "../host/link/names.js";
-import type { Pointer } from "../host/link/segments.js";
-import type { Supervisor } from "../host/inspect/supervisor.js";
-import type { Address } from "../host/inspect/symbols.js";
-import type { ProcessInfo } from "../host/inspect/tables.js";
+import { SP } from "../../asm/encoding.js";
+import type { Processor } from "../../emulator/processor/processor.js";
+import { decodeSnapshot } from "../../emulator/processor/scu.js";
+import { Mode } from "../../emulator/processor/terms.js";
+import { upper } from "../../emulator/word.js";
+import type { Name } from "../link/names.js";
+import type { Pointer } from "../link/segments.js";
+import type { Supervisor } from "./supervisor.js";
+import type { Address } from "./symbols.js";
+import type { ProcessInfo } from "./tables.js";
 import { frameOf, isCallGlue, mnemonicOf } from "./calls.js";
-import { instructionAddress } from "../host/inspect/running.js";
-import { offsetFrom, type Target } from "../host/inspect/target.js";
+import { instructionAddress } from "./running.js";
+import { offsetFrom, type Target } from "./target.js";
 
 export interface Frame {
   /** The current instruction of the innermost procedure; the call, in the others. */

@@ -1,12 +1,12 @@
 /** Recognises the calling sequences in core. The hardware knows nothing of calls. */
 
-import { BASE_BIT, instructionIn, SP } from "../asm/encoding.js";
-import { Tag, tagOf } from "../emulator/processor/modifiers.js";
-import type { Processor } from "../emulator/processor/processor.js";
-import { field, upper } from "../emulator/word.js";
-import type { Pointer } from "../host/link/segments.js";
-import type { Address } from "../host/inspect/symbols.js";
-import { offsetFrom, sameAddress, type Target } from "../host/inspect/target.js";
+import { BASE_BIT, instructionIn, SP } from "../../asm/encoding.js";
+import { Tag, tagOf } from "../../emulator/processor/modifiers.js";
+import type { Processor } from "../../emulator/processor/processor.js";
+import { field, upper } from "../../emulator/word.js";
+import type { Pointer } from "../link/segments.js";
+import type { Address } from "./symbols.js";
+import { offsetFrom, sameAddress, type Target } from "./target.js";
 
 /** An instruction that has been run. */
 export interface Executed {

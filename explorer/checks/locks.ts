@@ -1,0 +1,76 @@
+/** Warnings about calls of the Locker, worked out from the machine at the moment of the call. */
+
+import { Machine } from "../../emulator/machine.js";
+import type { Processor } from "../../emulator/processor/processor.js";
+import { backtraceOf, type Frame } from "../../host/inspect/backtrace.js";
+import { whereLines } from "../../host/inspect/failures.js";
+import type { Address } from "../../host/inspect/symbols.js";
+import type { Target } from "../../host/inspect/target.js";
+import { findObject } from "../../host/link/layout.js";
+import { scramble } from "../state/hash.js";
+
+/** How long a program has to show that it noticed a refusal, in instructions. */
+const TIME_TO_HEED = 200_000;
+const BP = 2;
+
+/** The innermost of these that is in the program's own code. */
+export function inProgram({ symbols }: Target, frames: readonly Frame[]): Address | undefined {
+  return frames.find(({ address, note }) => !note && !symbols.sectionAt(address)?.system)?.address;
+}
+
+/** The statement of the program that a processor is running, or that made the call it is in. */
+export function callerOf(target: Target, cpu: Processor): Address {
+  return inProgram(target, backtraceOf(target, cpu)) ?? target.runningAddress(cpu);
+}
+
+/** The name of the shared word at a physical address. */
+export function nameOfWord({ supervisor, symbols }: Target, physical: number): string {
+  for (const [segment, start] of supervisor?.tape.addresses ?? []) {
+    const length = symbols.sectionAt({ segment, word: 0 })?.section.length ?? 0;
+    const word = physical - start;
+    if (word >= 0 && word < length) return symbols.nameOf({ segment, word });
+  }
+  return symbols.nameOf({ word: physical });
+}
+
+export function describeHeldLock(target: Target, cpu: Processor, lock: number): string | undefined {
+  const process = target.processOf(cpu);
+  if (target.machine.core[lock] !== process) return undefined;
+  return `process ${process} ends while it holds the lock ${nameOfWord(target, lock)}`;
+}
+
+/** The Locker is about to give the status in Q. Says so, unless the program takes any notice. */
+export function describeRefusal(target: Target, cpu: Processor): string | undefined {
+  const { at, contents } = target.needSupervisor();
+  // A reset with no status argument gives the program nothing to notice.
+  const hasStatus = cpu.ic === at("locker$give_status");
+  if (hasStatus && futureOf(target, cpu, cpu.q) !== futureOf(target, cpu, 0)) return undefined;
+  const statuses = findObject(contents.supervisor, "locker")
+    .symbols.filter(({ name, value }) => name.startsWith("locker.") && value & cpu.q)
+    .map(({ name }) => name);
+  const lock = { segment: cpu.segmentOf(BP), word: cpu.offsetOf(BP) };
+  const isBad = statuses.includes("locker.bad_argument");
+  const call = isBad ? "a call" : `a call for ${target.symbols.nameOf(lock)}`;
+  return (
+    `the Locker refuses ${call} with ${statuses.join(" and ")}, and process ` +
+    `${target.processOf(cpu)} goes on just as if it had not` +
+    (isBad ? "; a lock is four words in a shared block" : "") +
+    whereLines(callerOf(target, cpu), undefined, target.symbols)
+  );
+}
+
+/** What a copy of the machine runs, prints and shares from here, if the Locker gives this status. */
+function futureOf(target: Target, { number }: Processor, status: number): string {
+  const copy = Machine.from(target.machine.snapshot());
+  copy.processors[number].q = status;
+  copy.frozen = false;
+  let path = 0;
+  copy.observer = { instruction: ({ pbr, ic }) => void (path = scramble(path + (pbr << 18) + ic)) };
+  copy.run({ instructions: copy.instructions + TIME_TO_HEED });
+  const { segments, addresses } = target.needSupervisor().tape;
+  const shared = segments
+    .filter(({ section }) => section.kind === "shared")
+    .map(({ number, section }) => [addresses.get(number)!, section.length])
+    .map(([start, length]) => copy.core.subarray(start, start + length).join());
+  return [path, copy.takeOutput(), ...shared].join(" ");
+}

@@ -1,0 +1,270 @@
+/**
+ * Watches the instructions of a step for what the checks need to know: calls of the Locker, who holds
+ * a lock, and who is in an exclusive section. It keeps that in notes, which are part of the state.
+ */
+
+import { DECODED } from "../../emulator/instructions/table.js";
+import type { Processor } from "../../emulator/processor/processor.js";
+import { Mode, Phase } from "../../emulator/processor/terms.js";
+import { HALF, lower, upper } from "../../emulator/word.js";
+import { Target } from "../../host/inspect/target.js";
+import type { Installation } from "../../host/installation.js";
+import type { Pointer } from "../../host/link/segments.js";
+import { Role, type Memory } from "../state/memory.js";
+import type { SavedPart } from "../state/parts.js";
+import { Half, IN_TURN, type Recorder } from "../state/recorder.js";
+import type { Sharing } from "../state/sharing.js";
+import type { SupervisorMap } from "../state/supervisor-map.js";
+import { callerOf } from "./locks.js";
+import type { Properties } from "./properties.js";
+
+/** What an instruction is to a call of the Locker. */
+export const enum Call {
+  Neither,
+  Begins,
+  Ends,
+}
+
+/** Something that may deserve a warning, so many moments into a step. */
+export type Sighting = { readonly moments: number } & (
+  { readonly refusal: string } | { readonly exitOf: number }
+);
+
+/** The notes of one process, or of one bare processor. */
+const enum Note {
+  /** 0, or 1 in a call of the Locker, or 2 plus the lock's address if the call may wait for ever. */
+  Call,
+  LocksHeld,
+  /** Plus a section: 0 outside it, 1 inside, or 2 plus the return point of a call made from it. */
+  Inside,
+}
+
+const [AP, BP] = [0, 2];
+const STAC = DECODED.findIndex(({ mnemonic }) => mnemonic === "stac");
+
+export class Watcher {
+  /** Of the step that is being run. */
+  sightings: Sighting[] = [];
+  readonly hasSections: boolean;
+  /** Physical addresses: of the locks, of the words that `stac` has used, and of those written under a lock. */
+  readonly locks = new Set<number>();
+  readonly stacWords = new Set<number>();
+  readonly guarded = new Set<number>();
+  private readonly target: Target;
+  private readonly notes: number;
+  private readonly notesEach: number;
+  /** For each channel, whether its alarm is the Locker's own. */
+  private readonly alarmNotes: number;
+  /** By segment number: the program's own procedures, and those that run in their caller's ring. */
+  private readonly programs = new Set<number>();
+  private readonly libraries = new Set<number>();
+  private readonly locker = { segment: -1, entries: [] as number[], wait: 0, status: 0, reset: 0 };
+  private readonly hcs = { segment: -1, birth: 0, exit: 0 };
+  private readonly inhibitCounter = { segment: -1, word: 0 };
+
+  constructor(
+    installation: Installation,
+    private readonly memory: Memory,
+    private readonly sharing: Sharing,
+    private readonly recorder: Recorder,
+    private readonly properties: Properties,
+    private readonly map: SupervisorMap | undefined,
+  ) {
+    this.target = new Target(installation);
+    this.hasSections = properties.sections.length > 0;
+    this.notesEach = Note.Inside + properties.sections.length;
+    this.notes = memory.allocate((map?.slots ?? 7) * this.notesEach, Role.Note);
+    this.alarmNotes = memory.allocate(map ? map.slots * map.channel.limit : 0, Role.Traced);
+    if (!map) return;
+    const { at, tape } = map.supervisor;
+    for (const { number, program, access, name } of tape.segments) {
+      if (program) this.programs.add(number);
+      else if (access.read > 1) this.libraries.add(number);
+      else if (name === "locker") this.locker.segment = number;
+    }
+    Object.assign(this.locker, {
+      entries: [at("locker$wait"), at("locker$try"), at("locker$reset")],
+      wait: at("locker$wait"),
+      status: at("locker$give_status"),
+      reset: at("locker$reset_ends"),
+    });
+    this.hcs = { segment: at("seg.hcs"), birth: at("hcs$begin_process"), exit: at("hcs$end_well") };
+    this.inhibitCounter = { segment: at("seg.stack") + 1, word: at("stack.inhibit") };
+  }
+
+  // During a step.
+
+  /** Call before each instruction begins. */
+  instruction(cpu: Processor, moments: number): Call {
+    const { locker, hcs, recorder } = this;
+    if (cpu.pbr === hcs.segment && (cpu.ic === hcs.exit || cpu.ic === hcs.birth) && !cpu.inVector) {
+      const entry = this.entryOn(cpu);
+      if (cpu.ic === hcs.exit) {
+        this.sightings.push({ moments, exitOf: recorder.peek(entry + this.map!.apte.id) });
+      } else for (let n = 0; n < this.notesEach; n++) recorder.note(this.notesOf(cpu) + n, 0);
+    }
+    if (cpu.pbr !== locker.segment || cpu.inVector) return Call.Neither;
+    if (locker.entries.includes(cpu.ic)) {
+      recorder.note(this.notesOf(cpu) + Note.Call, this.describeCall(cpu));
+      return Call.Begins;
+    }
+    const hasNoStatus = (): boolean => upper(this.read(cpu, this.pointerIn(cpu, AP))) < 4;
+    if (cpu.q !== 0 && (cpu.ic === locker.status || (cpu.ic === locker.reset && hasNoStatus()))) {
+      const { segment, word } = callerOf(this.target, cpu);
+      this.sightings.push({ moments, refusal: `${segment}|${word} ${cpu.q} ${cpu.ic}` });
+    }
+    if (DECODED[lower(cpu.instructionWord) >> 8].mnemonic !== "rtcd") return Call.Neither;
+    recorder.note(this.notesOf(cpu) + Note.Call, 0);
+    return Call.Ends;
+  }
+
+  /** The entry of the processor's process if that is in a call of the Locker, or else 0. */
+  caller(cpu: Processor): number {
+    const entry = this.map ? this.entryOn(cpu) : 0;
+    return entry && this.recorder.peek(this.notesOf(cpu) + Note.Call) && entry;
+  }
+
+  /** Call before each store. */
+  storing(cpu: Processor, first: number, last: number, site: number): void {
+    const { map, recorder, properties } = this;
+    if (!(this.memory.roles[first] & Role.Contested)) return;
+    if (cpu.phase === Phase.Alter && cpu.code >> 8 === STAC) this.stacWords.add(first);
+    for (let address = first; address <= last && site !== IN_TURN; address++) {
+      if (properties.words.has(address)) this.sharing.learn(address, site);
+    }
+    if (!map) return;
+    if (cpu.mode !== Mode.Slave) return last > first ? this.noteAlarm(cpu, first) : undefined;
+    const held = this.notesOf(cpu) + Note.LocksHeld;
+    if (this.isProgram(cpu.pbr)) {
+      if (recorder.peek(held) > 0) this.guarded.add(first).add(last);
+      return;
+    }
+    const { segment, word } = this.pointerIn(cpu, BP);
+    if (cpu.pbr !== this.locker.segment || cpu.tbr !== segment || cpu.ca !== word) return;
+    const resets = DECODED[cpu.code >> 8].mnemonic === "stz";
+    if (!resets && cpu.words[first] !== 0) return;
+    this.locks.add(first);
+    recorder.note(held, Math.max(0, recorder.peek(held) + (resets ? -1 : 1)));
+  }
+
+  /** Whether it matters to a signal on which side of the next cycle it lands. */
+  mayBeSeen(cpu: Processor): boolean {
+    const { address, tbr, ca, phase } = cpu;
+    if (this.memory.roles[address] & Role.Contested) return !this.map!.isInTables(address);
+    const { segment, word } = this.inhibitCounter;
+    return tbr === segment && ca === word && phase === Phase.Alter;
+  }
+
+  /** Whether a segment has one place in core, for every process. */
+  isOnTape(segment: number): boolean {
+    return this.map?.supervisor.tape.addresses.has(segment) ?? false;
+  }
+
+  begin(cpu: Processor): number {
+    return this.hasSections ? this.track(cpu) : 0;
+  }
+
+  /** Brings the notes of sections up to date. Returns a bit for each that the processor is in. */
+  track(cpu: Processor): number {
+    const { map, recorder, target } = this;
+    if (map && this.entryOn(cpu) === 0) return 0;
+    const notes = this.notesOf(cpu) + Note.Inside;
+    const appends = !map && cpu.mode !== Mode.Absolute;
+    const segment = map && cpu.pbr;
+    const word = appends ? target.physical({ segment: cpu.pbr, word: cpu.ic }, cpu)! : cpu.ic;
+    const returnPoint = 2 + (cpu.pbr % 256) * HALF + cpu.ic;
+    const calls = cpu.atBoundary && DECODED[lower(cpu.instructionWord) >> 8].mnemonic === "stcd";
+    let mask = 0;
+    this.properties.sections.forEach((section, n) => {
+      let note = recorder.peek(notes + n);
+      if (note > 1 ? note === returnPoint : !map || this.programs.has(cpu.pbr)) {
+        const isIn = segment === section.segment && word >= section.from && word <= section.to;
+        recorder.note(notes + n, (note = isIn ? (calls ? returnPoint + 2 : 1) : 0));
+      }
+      if (note !== 0) mask |= 1 << n;
+    });
+    return mask;
+  }
+
+  // Between steps.
+
+  isProgram(segment: number): boolean {
+    return !this.map || this.programs.has(segment) || this.libraries.has(segment);
+  }
+
+  /** The processes, by id, or the bare processors that are in a section. */
+  inside(section: number): number[] {
+    const { map, memory, notes, notesEach } = this;
+    const isIn = (n: number): boolean =>
+      memory.words[notes + n * notesEach + Note.Inside + section] !== 0;
+    if (!map) return this.target.machine.processors.map(({ number }) => number).filter(isIn);
+    return map.processes().flatMap((entry) => (isIn(map.slotOf(entry)) ? map.idOf(entry) : []));
+  }
+
+  /** Whether a processor stands at a call of the Locker that would only wait. */
+  wouldWait(cpu: number, { pbr, ic, atBoundary, isSlave }: SavedPart): boolean {
+    const { map, locker } = this;
+    if (!map || pbr !== locker.segment || ic !== locker.wait || !atBoundary || !isSlave)
+      return false;
+    const entry = map.entryOn(cpu);
+    const call = this.memory.words[this.notes + map.slotOf(entry) * this.notesEach + Note.Call];
+    return call > 1 && map.wouldWait(entry, call - 2);
+  }
+
+  /** Its short wait or its patient minute, as against a time limit, a sleep or a wakeup. */
+  isLockersAlarm(channel: number): boolean {
+    return this.memory.words[this.alarmNoteOf(channel)] !== 0;
+  }
+
+  private noteAlarm(cpu: Processor, address: number): void {
+    const { map, recorder } = this;
+    const channel = address - map!.channel.due;
+    const note = this.alarmNoteOf(channel);
+    const isSet = map!.isInTables(address) && channel > map!.tc.apt && cpu.a + cpu.q !== 0;
+    if (!isSet || !Number.isInteger(note) || channel < map!.entryAt(channel) + map!.apte.channels)
+      return;
+    recorder.note(note, Number(recorder.peek(this.notesOf(cpu) + Note.Call) > 1));
+  }
+
+  private alarmNoteOf(channel: number): number {
+    const map = this.map!;
+    const index = (channel - map.entryAt(channel) - map.apte.channels) / map.channel.size;
+    return this.alarmNotes + map.slotOf(channel) * map.channel.limit + index;
+  }
+
+  private describeCall(cpu: Processor): number {
+    if (cpu.ic !== this.locker.wait) return 1;
+    const { segment, word } = this.pointerIn(cpu, AP);
+    const argument = (n: number): Pointer => this.follow(cpu, { segment, word: word + 2 * n });
+    if (this.read(cpu, argument(2)) !== 0) return 1;
+    const lock = this.follow(cpu, argument(1));
+    const start = this.map!.supervisor.tape.addresses.get(lock.segment);
+    return start === undefined ? 1 : 2 + start + lock.word;
+  }
+
+  private pointerIn(cpu: Processor, base: number): Pointer {
+    return { segment: cpu.segmentOf(base), word: cpu.offsetOf(base) };
+  }
+
+  private follow(cpu: Processor, { segment, word }: Pointer): Pointer {
+    const half = (n: number): number => upper(this.read(cpu, { segment, word: word + n }));
+    return { segment: half(0), word: half(1) };
+  }
+
+  private read(cpu: Processor, pointer: Pointer): number {
+    const address = this.target.physical(pointer, cpu);
+    return address === undefined ? 0 : this.recorder.peek(address);
+  }
+
+  private entryOn(cpu: Processor): number {
+    const map = this.map!;
+    const offset = this.recorder.peek(map.runningWord(cpu.number), Half.Upper);
+    return offset && map.base + offset;
+  }
+
+  private notesOf(cpu: Processor): number {
+    const { map } = this;
+    const index = map ? Math.max(0, map.slotOf(this.entryOn(cpu))) : cpu.number;
+    return this.notes + index * this.notesEach;
+  }
+}
