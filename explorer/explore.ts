@@ -212,6 +212,15 @@ class Exploration {
           : []),
       ],
       shard: options.shard ?? null,
+      fingerprint: presenter.fingerprint([
+        rules,
+        context.watched,
+        this.bound,
+        this.keepGoing,
+        ...(["random", "seed", "progress", "strict", "alarms", "maxInstructions"] as const).map(
+          (name) => options[name],
+        ),
+      ]),
       covered: search?.covered ?? null,
       stages: stages.map(({ report }) => report),
       schedules,

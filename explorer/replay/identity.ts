@@ -27,7 +27,7 @@ export function objectsIdentity(objects: readonly ObjectSegment[]): number {
 }
 
 /** 40 bits, and never zero. Stored tokens depend on exactly what goes into it. */
-function digest(contents: unknown): number {
+export function digest(contents: unknown): number {
   const hash = sha256(utf8ToBytes(JSON.stringify(contents)));
   return hash.subarray(0, 5).reduce((number, byte) => number * 256 + byte, 0) || 1;
 }

@@ -3,11 +3,12 @@
 import { resolveOptions } from "../../emulator/options.js";
 import { octal } from "../../emulator/word.js";
 import type { Failure, WarningKind } from "../../host/inspect/failures.js";
+import { VERSION } from "../../host/link/assets.js";
 import type { Setup } from "../../host/setup.js";
 import type { Gathered } from "../checks/evidence.js";
 import type { StageName } from "../options.js";
 import type { PlainRun } from "../plain-run.js";
-import { identityOf, type Identity } from "../replay/identity.js";
+import { digest, identityOf, type Identity } from "../replay/identity.js";
 import { Replay } from "../replay/replay.js";
 import { formatToken, type Token } from "../replay/token.js";
 import type { Counts, CutReason, Schedule } from "../search/findings.js";
@@ -30,6 +31,8 @@ export interface Result extends Counts {
   /** What the search did not let come at any moment. */
   heldBack: ("quanta" | "alarms" | "signals")[];
   shard: { index: number; count: number } | null;
+  /** Of the program, the machine and the options. Shards of one search have the same. */
+  fingerprint: string;
   covered: StageReport["covered"];
   stages: StageReport[];
 
@@ -80,6 +83,12 @@ export class Presenter {
 
   constructor(private readonly setup: Setup) {
     this.identity = identityOf(setup.software);
+  }
+
+  /** Of all that decides how the shards divide a search, and what their verdicts mean. */
+  fingerprint(search: unknown): string {
+    const { machine } = this.tokenOf({ turns: [], claim: { finish: "end" } });
+    return digest([VERSION, this.identity, { ...machine, interpret: false }, search]).toString(16);
   }
 
   token(found: Found): string {

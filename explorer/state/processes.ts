@@ -112,7 +112,7 @@ export class Processes {
     const { at } = map.supervisor;
     const dbr = this.memory.words[base + at("seg.dseg")];
     const half = (frame: Pointer, offset: number): number => {
-      const address = this.machine.walk(dbr, frame.segment, frame.word + offset).address;
+      const address = this.machine.walkTables(dbr, frame.segment, frame.word + offset).address;
       return address === null ? 0 : recorder.peek(address, Half.Upper);
     };
     const points: number[] = [];
