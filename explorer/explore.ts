@@ -61,7 +61,10 @@ class Exploration {
     this.bound = options.preemptions ?? DEFAULTS.preemptions;
 
     // Bad labels are refused before any work is done.
-    const installation = new Installation(given);
+    const installation = new Installation({
+      ...given,
+      machine: { ...given.machine, interpret: true },
+    });
     const watched = dump.flatMap((text) => installation.range(text));
     new Properties(installation, this.rules);
     const context = (this.context = new Context(options, watched));

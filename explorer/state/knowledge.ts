@@ -20,7 +20,11 @@ export class Knowledge {
 
   /** If so, the pass may have missed schedules, and must be made again. */
   get hasLessons(): boolean {
-    return this.sharing.hasLessons || (this.liveness?.hasLessons ?? false);
+    return this.sharing.hasLessons || (this.liveness?.isUnsound ?? false);
+  }
+
+  get isWasteful(): boolean {
+    return this.liveness?.isWasteful ?? false;
   }
 
   /** Whether two states with one hash may really differ in what matters. */

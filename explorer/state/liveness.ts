@@ -8,7 +8,7 @@
  * been used, the pass is made again, so the pass that counts has ignored nothing that it ever read.
  */
 
-import { numberOf, Sum, type Hash } from "./hash.js";
+import { isSame, numberOf, Sum, type Hash } from "./hash.js";
 import { Half, valueOf } from "./recorder.js";
 
 /** The live items of each site, counted from the process's base. Plain data, for other threads. */
@@ -27,7 +27,10 @@ export interface Effect {
   /** Where it leaves the process. */
   readonly site: Site;
   /** The site that it was last seen to start from. */
-  from?: Site;
+  from: Site | undefined;
+  /** The hash after it, by the hash before, for one edition of the live sets. */
+  readonly results: Map<number, Hash & { readonly from: Hash }>;
+  edition: number;
 }
 
 export class Site {
@@ -40,15 +43,20 @@ export class Site {
   constructor(readonly label: number) {}
 }
 
-/** Hashing a whole process is slow and merges nothing, so after so many the pass starts again. */
-const MOST_UNKNOWN = 2000;
+/** Hashing a whole process is slow and merges nothing, so a pass does only so much of it. */
+const MOST_UNKNOWN = { least: 2000, share: 0.1 };
+
+const MOST_RESULTS = 64;
 
 export class Liveness {
   /** Whether a state may have been hashed without a word that turned out to matter. */
   isUnsound = false;
   /** Whether anything at all has been learnt during this pass. */
   hasGrown = false;
+  /** Changes whenever the sets to hash by do. */
+  edition = 0;
   private unknown = 0;
+  private steps = 0;
   private readonly sites = new Map<number, Site>();
   private readonly shapes = new Map<number, Shape>();
 
@@ -57,8 +65,9 @@ export class Liveness {
     private readonly unitSize: number,
   ) {}
 
-  get hasLessons(): boolean {
-    return this.isUnsound || this.unknown > MOST_UNKNOWN;
+  /** Whether it would pay to start the pass again, though it is sound. */
+  get isWasteful(): boolean {
+    return this.unknown > MOST_UNKNOWN.least + MOST_UNKNOWN.share * this.steps;
   }
 
   site(label: number): Site {
@@ -77,11 +86,12 @@ export class Liveness {
       shape = { reads: halvesOf(inputs, base), writes: halvesOf(outputs, base) };
       this.shapes.set(numberOf(sum), shape);
     }
-    return { base, shape, site: this.site(label) };
+    return { base, shape, site: this.site(label), from: undefined, results: new Map(), edition: 0 };
   }
 
   /** Takes note that a step with this effect has been made from a site. */
   follow(from: Site, effect: Effect): void {
+    this.steps++;
     if (effect.from === from) return;
     effect.from = from;
     const { shape, site } = effect;
@@ -113,6 +123,20 @@ export class Liveness {
     return sum;
   }
 
+  /** The same after a step. What is live then was either live before or written by the step. */
+  hashAfter(effect: Effect, before: Hash | undefined, units: () => number[]): Hash {
+    const { site, base, results } = effect;
+    if (!before || !site.hashed) return this.hash(site, base, units);
+    if (effect.edition !== this.edition || results.size > MOST_RESULTS) results.clear();
+    effect.edition = this.edition;
+    let hash = results.get(before.high >> 2);
+    if (!hash || !isSame(hash.from, before)) {
+      const { high, low } = this.hash(site, base, units);
+      results.set(before.high >> 2, (hash = { high, low, from: before }));
+    }
+    return hash;
+  }
+
   get known(): LiveSets {
     const items = ({ live }: Site): Int32Array =>
       Int32Array.from(live, ([offset, halves]) => 4 * offset + halves);
@@ -131,7 +155,8 @@ export class Liveness {
   adopt(sets: LiveSets): void {
     this.absorb(sets);
     this.isUnsound = this.hasGrown = false;
-    this.unknown = 0;
+    this.unknown = this.steps = 0;
+    this.edition++;
     for (const site of this.sites.values()) {
       site.hashed = sets.get(site.label);
       const isWhole = site.hashed?.every((item) => site.live.get(item >> 2) === (item & 3));

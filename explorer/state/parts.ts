@@ -3,7 +3,7 @@
 import type { Machine } from "../../emulator/machine.js";
 import { copyState, isWalking } from "../../emulator/processor/copy.js";
 import type { Processor } from "../../emulator/processor/processor.js";
-import { Mode, Phase, Signal } from "../../emulator/processor/terms.js";
+import { Latch, Mode, Phase, Signal } from "../../emulator/processor/terms.js";
 import { WRITING_PHASES, wordsRequested } from "../../emulator/request.js";
 import { Part } from "../../emulator/snapshot.js";
 import { numberOf, Sum, ZERO, type Hash } from "./hash.js";
@@ -61,25 +61,24 @@ export class Parts {
     const { values, machine } = this;
     const cpu = machine.processors.at(part);
     if (cpu && this.trustsSupervisor) forgetDeadRegisters(cpu);
-    const middle = this.parts[part].save(values, 0);
-    let end = middle;
+    let end = this.parts[part].save(values, 0);
     if (cpu) {
-      end = machine.parts.associativeMemories[part].save(values, middle);
+      end = machine.parts.associativeMemories[part].save(values, end);
       // Of its accounts only this can affect a processor: too long, and it locks up.
       values[end++] = cpu.phase <= Phase.Waking ? 0 : cpu.time - cpu.sampledAt;
     }
-    const registers = new Sum().digest(values, 0, middle, part);
-    const whole = new Sum().digest(values, middle, end, ~part).add(registers);
+    const whole = new Sum().digest(values, 0, end, part);
     const id = numberOf(whole);
     if (id === this.current[part]?.id) return false;
-    const { high, low } = !this.trustsSupervisor ? whole : cpu ? registers : ZERO;
+    const kept = values.slice(0, end);
+    const { high, low } = !this.trustsSupervisor ? whole : cpu ? this.hashOfRegisters(cpu) : ZERO;
     const { phase = Phase.Waiting, address = 0, signals = 0, pbr = 0, ic = 0 } = cpu ?? {};
     const usesOperand = phase > Phase.Vector && phase !== Phase.Command && !isWalking(phase);
     const count = usesOperand ? wordsRequested(cpu!) : 0;
     this.current[part] = this.loaded[part] = {
       high,
       low,
-      values: values.slice(0, end),
+      values: kept,
       id,
       waiting: phase === Phase.Waiting,
       isSlave: cpu?.mode === Mode.Slave,
@@ -117,6 +116,15 @@ export class Parts {
   /** Says that the machine has moved on without being saved, so that `load` puts it back. */
   forget(): void {
     this.loaded.length = 0;
+  }
+
+  /** The associative memory and a word fetched ahead only save cycles, since no code or descriptor changes. */
+  private hashOfRegisters(cpu: Processor): Hash {
+    const { number, prefetched } = cpu;
+    cpu.prefetched = Latch.Empty;
+    const end = this.parts[number].save(this.values, 0);
+    cpu.prefetched = prefetched;
+    return new Sum().digest(this.values, 0, end, number);
   }
 }
 

@@ -41,7 +41,11 @@ export class Processes {
   /** As the boot has left them. */
   initial(): Space[] {
     const { map, liveness } = this;
-    return map.processes().map((entry) => this.space(entry, liveness.site(-1 - entry)));
+    return map.processes().map((entry) => {
+      const [base, site] = [map.baseOf(entry), liveness.site(-1 - entry)];
+      const { high, low } = liveness.hash(site, base, () => map.unitsOf(entry));
+      return { entry, base, site, high, low };
+    });
   }
 
   beforeStep(cpu: Processor): void {
@@ -98,7 +102,12 @@ export class Processes {
       const at = spaces.findIndex(isIts);
       const entry =
         at < 0 ? map.processes().find((one) => map.baseOf(one) === effect.base) : spaces[at].entry;
-      if (entry) spaces[at < 0 ? spaces.length : at] = this.space(entry, effect.site);
+      if (!entry) continue;
+      const { base, site } = effect;
+      const { high, low } = liveness.hashAfter(effect, at < 0 ? undefined : old, () =>
+        map.unitsOf(entry),
+      );
+      spaces[at < 0 ? spaces.length : at] = { entry, base, site, high, low };
     }
     return spaces;
   }
@@ -126,13 +135,6 @@ export class Processes {
       frame = { segment: half(frame, link), word: half(frame, link + 1) };
     }
     return points;
-  }
-
-  private space(entry: number, site: Site): Space {
-    const { map } = this;
-    const base = map.baseOf(entry);
-    const { high, low } = this.liveness.hash(site, base, () => map.unitsOf(entry));
-    return { entry, base, site, high, low };
   }
 
   /** Returns the base of the process that the processor is running. */

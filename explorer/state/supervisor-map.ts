@@ -9,7 +9,7 @@ import type { Field } from "../../host/link/names.js";
 import type { Sum } from "./hash.js";
 import { Role, type Memory } from "./memory.js";
 
-/** Added by `hashTables`, and only while it means something. */
+/** Added by `hashEntries` or the hash of the time, and only while it means something. */
 const TABLED = Role.Contested | Role.Traced;
 
 const TC = [
@@ -53,9 +53,8 @@ export class SupervisorMap {
   private readonly running: number;
   private readonly lastLine: number;
   private readonly blocked: number;
-  /** The fields of an entry that matter while its process lives, and those that matter after. */
+  /** The fields of an entry that are hashed, but mean nothing once its process has ended. */
   private readonly ofTheLiving: number[];
-  private readonly ofTheDead: number[];
 
   constructor(
     readonly supervisor: Supervisor,
@@ -78,11 +77,15 @@ export class SupervisorMap {
       crowded: at("line.crowded"),
     };
     this.crossing = supervisor.tape.segments.find(({ name }) => name === "crossing_")?.number;
-    const apart = [...this.meters, this.lastLine, this.apte.awaited, this.apte.awaited + 1];
+    const ofTheDead = [field("id"), field("code"), field("ending")];
+    const apart = [...this.meters, ...this.conditional, ...ofTheDead];
     this.ofTheLiving = Array.from({ length: field("cells") }, (_, n) => n).filter(
       (offset) => !apart.includes(offset),
     );
-    this.ofTheDead = [field("id"), field("code"), field("ending")];
+  }
+
+  private get conditional(): number[] {
+    return [this.lastLine, this.apte.awaited, this.apte.awaited + 1];
   }
 
   /** Only the operator and the host read these. */
@@ -115,9 +118,9 @@ export class SupervisorMap {
       // Past its control pair is text, which only the GIOC reads.
       roles.fill(0, start + 2, start + at("line.size"));
     }
-    const { meters } = this;
+    const { meters, conditional } = this;
     for (let slot = 0, entry = tc.apt; slot < this.slots; slot++, entry += apte.size) {
-      roles.fill(TABLED, entry, entry + at("apte.cells"));
+      for (const field of conditional) roles[entry + field] = TABLED;
       for (const meter of meters) roles[entry + meter] = 0;
       for (let one = entry + apte.channels; one < entry + apte.size; one += channel.size) {
         roles[one + channel.due] = roles[one + channel.due + 1] = TABLED;
@@ -126,19 +129,19 @@ export class SupervisorMap {
     }
   }
 
-  /** Adds the processes' entries to a hash. `crowded` says that their last lines matter. */
+  /** Corrects a hash for what the entries' fields mean now. `crowded` says that last lines matter. */
   hashEntries(sum: Sum, crowded: boolean): void {
     const { words, apte, tc } = this;
+    const add = (address: number, sign = 1): void => {
+      if (words[address] !== 0) sum.word(address, words[address], sign).word(address, 0, -sign);
+    };
     const end = this.base + upper(words[tc.slots_end]);
     for (let entry = tc.apt + apte.size; entry < end; entry += apte.size) {
-      const alive = this.isAlive(entry);
-      for (const offset of alive ? this.ofTheLiving : this.ofTheDead) {
-        if (words[entry + offset] !== 0) sum.word(entry + offset, words[entry + offset]);
-      }
-      if (alive && crowded) sum.word(entry + this.lastLine, words[entry + this.lastLine]);
-      if (!alive || words[entry + apte.waits] === 0) continue;
-      const awaited = entry + apte.awaited;
-      sum.word(awaited, words[awaited]).word(awaited + 1, words[awaited + 1]);
+      if (!this.isAlive(entry)) for (const offset of this.ofTheLiving) add(entry + offset, -1);
+      else if (crowded) add(entry + this.lastLine);
+      if (!this.isAlive(entry) || words[entry + apte.waits] === 0) continue;
+      add(entry + apte.awaited);
+      add(entry + apte.awaited + 1);
     }
   }
 

@@ -95,7 +95,11 @@ export class Table {
 
 /** The slot of a key, counted from 1, or 0 if it is not there and is not to be added. */
 function find({ slots, keys }: Level, high: number, low: number, adding: boolean): number {
-  for (let slot = ((high >>> 0) % slots) + 1; ; slot = slot === slots ? 1 : slot + 1) {
+  for (
+    let slot = (((high >>> 0) * (slots / 2 ** 32)) | 0) + 1;
+    ;
+    slot = slot === slots ? 1 : slot + 1
+  ) {
     let found = keys[2 * slot];
     if (found === 0) {
       if (!adding) return 0;

@@ -72,10 +72,10 @@ export async function runJob(world: World, job: Job, control: JobControl): Promi
   const work = pass.run();
   let lastStep = Infinity;
   for (let sliceEnd = 0; !work.next().done;) {
-    if (lastStep === Infinity && !isSampling(job.task) && hasLessons()) {
+    if (lastStep === Infinity && !isSampling(job.task) && (hasLessons() || knowledge.isWasteful)) {
       lastStep = 2 * findings.steps + LEAST_EXTRA_STEPS;
     }
-    if (findings.steps > lastStep) break;
+    if (findings.steps > lastStep) return { findings, hasLessons: true };
     if (world.work > job.maxWork) return result("effort");
     if (pass.isOutOfMemory) return result("memory");
     if (performance.now() < sliceEnd) continue;
