@@ -22,7 +22,7 @@ const BURST = { samples: 64, budget: 40_000 };
 const WHOLE_CALLS_BUDGET = 2_000_000;
 /** For a failure with fewer pre-emptions than the one in hand. */
 const SIMPLER_BUDGET = 2000;
-/** The search for warnings may take this, or as much as the search itself took. */
+/** The search for warnings may take this, or a quarter of what the search itself took. */
 const WARNINGS_BUDGET = 200_000;
 
 /** Runs a program under every schedule within the bounds. Bad options throw; a failure does not. */
@@ -141,7 +141,7 @@ class Exploration {
     const { main, rules, context, options, bound } = this;
     const { alarms = "program", random } = options;
     const { heldBack, heldBackOwn, guarded } = main.gathered;
-    const budget = Math.max(WARNINGS_BUDGET, main.world.work);
+    const budget = Math.max(WARNINGS_BUDGET, main.world.work / 4);
     const run = (stage: Stage): Promise<Stage> =>
       random === undefined ? stage.search(bound) : stage.sample(random);
     if (alarms === "all" ? heldBack : alarms === "program" && heldBackOwn) {

@@ -5,6 +5,9 @@
 
 import { DECODED } from "../../emulator/instructions/table.js";
 import type { Processor } from "../../emulator/processor/processor.js";
+import { Fault } from "../../emulator/processor/faults.js";
+import { decodeSnapshot } from "../../emulator/processor/scu.js";
+import { scramble } from "../state/hash.js";
 import { Mode, Phase } from "../../emulator/processor/terms.js";
 import { HALF, lower, upper } from "../../emulator/word.js";
 import { Target } from "../../host/inspect/target.js";
@@ -39,7 +42,7 @@ const enum Note {
   Inside,
 }
 
-const [AP, BP] = [0, 2];
+const [AP, BP, SP] = [0, 2, 6];
 const STAC = DECODED.findIndex(({ mnemonic }) => mnemonic === "stac");
 
 export class Watcher {
@@ -158,6 +161,18 @@ export class Watcher {
   /** Whether a segment has one place in core, for every process. */
   isOnTape(segment: number): boolean {
     return this.map?.supervisor.tape.addresses.has(segment) ?? false;
+  }
+
+  /** What has brought a processor into ring 0: a number for the place of the call, or else none. */
+  callServed(cpu: Processor): number | undefined {
+    const { map, recorder } = this;
+    const pds = this.target.physical({ segment: map!.supervisor.at("seg.pds"), word: 0 }, cpu)!;
+    const [cause, ic, sp] = [map!.scu + 2, map!.scu + 3, map!.bases + SP].map((offset, n) =>
+      recorder.peek(pds + offset, n === 0 ? Half.Both : Half.Upper),
+    );
+    const { interrupt, number, pbr } = decodeSnapshot([0, 0, cause, 0, 0, 0]);
+    if (interrupt || number === Number(Fault.TimerRunout)) return undefined;
+    return scramble((pbr << 18) | ic) + sp;
   }
 
   begin(cpu: Processor): number {

@@ -13,6 +13,8 @@ export const enum Role {
   Traced = 4,
   /** Only one process uses it, and it is hashed only while it is live. */
   Private = 8,
+  /** Part of the supervisor's list of alarms. */
+  AlarmList = 16,
 
   Ordinary = Hashed | Contested | Traced,
   /** Something that a check keeps track of, in a word past the end of core. */

@@ -58,6 +58,8 @@ export class Recorder {
   private readonly roles: Uint8Array;
   private readonly used: number[] = [];
   private accesses = noAccesses();
+  /** If set, any access to the list of alarms races only as this entry does. */
+  alarmsAs: number | undefined;
 
   constructor(
     private readonly memory: Memory,
@@ -78,7 +80,7 @@ export class Recorder {
       this.accesses.inputs.push(4 * address + fresh);
       this.accesses.before.push(valueOf(this.memory.words, 4 * address + fresh));
     }
-    if (role & Role.Contested && site !== UNCONTESTED) {
+    if (role & Role.Contested && site !== UNCONTESTED && !this.standsIn(role, site)) {
       if (site >= 0 && !(uses & Use.ReadAhead)) uses |= this.runAhead(2 * address, site);
       if (site >= 0 && this.traces) this.accesses.passed.add(site);
       uses |= Use.Touched;
@@ -90,7 +92,7 @@ export class Recorder {
     const role = this.roles[address];
     if (role === 0) return;
     let uses = this.usesOf(address) | halves;
-    if (role & Role.Contested) {
+    if (role & Role.Contested && !this.standsIn(role, site)) {
       if (site >= 0 && !(uses & Use.ChangedAhead)) uses |= this.runAhead(2 * address + 1, site);
       if (site >= 0 && this.traces) this.accesses.passed.add(site);
       uses |= Use.Touched | Use.Changed;
@@ -139,6 +141,14 @@ export class Recorder {
   /** Every word that the step has used so far. */
   get addresses(): readonly number[] {
     return this.used;
+  }
+
+  private standsIn(role: Role, site: number): boolean {
+    const { alarmsAs } = this;
+    if (!(role & Role.AlarmList) || alarmsAs === undefined) return false;
+    if (alarmsAs & 1) this.write(alarmsAs >> 1, site);
+    else this.read(alarmsAs >> 1, site);
+    return true;
   }
 
   private usesOf(address: number): number {

@@ -18,17 +18,19 @@ export const enum Line {
   /** Plus a processor: whatever it finds on waking from `dis`. */
   Wake = 16,
   Clock = 24,
+  /** The supervisor's list of alarms, as a whole. */
+  Alarms = 25,
 
   // The rest are no races, but facts that are learnt in the same way.
   /** A signal was sampled after a cycle that had seemed safe to run through. */
-  Unforeseen = 25,
+  Unforeseen = 26,
   /** Code outside ring 0 reads the clock, so the time of day tells states apart. */
-  ClockRead = 26,
+  ClockRead = 27,
   /** A process has waited for a processor. */
-  Queued = 27,
-  /** So many lines have waited for the typewriter that ring 0 looks at who wrote them. */
-  Crowded = 28,
-  Count = 29,
+  Queued = 28,
+  /** So many lines have been written that a process might have to wait for the typewriter. */
+  Crowded = 29,
+  Count = 30,
 }
 
 /** The site of an access to a line, which is always visible once the line is shared. */

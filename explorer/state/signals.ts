@@ -9,6 +9,7 @@ import { Role, type Memory } from "./memory.js";
 import type { Parts } from "./parts.js";
 import { IN_TURN, type Recorder } from "./recorder.js";
 import { ANY_SITE, Line, type Sharing } from "./sharing.js";
+import type { SupervisorMap } from "./supervisor-map.js";
 
 /** The commands that signal another module. The rest concern only the processor that gives them. */
 export const SIGNALLING = ["smic", "cioc", "lacl"];
@@ -34,6 +35,8 @@ export class Signals {
     private readonly sharing: Sharing,
     private readonly recorder: Recorder,
     private readonly supervised: boolean,
+    /** Only if the search trusts the supervisor. */
+    private readonly trusted: SupervisorMap | undefined,
   ) {
     this.partWords = memory.allocate(parts.gioc + 1, Role.Traced);
   }
@@ -83,17 +86,19 @@ export class Signals {
     const { system, sharing, parts } = this;
     const { mnemonic } = DECODED[cpu.code >> 8];
     const controller = system.controllers.at(system.controllerOf(cpu.address));
-    if (mnemonic === "rccl" || mnemonic === "lacl") {
+    const isForMeter = cpu.mode === Mode.Master && this.trusted?.isForMeter(cpu.ic);
+    if ((mnemonic === "rccl" && !isForMeter) || mnemonic === "lacl") {
       this.dependOn(parts.clock);
       this.recorder.read(sharing.lines + Line.Clock, site);
     }
     if (SIGNALLING.includes(mnemonic)) {
-      if (site !== IN_TURN) sharing.learnSite(site);
       this.signalling(() => step(cpu));
+      const isMute = mnemonic === "lacl" && system.clock.alarmPending;
+      if (site !== IN_TURN && !isMute) sharing.learnSite(site);
       if (mnemonic === "cioc") this.dependOn(parts.gioc);
       else if (mnemonic === "smic") this.dependOn(controller?.controlProcessor ?? 0);
       else this.setsAlarm = true;
-      if (mnemonic === "lacl" && !system.clock.alarmPending) this.dependOn(0);
+      if (mnemonic === "lacl" && !isMute) this.dependOn(0);
       return;
     }
     // Ring 0 reads the clock for its meters and alarms, and never waits for it to change.

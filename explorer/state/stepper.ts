@@ -3,9 +3,7 @@
 import { DECODED } from "../../emulator/instructions/table.js";
 import { isWalking } from "../../emulator/processor/copy.js";
 import { step } from "../../emulator/processor/cycle.js";
-import { Fault } from "../../emulator/processor/faults.js";
 import type { Processor } from "../../emulator/processor/processor.js";
-import { decodeSnapshot } from "../../emulator/processor/scu.js";
 import { InstructionBit, Mode, Phase, Repeat } from "../../emulator/processor/terms.js";
 import { WRITING_PHASES, wordsRequested } from "../../emulator/request.js";
 import type { System } from "../../emulator/system.js";
@@ -88,6 +86,7 @@ export class Stepper {
     let [noticed, wasNoticed, owesLanding] = [false, false, cpu.atBoundary];
     const inside = watcher.begin(cpu);
     this.readData = false;
+    recorder.alarmsAs = undefined;
     system.busyUntil.fill(0);
 
     for (let moments = 0; cpu.phase !== Phase.Waiting && system.emptyVector === null; moments++) {
@@ -111,7 +110,7 @@ export class Stepper {
         const last = first < words.length ? first + count - 1 : -1;
         const isInterlock = phase >= Phase.Write && interlocks.includes(first);
         if (!inSection) {
-          site = isInterlock ? sectionSite(cpu) : ((cpu.pbr << 18) | cpu.ic) & 0x3fffffff;
+          site = isInterlock ? this.openSection(cpu) : ((cpu.pbr << 18) | cpu.ic) & 0x3fffffff;
           noticed =
             everyCycle ||
             ((isInterlock || (first <= last && (marks[first] | marks[last]) !== 0)) &&
@@ -186,6 +185,19 @@ export class Stepper {
     return memory.stored(last, odd) || changed;
   }
 
+  /** Returns its site. All sections take their interlock by one instruction, so they go by their callers. */
+  private openSection(cpu: Processor): number {
+    const { sharing, watcher } = this;
+    if (!this.rules.landsOnce) return ANY_SITE;
+    const call = watcher.callServed(cpu);
+    // Calls may add and remove alarms in any order, like readers, unless ties decide who gets a
+    // processor. An interrupt, which rings them, is the writer.
+    if (!sharing.has(Line.Queued)) {
+      this.recorder.alarmsAs = 2 * (sharing.lines + Line.Alarms) + Number(call === undefined);
+    }
+    return scramble(scramble(call ?? 0) + cpu.x[7]) >>> 2;
+  }
+
   private noteData(address: number): void {
     if (this.memory.roles[address] & Role.Contested) this.readData = true;
   }
@@ -202,13 +214,6 @@ export class Stepper {
     const controller = this.system.controllerOf(address);
     return !this.rules.landsOnce && this.signals.isExposed(cpu, 1 << controller);
   }
-}
-
-/** All sections take their interlock by one instruction, so they go by who called for them. */
-function sectionSite(cpu: Processor): number {
-  const { interrupt, number, pbr, ic } = decodeSnapshot(cpu.snapshot);
-  const isCall = !interrupt && number !== Number(Fault.TimerRunout);
-  return scramble(scramble(isCall ? (pbr << 18) | ic : 0) + cpu.x[7]) >>> 2;
 }
 
 function isUnusual(phase: Phase): boolean {

@@ -112,9 +112,10 @@ export class SupervisorMap {
     }
     // A section is one step, so nobody ever finds an interlock set.
     for (const address of tables.interlocks().keys()) roles[address] = Role.Note;
-    roles[tc.alarms] = TABLED;
+    roles[tc.alarms] = TABLED | Role.AlarmList;
     for (let line = 0; line < at("line.count"); line++) {
       const start = base + at("tty.lines") + line * at("line.size");
+      roles.fill(TABLED, start, start + 2);
       // Past its control pair is text, which only the GIOC reads.
       roles.fill(0, start + 2, start + at("line.size"));
     }
@@ -123,8 +124,8 @@ export class SupervisorMap {
       for (const field of conditional) roles[entry + field] = TABLED;
       for (const meter of meters) roles[entry + meter] = 0;
       for (let one = entry + apte.channels; one < entry + apte.size; one += channel.size) {
-        roles[one + channel.due] = roles[one + channel.due + 1] = TABLED;
-        roles[one + channel.next_alarm] = TABLED;
+        roles[one + channel.due] = roles[one + channel.due + 1] = TABLED | Role.AlarmList;
+        roles[one + channel.next_alarm] = TABLED | Role.AlarmList;
       }
     }
   }
@@ -205,9 +206,27 @@ export class SupervisorMap {
     return address >= this.base && address < this.tc.apt + this.slots * this.apte.size;
   }
 
+  /** Whether enough lines have been written that a writer might have had to wait. */
   get isConsoleCrowded(): boolean {
     const { words, console } = this;
-    return words[console.in] - words[console.out] >= console.crowded;
+    return words[console.in] >= console.crowded;
+  }
+
+  /** Adds the lengths of the lines that wait to be typed. */
+  hashLines(sum: Sum): void {
+    const { words, console } = this;
+    const { at } = this.supervisor;
+    for (let line = words[console.out]; line < words[console.in]; line++) {
+      const pair = this.base + at("tty.lines") + (line % at("line.count")) * at("line.size");
+      sum.word(pair, words[pair]);
+    }
+  }
+
+  /** Whether the instruction after a reading of the clock in ring 0 puts it into a meter. */
+  isForMeter(ic: number): boolean {
+    const { at, tape } = this.supervisor;
+    const next = this.words[tape.addresses.get(at("seg.hcs"))! + ic + 1];
+    return upper(next) % 2 ** 15 === at("apte.time");
   }
 
   /** Whether the Locker would find a lock held by another process, and leave a request there. */

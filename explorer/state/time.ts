@@ -5,6 +5,7 @@ import { CLOCK_START } from "../../emulator/memory/clock.js";
 import { Time as Duration } from "../../emulator/timing.js";
 import type { Watcher } from "../checks/watcher.js";
 import { happen, moveFor, Moves, type Move, type Turn } from "../replay/schedule.js";
+import { Line, type Sharing } from "./sharing.js";
 import type { Sum } from "./hash.js";
 import type { SupervisorMap } from "./supervisor-map.js";
 
@@ -31,7 +32,7 @@ export interface Time {
   /** Makes a move that is not a port's, and returns its turns. */
   pass(move: Move, alarms: Alarms): Turn[];
   /** Adds what the parts' own hashes leave out. */
-  hash(sum: Sum, withTimeOfDay: boolean, inOrder: boolean): void;
+  hash(sum: Sum, sharing: Sharing): void;
 }
 
 const NOTHING = { events: [], due: false };
@@ -80,6 +81,7 @@ export class SupervisedTime implements Time {
     private readonly machine: Machine,
     private readonly map: SupervisorMap,
     private readonly watcher: Watcher,
+    private readonly trustsLocker: boolean,
   ) {}
 
   next(): ReturnType<Time["next"]> {
@@ -133,7 +135,8 @@ export class SupervisedTime implements Time {
   }
 
   /** Times count from now, so that a program that sleeps can come back to a state it has been in. */
-  hash(sum: Sum, withTimeOfDay: boolean, inOrder: boolean): void {
+  hash(sum: Sum, sharing: Sharing): void {
+    const [withTimeOfDay, inOrder] = [sharing.has(Line.ClockRead), sharing.has(Line.Queued)];
     const { map, machine, watcher } = this;
     const { clock, gioc } = machine.system;
     const add = (salt: number, value: number): void =>
@@ -142,9 +145,14 @@ export class SupervisedTime implements Time {
     if (withTimeOfDay) add(-1, now);
     map.alarms().forEach((channel, place) => {
       const salt = 2 * channel + Number(watcher.isLockersAlarm(channel));
-      add(salt, Math.max(0, map.dueOf(channel) - now));
+      // If the Locker is right, it makes no difference when a waiter looks at its lock again.
+      const matters = !this.trustsLocker || !watcher.isLockersAlarm(channel);
+      add(salt, matters ? Math.max(0, map.dueOf(channel) - now) : 0);
       if (inOrder) add(-salt, place);
     });
+    // A program can tell how far the typing has got only by the clock, or by having to wait for it.
+    if (!withTimeOfDay && !sharing.has(Line.Crowded)) return;
+    map.hashLines(sum);
     for (const { number, pauseEnd, pair } of gioc.channels) {
       if (pauseEnd < Infinity)
         add(-2 - number - 8 * pair, Math.round((pauseEnd - clock.now) / 1000));

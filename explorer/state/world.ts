@@ -88,7 +88,15 @@ export class World {
     // A bare program's steps are too short to be worth remembering.
     const recorder = (this.recorder = new Recorder(memory, !!supervisor));
     const parts = (this.parts = new Parts(machine, trusts));
-    const signals = new Signals(system, memory, parts, sharing, recorder, !!supervisor);
+    const signals = new Signals(
+      system,
+      memory,
+      parts,
+      sharing,
+      recorder,
+      !!supervisor,
+      trusts ? map : undefined,
+    );
     const properties = (this.properties = new Properties(installation, rules));
     const watcher = new Watcher(installation, memory, sharing, recorder, properties, map);
     const interlocks = supervisor?.tables.interlocks().keys() ?? [];
@@ -114,7 +122,9 @@ export class World {
       remembers,
     );
     [this.signals, this.watcher] = [signals, watcher];
-    this.time = map ? new SupervisedTime(machine, map, watcher) : new BareTime(machine);
+    this.time = map
+      ? new SupervisedTime(machine, map, watcher, rules.atomicLocker)
+      : new BareTime(machine);
     this.knowledge = new Knowledge(sharing, processes?.liveness, this.runner.memo);
     this.evidence = new Evidence(memory, watcher, !!supervisor || rules.races === "all");
     this.footprints = processors.map(() => NO_FOOTPRINT);
@@ -242,7 +252,7 @@ export class World {
     // Unless it is early, time passes only once they have finished all that they ran ahead through.
     this.isQuiet = !from.due && !endsQuantum && move !== Choices.ringEarly;
     for (let cpu = 0; cpu < parts.clock && this.isQuiet; cpu++) {
-      if (from.parts[cpu].waiting) sharing.show(cpu, (this.footprints[cpu] = NO_FOOTPRINT));
+      if (!from.movers.includes(cpu)) sharing.show(cpu, (this.footprints[cpu] = NO_FOOTPRINT));
     }
     parts.load();
     this.signals.signalling(() => (this.turns = time.pass(move, this.rules.alarms)));
@@ -278,7 +288,7 @@ export class World {
     if (this.processes) {
       for (const space of spaces) key.add(space);
       map!.hashEntries(key, sharing.has(Line.Crowded));
-      time.hash(key, sharing.has(Line.ClockRead), sharing.has(Line.Queued));
+      time.hash(key, sharing);
     }
     const { high, low } = key;
     for (const footprint of footprints) key.add(footprint);
