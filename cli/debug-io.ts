@@ -60,9 +60,8 @@ export class ProcessIo implements MonitorIo {
     this.breathedAt = performance.now();
   }
 
-  /** A machine that has been restored may well be saved again under the same name. */
   readBytes(path: string): Uint8Array {
-    return readBytes(path, { replaceable: true });
+    return readBytes(path);
   }
 
   async listenTo(installation: Installation): Promise<Observer | undefined> {

@@ -1,6 +1,5 @@
 /** `ge645 debug`: feeds the monitor from scripts, a pipe or the terminal. */
 
-import { statSync } from "node:fs";
 import { InputError, isBadInput } from "../text/diagnostic.js";
 import { AssertionFailure } from "../debugger/commands/command.js";
 import { Monitor, type StartOptions } from "../debugger/monitor.js";
@@ -10,8 +9,8 @@ import { Installation } from "../host/installation.js";
 import { ProcessIo } from "./debug-io.js";
 import { Prompt } from "./debug-input.js";
 import { Exit } from "./exit.js";
-import { expandHome, isFile, readBytes, readText } from "./files.js";
-import { readSetup } from "./inputs.js";
+import { expandHome, isFile, readBytes, readText, STANDARD } from "./files.js";
+import { readProgramText, readSetup } from "./inputs.js";
 import { catchingSignals, leave, leaving, onLeaving } from "./leaving.js";
 import { complain, tell } from "./messages.js";
 import type { MachineFlags } from "./options.js";
@@ -130,15 +129,15 @@ async function openMachine(
     const { installation, driver } = await readReplay(files, flags, flags.replay);
     return [installation, { schedule: driver, stay }];
   }
-  // A pipe can be read only once, so it is never taken for a saved machine.
-  const path = expandHome(files[0] ?? "");
-  const bytes =
-    isFile(path) && statSync(path).isFile() ? readBytes(path, { replaceable: true }) : undefined;
+  const path = expandHome(files[0]);
+  const bytes = isFile(path) || path === STANDARD ? readBytes(path) : undefined;
   if (bytes && isSavedMachine(bytes)) {
     if (files.length > 1) throw new InputError(`${path}: a saved machine cannot be linked`);
     return [restoreMachine(bytes, path), { stay: true }];
   }
-  const setup = readSetup(files, flags);
+  // A pipe gives its bytes only once.
+  const read = (one: string): string => readProgramText(one, one === path ? bytes : undefined);
+  const setup = readSetup(files, { ...flags, read });
   if (flags.console) {
     if (setup.software.kind === "bare") throw new InputError("--console needs the supervisor");
     setup.software.autorun = false;

@@ -35,15 +35,16 @@ function because(error: unknown): string {
   return getSystemErrorMap().get(errno ?? 0)?.[1] ?? message;
 }
 
-/** Reads a file or a pipe. Unless it is `replaceable`, no output may then take its place. */
-export function readBytes(path: string, { replaceable = false } = {}): Buffer {
+/** Reads a file or a pipe. No output may then take its place, unless it is a saved machine. */
+export function readBytes(path: string): Buffer {
   const limit = LIMITS.objectCharacters;
   const chunks: Buffer[] = [];
   let length = 0;
   let file: number | undefined;
+  let source: string | undefined;
   try {
     file = path === STANDARD && !isFile(path) ? 0 : fs.openSync(expandHome(path), "r");
-    if (!replaceable) inputs.add(identity(file) ?? "");
+    source = identity(file);
     if (fs.fstatSync(file).isDirectory()) throw new Error("it is a folder, not a file");
     for (let count = -1; count !== 0 && length <= limit; length += count) {
       const chunk = Buffer.allocUnsafe(1 << 16);
@@ -56,7 +57,9 @@ export function readBytes(path: string, { replaceable = false } = {}): Buffer {
     if (file) fs.closeSync(file);
   }
   if (length > limit) throw new InputError(`${path}: larger than the limit of ${limit >> 20} MiB`);
-  return Buffer.concat(chunks);
+  const bytes = Buffer.concat(chunks);
+  if (source && kindOfBytes(bytes) !== "machine") inputs.add(source);
+  return bytes;
 }
 
 export function readText(path: string, wanted: readonly Kind[] = []): string {

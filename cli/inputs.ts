@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { basename, dirname, extname, join } from "node:path";
 import { assemble, type AssembleOptions, type Source } from "../asm/assemble.js";
 import { InputError, suggestion } from "../text/diagnostic.js";
+import { decodeText } from "../text/decode.js";
 import { kindOf } from "../text/kinds.js";
 import { parseImage, type CoreImage } from "../asm/formats/image.js";
 import { parseObject } from "../asm/formats/object-file.js";
@@ -10,7 +11,7 @@ import { bundledNames, bundledProgram } from "../host/link/bundled.js";
 import type { Setup } from "../host/setup.js";
 import { softwareToRun } from "../host/link/software.js";
 import { packageIncludes, systemInclude, type Files } from "../host/link/package.js";
-import { expandHome, isFile, readText, STANDARD } from "./files.js";
+import { expandHome, isFile, readBytes, readText, STANDARD } from "./files.js";
 import { showDiagnostics } from "./messages.js";
 import { machineOptions, type MachineFlags } from "./options.js";
 
@@ -59,8 +60,8 @@ export function readInput(given: string, options: ReadOptions = {}): Input {
   return { ...named, ...assembleAll([{ path, text }], { ...options, include }) };
 }
 
-function readProgramText(path: string): string {
-  return readText(path, ["object", "image"]);
+export function readProgramText(path: string, bytes: Uint8Array = readBytes(path)): string {
+  return decodeText(bytes, path, ["object", "image"]);
 }
 
 /** Reads them all before giving up, so that one run shows the errors of every source. */
@@ -80,7 +81,7 @@ export function readInputs(paths: readonly string[], options: ReadOptions): Inpu
 }
 
 /** The machine and the one program that the files make up, for `run`, `debug` and `explore`. */
-export function readSetup(paths: readonly string[], flags: MachineFlags): Setup {
+export function readSetup(paths: readonly string[], flags: MachineFlags & ReadOptions): Setup {
   return {
     software: softwareToRun(readInputs(paths, flags), flags),
     machine: machineOptions(flags),
