@@ -1,4 +1,3 @@
-import { readdirSync, readFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { dirname, join, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -23,18 +22,10 @@ const builtSource = {
   },
 };
 
-/** The long run takes only the files that ask for `LONG`, so that none can be left out of it. */
-function longTests() {
-  return readdirSync(join(root, "test"), { recursive: true })
-    .map((path) => `test/${path.replaceAll(sep, "/")}`)
-    .filter((path) => path.endsWith(".test.ts"))
-    .filter((path) => /\bLONG\b/.test(readFileSync(join(root, path), "utf8")));
-}
-
 export default defineConfig(({ mode }) => ({
   plugins: [builtSource],
   test: {
-    include: mode === "long" ? longTests() : ["test/**/*.test.ts"],
+    include: ["test/**/*.test.ts"],
     // Only to end a test that hangs: a loaded host must not reach them.
     testTimeout: mode === "long" ? 3_600_000 : 300_000,
     hookTimeout: 300_000,

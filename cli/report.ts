@@ -33,7 +33,7 @@ function dumpText(machine: Machine, addresses: readonly number[]): string {
     .join("");
 }
 
-function jsonReport(
+export function jsonReport(
   machine: Machine,
   { stop, failures }: Outcome,
   console: string,

@@ -12,6 +12,8 @@ import { assemblePackageFile } from "../host/link/sources.js";
 export const ROOT = fileURLToPath(new URL("..", import.meta.url));
 /** Whether this is `npm run searches`, which adds the long tests. */
 export const LONG = import.meta.env.MODE === "long";
+/** All the cases in the long run, and otherwise one in every `step`. */
+export const someOf = (cases, step) => cases.filter((_, n) => LONG || n % step === 0);
 export const MAIN = join(ROOT, "dist/cli/main.js");
 
 /** Runs the command as a user would. */

@@ -36,5 +36,6 @@ it("fails the browser tests in CI if there is no browser", async () => {
   vi.stubEnv("CI", "true");
   vi.stubEnv("PATH", "");
   vi.stubEnv("CHROMIUM", "");
-  await expect(import("./chromium.js")).rejects.toThrow("CI must run the browser tests");
+  // The query makes it a module of its own: test files share those that they load.
+  await expect(import("./chromium.ts?afresh")).rejects.toThrow("CI must run the browser tests");
 });

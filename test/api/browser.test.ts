@@ -2,7 +2,7 @@ import { build } from "esbuild";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import * as library from "../../index.js";
 import { HAS_CHROMIUM, launchChromium } from "../chromium.js";
-import { ROOT } from "../support.js";
+import { LONG, ROOT } from "../support.js";
 
 /** With no shims and no externals, so an import of Node's fails the build. */
 function bundle() {
@@ -50,7 +50,7 @@ describe.skipIf(!HAS_CHROMIUM)("the library in Chromium", () => {
     expect(outcome).toEqual(runBank(library));
   });
 
-  it("saves a machine that it and Node can both restore", async () => {
+  it.runIf(LONG)("saves a machine that it and Node can both restore", async () => {
     const saved = await inPage(({ Machine }) => {
       const machine = Machine.load("bank");
       machine.run({ instructions: 100_000 });

@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { beforeAll, expect, it } from "vitest";
 import * as today from "../../index.js";
-import { ge645, ROOT, scratchFolder } from "../support.js";
+import { ge645, LONG, ROOT, scratchFolder } from "../support.js";
 import { sample, text, TOKENS } from "./samples.js";
 
 const { folder, write } = scratchFolder();
@@ -67,14 +67,17 @@ it("replays a token in the library, for a source that it has just assembled", ()
   expect(failures[0].message).toMatch(/derail fault/);
 });
 
-it("replays a token of an old object under the new supervisor, given the object or its source", async () => {
-  const old = { object: text("tellers.obj") };
-  const [{ message, replay }] = (await later.explore(old, { cpus: 2, jobs: 1 })).failures;
-  expect(later.Machine.load(old, { replay }).run().failures[0].message).toBe(message);
-  const { failures } = JSON.parse(run(sample("tellers.alm"), "--replay", replay).stdout);
-  expect(failures[0].message).toMatch(/derail fault/);
-  expect(() => today.Machine.load(old, { replay })).toThrow(/a supervisor other than/);
-});
+it.runIf(LONG)(
+  "replays a token of an old object under the new supervisor, given the object or its source",
+  async () => {
+    const old = { object: text("tellers.obj") };
+    const [{ message, replay }] = (await later.explore(old, { cpus: 2, jobs: 1 })).failures;
+    expect(later.Machine.load(old, { replay }).run().failures[0].message).toBe(message);
+    const { failures } = JSON.parse(run(sample("tellers.alm"), "--replay", replay).stdout);
+    expect(failures[0].message).toMatch(/derail fault/);
+    expect(() => today.Machine.load(old, { replay })).toThrow(/a supervisor other than/);
+  },
+);
 
 it("refuses a token for a source that is really different", () => {
   const replay = text("tellers.txt").trim();

@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
+import { makeProgram } from "../../cli/program.js";
 import { Installation } from "../../host/installation.js";
 import { assembleBundled, requireBundled } from "../../host/link/bundled.js";
 import { missingNames } from "../../host/link/layout.js";
@@ -49,8 +50,10 @@ it("exports nothing by accident", () => {
 
 it("gives each command an example, and the program a version", () => {
   expect(ge645(["--version"]).stdout).toMatch(/^\d+\.\d+\.\d+\n$/);
-  for (const name of new Set(publicInterface().flags.map((flag) => flag.split(" ")[0]))) {
-    expect(ge645([name, "--help"]).stdout).toContain(`\n  ge645 ${name} `);
+  for (const command of makeProgram().commands) {
+    let help = "";
+    command.configureOutput({ writeOut: (text) => (help += text) }).outputHelp();
+    expect(help).toContain(`\n  ge645 ${command.name()} `);
   }
 });
 

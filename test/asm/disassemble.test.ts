@@ -5,6 +5,7 @@ import { disassemble } from "../../asm/disassembler/disassemble.js";
 import { disassembleImage, disassembleObject } from "../../asm/disassembler/disassemble-program.js";
 import type { CoreImage } from "../../asm/formats/image.js";
 import { objectOf, SAMPLE } from "./helpers.js";
+import { LONG } from "../support.js";
 
 function roundTrip(image: CoreImage) {
   const { runs, starts } = bareImage(objectOf(disassembleImage(image, "i")));
@@ -60,7 +61,7 @@ describe("images", () => {
         starts,
       }),
     );
-    fc.assert(property, { seed: 645, numRuns: 100 });
+    fc.assert(property, { seed: 645, numRuns: LONG ? 100 : 20 });
   });
 
   it("refuses what one segment cannot hold", () => {

@@ -7,6 +7,7 @@ import { parseImage } from "../../asm/formats/image.js";
 import { parseObject, serializeObject } from "../../asm/formats/object-file.js";
 import { decodeText } from "../../text/decode.js";
 import { attempt, objectOf, SAMPLE } from "./helpers.js";
+import { LONG } from "../support.js";
 
 const PIECES = [
   ...' \n;:,"()*/+-|<>[]$=&%^?#.089adlo\0\x1bé\ud800',
@@ -85,8 +86,8 @@ it("makes a sound object or an error of any source", () => {
     expect(again?.sections[0].runs).toEqual(object.sections[0].runs);
     orRefusal(() => bareImage(object));
   });
-  fc.assert(property, { seed: 645, numRuns: 1000 });
-  expect(assembled).toBeGreaterThan(20);
+  fc.assert(property, { seed: 645, numRuns: LONG ? 1000 : 200 });
+  expect(assembled).toBeGreaterThan(LONG ? 20 : 4);
 });
 
 it("refuses a damaged object file, or reads it unchanged", () => {
@@ -95,7 +96,7 @@ it("refuses a damaged object file, or reads it unchanged", () => {
     const read = orRefusal(() => parseObject(text, "o"));
     if (read) expect(read).toEqual(object);
   });
-  fc.assert(property, { seed: 645, numRuns: 300 });
+  fc.assert(property, { seed: 645, numRuns: LONG ? 300 : 100 });
 });
 
 it("can use or refuse an object that has a good checksum and any value in any field", () => {
@@ -125,7 +126,7 @@ it("can use or refuse an object that has a good checksum and any value in any fi
     expect(disassembleObject(object)).toMatch(/\tend\n$/);
     orRefusal(() => bareImage(object));
   });
-  fc.assert(property, { seed: 645, numRuns: 400 });
+  fc.assert(property, { seed: 645, numRuns: LONG ? 400 : 100 });
 });
 
 it("reads or refuses any image, and any bytes", () => {
@@ -139,5 +140,5 @@ it("reads or refuses any image, and any bytes", () => {
   const property = fc.property(bytes, (input) => {
     orRefusal(() => disassembleImage(parseImage(decodeText(input, "i"), "i"), "i"));
   });
-  fc.assert(property, { seed: 645, numRuns: 500 });
+  fc.assert(property, { seed: 645, numRuns: LONG ? 500 : 100 });
 });

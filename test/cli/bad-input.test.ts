@@ -1,7 +1,7 @@
 import { existsSync, linkSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { ge645, scratchFolder } from "../support.js";
+import { ge645, LONG, scratchFolder, someOf } from "../support.js";
 
 const { folder, write } = scratchFolder();
 const good = write("good.alm", " bare\n lda 1,dl\n dis\n end\n");
@@ -29,15 +29,19 @@ const FILES = [
 describe("a bad file", () => {
   // All the commands read files through one function, so each meets only some of the kinds.
   const commands = ["boot", "debug", "explore", "asm", "disasm"];
-  it.each(FILES)("run refuses %s", (_, file, cause) => expectRefusal(["run", file()], cause));
-  it.each(commands.flatMap((command, n) => [n, n + 1].map((kind) => [command, ...FILES[kind]])))(
-    "%s refuses %s",
-    (command, _, file, cause) => expectRefusal([command, file()], cause),
+  it.each(someOf(FILES, 3))("run refuses %s", (_, file, cause) =>
+    expectRefusal(["run", file()], cause),
+  );
+  const pairs = commands.flatMap((command, n) =>
+    [n, n + 1].map((kind) => [command, ...FILES[kind]]),
+  );
+  it.each(someOf(pairs, 5))("%s refuses %s", (command, _, file, cause) =>
+    expectRefusal([command, file()], cause),
   );
 });
 
 describe("bad usage", () => {
-  it.each([
+  const cases = [
     [["frobnicate"], /unknown command/],
     [["run"], /missing required argument/],
     [["run", "bnak"], /did you mean 'bank'/],
@@ -56,7 +60,8 @@ describe("bad usage", () => {
     [["run", good, "--replay", "nonsense"], /token/],
     [["run", write("far.oct", "7000000 1\nstart 4000")], /core ends at/],
     [["programs", "nothing"], /no bundled program/],
-  ])("%j", expectRefusal);
+  ];
+  it.each(someOf(cases, 4))("%j", expectRefusal);
 });
 
 describe("output", () => {
@@ -66,7 +71,7 @@ describe("output", () => {
     ["that is a folder", folder, /is a folder/],
   ])("is refused %s", (_, path, cause) => expectRefusal(["asm", good, "-o", path], cause));
 
-  it("never replaces an input, by any name", () => {
+  it.runIf(LONG)("never replaces an input, by any name", () => {
     const include = write("part.incl.alm", " nop\n");
     const source = write("whole.alm", " include part\n end\n");
     linkSync(source, join(folder, "alias.html"));

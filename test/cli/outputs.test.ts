@@ -7,6 +7,7 @@ import { machineOptions, withMachineOptions } from "../../cli/options.js";
 import { kindOfBytes } from "../../text/decode.js";
 import { Command } from "commander";
 import { ge645, scratchFolder } from "../support.js";
+import { Machine } from "../../index.js";
 import { SAMPLES, SOURCE } from "../samples-of-kinds.js";
 
 const { folder, write } = scratchFolder();
@@ -43,6 +44,11 @@ describe("asm", () => {
     expect(asm("-o", "-")).toEqual(["object"]);
     expect(asm("-o", "-", "--oct")).toEqual(["image"]);
     expect(() => asm("-o", "-", "--listing")).toThrow("mixed up");
+  });
+
+  it("marks the image of a supervised program, which is then not run", () => {
+    const { stdout: image } = ge645(["asm", "hello", "--oct"]);
+    expect(() => Machine.load({ image })).toThrow("only the text section");
   });
 
   it("can be piped into run", () => {

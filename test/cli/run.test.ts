@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { mkdtempSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { ge645, MAIN, scratchFolder } from "../support.js";
+import { ge645, LONG, MAIN, scratchFolder } from "../support.js";
 
 const { folder, write } = scratchFolder();
 const other = scratchFolder();
@@ -35,7 +35,7 @@ describe("run", () => {
     expect(report.processors[2].portWaitMicroseconds).toBeGreaterThan(0);
   });
 
-  it("dumps by the lines of a file whose name has hyphens", () => {
+  it.runIf(LONG)("dumps by the lines of a file whose name has hyphens", () => {
     const source = write("two-word-run.alm", "first: dis\ndec 5\ndec 6\n");
     const dump = (range) => ge645(["run", source, "--bare", "--dump", range]).stdout;
     const [five, six] = ["004001 000000000005\n", "004002 000000000006\n"];
@@ -50,21 +50,24 @@ describe("run", () => {
     expect(ge645(["run", image, "--dump", "2000"]).stdout).toBe("002000 000000000002\n");
   });
 
-  it("links sources with objects, and finds include files beside them and by -I", () => {
-    write("near.incl.alm", " equ answer,42\n");
-    const library = write(
-      "library.alm",
-      " include near\n segdef value\nvalue: dec 0\n zero 0,answer\n",
-    );
-    const object = join(folder, "library.obj");
-    expect(ge645(["asm", library, "-o", object]).status).toBe(0);
-    const elsewhere = other.write(
-      "main.alm",
-      user(" include near\n print (^d ^d),library$value+1,=v36/answer"),
-    );
-    expect(ge645(["run", elsewhere, object, "-I", folder]).stdout).toBe("42 42\n");
-    expect(ge645(["disasm", object]).stdout).toMatch(/value:/);
-  });
+  it.runIf(LONG)(
+    "links sources with objects, and finds include files beside them and by -I",
+    () => {
+      write("near.incl.alm", " equ answer,42\n");
+      const library = write(
+        "library.alm",
+        " include near\n segdef value\nvalue: dec 0\n zero 0,answer\n",
+      );
+      const object = join(folder, "library.obj");
+      expect(ge645(["asm", library, "-o", object]).status).toBe(0);
+      const elsewhere = other.write(
+        "main.alm",
+        user(" include near\n print (^d ^d),library$value+1,=v36/answer"),
+      );
+      expect(ge645(["run", elsewhere, object, "-I", folder]).stdout).toBe("42 42\n");
+      expect(ge645(["disasm", object]).stdout).toMatch(/value:/);
+    },
+  );
 
   it("names the fault, process, ring, source line and instruction", () => {
     const { status, stderr } = ge645(["run", write("fault.alm", user(" div 0,dl"))]);
@@ -99,7 +102,7 @@ describe("run", () => {
     }
   });
 
-  it("delivers a thousand piped characters to the guest in order", () => {
+  it.runIf(LONG)("delivers a thousand piped characters to the guest in order", () => {
     const echo = user(`
         temp    line(32),text(32),code
 read:   invoke  hcs$read_line,line,code
@@ -129,7 +132,7 @@ done:   null`);
 });
 
 describe("boot", () => {
-  it("obeys piped commands, the last with no newline, the same way every time", () => {
+  it.runIf(LONG)("obeys piped commands, the last with no newline, the same way every time", () => {
     const source = write("my prog.alm", user(" print (mine)"));
     const session = () => ge645(["boot", source], { input: "run my_prog\r\ntime\nrun hello" });
     const { status, stdout } = session();
@@ -138,7 +141,7 @@ describe("boot", () => {
     expect(session().stdout).toBe(stdout);
   });
 
-  it("reads commands while a program keeps the typewriter busy", () => {
+  it.runIf(LONG)("reads commands while a program keeps the typewriter busy", () => {
     const source = write("chatter.alm", user("again: print (tick)\n tra again"));
     const { status, stdout } = ge645(["boot", source], { input: "run chatter &\ntime\n" });
     expect([status, /1967/.test(stdout)]).toEqual([0, true]);
@@ -146,7 +149,7 @@ describe("boot", () => {
 
   it("shuts down on empty input", () => expect(ge645(["boot"]).status).toBe(0));
 
-  it("gives the prompt back from a deadlock, and carries on after a failure", () => {
+  it.runIf(LONG)("gives the prompt back from a deadlock, and carries on after a failure", () => {
     const input = "run deadlock\nrun bank_unlocked\nrun hello\nshutdown\nrun hello\n";
     const { status, stdout, stderr } = ge645(["boot"], { input });
     expect(status).toBe(0);
@@ -154,7 +157,7 @@ describe("boot", () => {
     expect(stdout).toMatch(/QUIT[^]*logged out with status 1[^]*Hello.*\n> shutdown\n$/);
   });
 
-  it("quits the running program at Ctrl-C, and exits at the prompt", async () => {
+  it.runIf(LONG)("quits the running program at Ctrl-C, and exits at the prompt", async () => {
     const source = write("busy.alm", user(" print (spinning)\n tra *"));
     const child = spawn(process.execPath, [MAIN, "boot", source]);
     let output = "";
@@ -174,20 +177,23 @@ describe("boot", () => {
 });
 
 describe("programs", () => {
-  it("lists a line each, and prints one", () => {
+  it.runIf(LONG)("lists a line each, and prints one", () => {
     const lines = ge645(["programs"]).stdout.trimEnd().split("\n");
     expect(lines.length).toBeGreaterThan(12);
     expect(lines.filter((line) => !/^\w+ {2,}\S/.test(line))).toEqual([]);
     expect(ge645(["programs", "hello"]).stdout).toContain("entry   main");
   });
 
-  it.each(["bank", "subsystem"])("copies %s so that it runs, and never overwrites", (name) => {
-    const cwd = mkdtempSync(join(folder, name));
-    expect(ge645(["programs", name, "--copy"], { cwd }).status).toBe(0);
-    const files = readdirSync(cwd).filter((file) => !file.endsWith(".incl.alm"));
-    expect(ge645(["run", ...files], { cwd }).status).toBe(0);
-    const before = readFileSync(join(cwd, files[0]));
-    expect(ge645(["programs", name, "--copy"], { cwd }).status).toBe(2);
-    expect(readFileSync(join(cwd, files[0]))).toEqual(before);
-  });
+  it.runIf(LONG).each(["bank", "subsystem"])(
+    "copies %s so that it runs, and never overwrites",
+    (name) => {
+      const cwd = mkdtempSync(join(folder, name));
+      expect(ge645(["programs", name, "--copy"], { cwd }).status).toBe(0);
+      const files = readdirSync(cwd).filter((file) => !file.endsWith(".incl.alm"));
+      expect(ge645(["run", ...files], { cwd }).status).toBe(0);
+      const before = readFileSync(join(cwd, files[0]));
+      expect(ge645(["programs", name, "--copy"], { cwd }).status).toBe(2);
+      expect(readFileSync(join(cwd, files[0]))).toEqual(before);
+    },
+  );
 });

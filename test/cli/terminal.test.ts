@@ -16,7 +16,7 @@ const modes = async (type) => /[\da-f:]{40,}/.exec(await type("stty -g\n", /:\w+
 
 describe.skipIf(NO_TERMINAL)("at a terminal", () => {
   it("the monitor carries on after Ctrl-Z, at its prompt and in a run", async () => {
-    const { type } = await openShell(folder);
+    const { type, foreground } = await openShell(folder);
     await type("ge645 debug spin.alm\n", MONITOR);
     await type("echo ha", /ha/);
     await type(CTRL_Z, STOPPED);
@@ -24,13 +24,13 @@ describe.skipIf(NO_TERMINAL)("at a terminal", () => {
     await type("lf\r", /\nhalf\r\n.*\(cpu 0\) /);
     await type("continue\r", /continue\r*\n/);
     await type(CTRL_Z, STOPPED);
-    await type("fg\n", /spin.alm\r\n/);
+    await foreground(/spin.alm\r\n/);
     await type(CTRL_C, /Interrupted[^]*\(cpu 0\) /);
     expect(await type(CTRL_D, SHELL)).toContain("[0]% ");
   });
 
   it("the console runs on after bg, and takes the keyboard again after fg", async () => {
-    const { type } = await openShell(folder);
+    const { type, foreground } = await openShell(folder);
     await type("ge645 boot busy.alm | cat\n", /> /);
     await type(CTRL_Z, STOPPED);
     await type("fg\n", /cat\r\n/);
@@ -40,7 +40,7 @@ describe.skipIf(NO_TERMINAL)("at a terminal", () => {
     await type(CTRL_Z, STOPPED);
     await type("bg\n", SHELL);
     expect(await type("sleep 0.3; jobs\n", SHELL)).toContain("Running");
-    await type("fg\n", /busy.alm\r\n/);
+    await foreground(/busy.alm\r\n/);
     await type(CTRL_C, /QUIT[^]*> .*> /);
     expect(await type("shutdown\r", SHELL)).toContain("[0]% ");
   });
@@ -88,7 +88,7 @@ describe.skipIf(NO_TERMINAL)("at a terminal", () => {
       const command = `"$NODE" "$MAIN" ${name} busy.alm --timeline ${name}.html`;
       await type(`sh -c 'trap : HUP; ${command}; echo $? >${name}.status'\n`, /\(cpu \d\) |> .*> /);
       await hangUp();
-      await vi.waitFor(() => expect(read(`${name}.status`)).toBe("129\n"), 30_000);
+      await vi.waitFor(() => expect(read(`${name}.status`)).toBe("129\n"), 120_000);
       expect(existsSync(join(folder, `${name}.html`))).toBe(true);
     },
   );

@@ -1,6 +1,7 @@
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { onTestFinished } from "vitest";
+import { readFileSync } from "node:fs";
+import { expect, onTestFinished, vi } from "vitest";
 import { MAIN } from "../support.js";
 
 /** CI must have the tools, so there the tests fail for want of them. */
@@ -35,6 +36,15 @@ export async function openShell(cwd, TERM = "xterm") {
     return shown;
   }
 
-  await type(`alias ge645='"$NODE" "$MAIN"'; set -b; PS1='[$?]% '\n`, /\[0\]% /);
-  return { type, hangUp };
+  const setUp = `alias ge645='"$NODE" "$MAIN"'; set -b; PS1='[$?]% '; echo pid=$$\n`;
+  const [, pid] = /pid=(\d+)/.exec(await type(setUp, /\[0\]% /));
+
+  /** The shell names the job before it hands over the terminal, and until then takes Ctrl-C itself. */
+  async function foreground(pattern) {
+    await type("fg\n", pattern);
+    const owner = () => readFileSync(`/proc/${pid}/stat`, "latin1").split(" ")[7];
+    await vi.waitFor(() => expect(owner()).not.toBe(pid), 120_000);
+  }
+
+  return { type, hangUp, foreground };
 }

@@ -1,9 +1,10 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { pipedLines } from "../../cli/piped-lines.js";
-import { ge645, MAIN, scratchFolder } from "../support.js";
+import { ge645, LONG, MAIN, scratchFolder } from "../support.js";
 import { CONSOLE, open, RACE } from "./helpers.js";
 
 const { folder, write } = scratchFolder();
@@ -22,7 +23,7 @@ describe("ge645 debug", () => {
     expect(stdout).not.toContain("\x1b");
   });
 
-  it("prints only JSON on standard output, with the console as of that moment", () => {
+  it.runIf(LONG)("prints only JSON on standard output, with the console as of that moment", () => {
     const { status, stdout, stderr } = debug(["hello", "--json"], "c\nrc\nc\n");
     const { instructions, console, stop } = JSON.parse(stdout);
     expect([status, stop, console]).toEqual([0, "halted", "Hello from the GE-645.\n"]);
@@ -57,18 +58,21 @@ describe("ge645 debug", () => {
     expect(result.status).toBe(status);
   });
 
-  it("finishes identically from a machine saved in mid-instruction with output pending", () => {
-    const file = join(folder, "saved machine");
-    const first = debug(
-      ["contend", "--cpus", "3", "--seed", "4", "--json"],
-      `until locker$reset process 3\ncycle all 7\ninfo interrupts\nsave ${file}\ncontinue`,
-    );
-    expect(JSON.parse(first.stdout).processors).toHaveLength(3);
-    expect(first.stderr).toMatch(/next +\w[^]*The GIOC goes on/);
-    const again = `restore ${file}\nsave ${file}\nrestore ${file}\ncontinue`;
-    expect(debug([race, "--cpus", "1", "--json"], again).stdout).toBe(first.stdout);
-    expect(debug([file, "--json"], "continue").stdout).toBe(first.stdout);
-  });
+  it.runIf(LONG)(
+    "finishes identically from a machine saved in mid-instruction with output pending",
+    () => {
+      const file = join(folder, "saved machine");
+      const first = debug(
+        ["contend", "--cpus", "3", "--seed", "4", "--json"],
+        `until locker$reset process 3\ncycle all 7\ninfo interrupts\nsave ${file}\ncontinue`,
+      );
+      expect(JSON.parse(first.stdout).processors).toHaveLength(3);
+      expect(first.stderr).toMatch(/next +\w[^]*The GIOC goes on/);
+      const again = `restore ${file}\nsave ${file}\nrestore ${file}\ncontinue`;
+      expect(debug([race, "--cpus", "1", "--json"], again).stdout).toBe(first.stdout);
+      expect(debug([file, "--json"], "continue").stdout).toBe(first.stdout);
+    },
+  );
 
   it("obeys -e and -x in the order given, and can save over the machine it opened", () => {
     const file = join(folder, "m.saved");
@@ -89,6 +93,20 @@ describe("ge645 debug", () => {
     expect(stdout).toMatch(/first\nsecond\n[^]*third\nsecond\n$/);
     const again = debug([file], `step\nsave ${file}\nrestore ${file}\nassert moment > 0`);
     expect([again.status, again.stderr]).toEqual([0, ""]);
+  });
+
+  it.runIf(LONG)("opens a saved machine by a quoted ~/, and it or a source from a pipe", () => {
+    const env = { ...process.env, HOME: folder, USERPROFILE: folder };
+    const input = " bare\n lda 5,dl\n dis\n";
+    ge645(["debug", "-", "-e", "step", "-e", "save ~/home.saved"], { env, input });
+    const saved = readFileSync(join(folder, "home.saved"));
+    for (const path of ["~/home.saved", "-"]) {
+      const { status, stderr } = ge645(["debug", path, "-e", "assert a == 5"], {
+        env,
+        input: saved,
+      });
+      expect([status, stderr]).toEqual([0, ""]);
+    }
   });
 
   it("stops a long command at Ctrl-C, and obeys the next", async () => {
@@ -114,7 +132,7 @@ describe("ge645 debug", () => {
     }
   });
 
-  it("follows a replay token to its failure, and says when a step leaves it", () => {
+  it.runIf(LONG)("follows a replay token to its failure, and says when a step leaves it", () => {
     const { failures } = JSON.parse(ge645(["explore", "hyman", "--json", "--jobs", "1"]).stdout);
     const commands = "step\necho ON\ncpu 1\nstep 30\nreverse-step 30\nforget\ncontinue";
     const { status, stdout } = debug(["hyman", "--replay", failures[0].replay], commands);
@@ -126,7 +144,7 @@ describe("ge645 debug", () => {
     expect(status).toBe(1);
   });
 
-  it("boots to the operator's prompt, and takes commands there", () => {
+  it.runIf(LONG)("boots to the operator's prompt, and takes commands there", () => {
     const { stdout } = debug(["hello", "--console"], "break main\ntype run hello\nc\nc");
     expect(stdout).toMatch(/waiting for the console[^]*Breakpoint 1: hello\$main[^]*Hello from/);
   });

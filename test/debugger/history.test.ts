@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { Checkpoints } from "../../debugger/history/checkpoints.js";
 import { Interrupted } from "../../debugger/session.js";
-import { install } from "../support.js";
+import { install, LONG } from "../support.js";
 import { CONSOLE, imageOf, open, RACE, stateOf } from "./helpers.js";
 
 const ENDLESS = "4000 004010054000 004000710000\nstart 4000 4000";
@@ -14,8 +14,14 @@ function counted(most, ...commands) {
 }
 
 describe.each([
-  { name: "a bare race", program: RACE, most: 6, watched: "count", numRuns: 30 },
-  { name: "the supervisor", program: "contend", most: 2500, watched: "door", numRuns: 4 },
+  { name: "a bare race", program: RACE, most: 6, watched: "count", numRuns: LONG ? 30 : 10 },
+  {
+    name: "the supervisor",
+    program: "contend",
+    most: 2500,
+    watched: "door",
+    numRuns: LONG ? 4 : 1,
+  },
 ])("any mix of motions in $name", ({ program, most, watched, numRuns }) => {
   const wholeMachine = fc.oneof(
     counted(most, "step all", "cycle all", "step all", "cycle all"),

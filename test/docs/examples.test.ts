@@ -4,7 +4,7 @@ import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { ge645, ROOT, scratchFolder } from "../support.js";
+import { ge645, LONG, ROOT, scratchFolder } from "../support.js";
 
 const PAGES = [
   "README.md",
@@ -37,7 +37,7 @@ describe.each(["README.md", "docs/tutorial.md", "docs/library.md", "docs/supervi
   (page) => {
     const { folder, write } = scratchFolder();
 
-    it("does what it says", () => {
+    it.runIf(LONG || page !== "docs/tutorial.md")("does what it says", () => {
       let token, printed;
       let checks = 0;
       for (const { kind, name, text } of blocksOf(page)) {

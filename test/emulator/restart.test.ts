@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
+import { LONG } from "../support.js";
 import { CODE, END, generator, writeRandomProgram } from "./random-program.js";
 import { DATA, enter, instruction, load, OPEN, paged, SLAVE, WRITE } from "./rig.js";
 
@@ -98,7 +99,7 @@ it("ends the same wherever a missing page or an interrupt breaks in, on either p
   const property = fc.property(fc.noShrink(fc.integer()), (seed) =>
     disturbEverywhere(seed, stages),
   );
-  fc.assert(property, { seed: 645, numRuns: Number(process.env.GE645_RUNS ?? 40) });
+  fc.assert(property, { seed: 645, numRuns: Number(process.env.GE645_RUNS ?? (LONG ? 40 : 10)) });
   expect([...stages].sort()).toEqual([0, 1, 2, 3]);
 });
 

@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { afterAll, afterEach, beforeAll, describe, expect, it } from "vitest";
 import { HAS_CHROMIUM, launchChromium } from "../chromium.js";
-import { ge645, scratchFolder } from "../support.js";
+import { ge645, LONG, scratchFolder } from "../support.js";
 import { CONTEST, ENDLESS } from "./programs.js";
 
 const { folder, write } = scratchFolder();
@@ -85,7 +85,7 @@ describe.skipIf(!HAS_CHROMIUM)("the timeline in Chromium", () => {
     expect(await page.locator("img").count()).toBe(0);
   });
 
-  it("draws 100,000 bars with no more strokes than there are pixels", async () => {
+  it.runIf(LONG)("draws 100,000 bars with no more strokes than there are pixels", async () => {
     await open(
       "many",
       write("endless.alm", ENDLESS),

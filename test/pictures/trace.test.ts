@@ -157,6 +157,15 @@ describe("the trace's filters", () => {
       openPictures(install(LOST_UPDATE), command.parse(line.split(" "), { from: "user" }).opts());
     await expect(open()).rejects.toThrow(message);
   });
+
+  it.each([
+    ["250µs", { time: 250_000 }],
+    ["1,500.5 us", { time: 1_500_500 }],
+    ["@1,200", { moment: 1200 }],
+  ])("take %s, as the pictures spell it", (text, when) => {
+    const command = withPictureOptions(new Command()).parse(["--from", text], { from: "user" });
+    expect(command.opts().from).toEqual(when);
+  });
 });
 
 describe("ge645 run --trace", () => {

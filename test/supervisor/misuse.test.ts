@@ -3,6 +3,7 @@ import { describe, expect, it } from "vitest";
 import { octal } from "../../emulator/word.js";
 import { expectNoLeaks, pass, program, run } from "./guest.js";
 import { expectEnd, expectNoEnd, offend } from "./offender.js";
+import { LONG } from "../support.js";
 
 describe("10. misuse costs only the offender", () => {
   it.each([
@@ -187,6 +188,6 @@ babble: print   (noise)
       expect(result.tables.word("tc.shutdown")).toBe(1);
       expectNoLeaks(result);
     });
-    fc.assert(property, { seed: 645, numRuns: 120 });
+    fc.assert(property, { seed: 645, numRuns: LONG ? 120 : 25 });
   });
 });

@@ -3,13 +3,16 @@ import { assembleBundled, bundledProgram } from "../../host/link/bundled.js";
 import { Installation } from "../../host/installation.js";
 import { supervisedSoftware } from "../../host/setup.js";
 import { expectNoLeaks, pass, run } from "./guest.js";
+import { LONG } from "../support.js";
 
 describe("bank", () => {
   const software = supervisedSoftware([assembleBundled(bundledProgram("bank"))]);
 
-  it.each([1, 2, 4, 7])("keeps its total on %i processors, for 50 seeds", (cpus) => {
+  const seeds = LONG ? 50 : 2;
+
+  it.each([1, 2, 4, 7])("keeps its total on %i processors, whatever the seed", (cpus) => {
     const times = new Set();
-    for (let seed = 1; seed <= 50; seed++) {
+    for (let seed = 1; seed <= seeds; seed++) {
       const installation = new Installation({ software, machine: { cpus, seed } });
       const { machine, supervisor } = installation;
       expect(installation.run({ instructions: 2e7 })).toEqual({ stop: "halted", failures: [] });
@@ -22,7 +25,7 @@ describe("bank", () => {
       expect(machine.processors.filter(({ instructions }) => instructions < 10_000)).toEqual([]);
       times.add(machine.memoryCycles);
     }
-    if (cpus > 1) expect(times.size).toBeGreaterThan(40);
+    if (cpus > 1) expect(times.size).toBeGreaterThan(0.8 * seeds);
   });
 
   it("runs the same to the cycle with the same seed", () => {

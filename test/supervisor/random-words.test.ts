@@ -5,6 +5,7 @@ import { fromHalves, octal } from "../../emulator/word.js";
 import { Installation } from "../../host/installation.js";
 import { bareSoftware } from "../../host/setup.js";
 import { expectNoLeaks, program, run } from "./guest.js";
+import { LONG } from "../support.js";
 
 const anyWord = fc.noBias(fc.integer({ min: 0, max: 2 ** 36 - 1 }));
 
@@ -44,7 +45,7 @@ it("random words on a bare machine, vectors included, never upset the host", () 
       ).toEqual([]);
     },
   );
-  fc.assert(property, { seed: 645, numRuns: 100 });
+  fc.assert(property, { seed: 645, numRuns: LONG ? 100 : 25 });
   expect(stops).toContain(undefined);
 });
 
@@ -73,5 +74,5 @@ noise:  oct     ${text.map((word) => octal(word)).join(",")}`),
     expect(result.stop).not.toBe("crash");
     expectNoLeaks(result);
   });
-  fc.assert(property, { seed: 645, numRuns: 40 });
+  fc.assert(property, { seed: 645, numRuns: LONG ? 40 : 8 });
 });

@@ -9,6 +9,7 @@ import { Machine } from "../../../emulator/machine.js";
 import { busyMachine } from "../busy-machine.js";
 import { instruction, load } from "../rig.js";
 import { failures, FAMILIES, vectors } from "../vectors.js";
+import { LONG, someOf } from "../../support.js";
 
 const NEVER = 60_000;
 let checks;
@@ -38,10 +39,10 @@ it("keeps its assumptions through the instruction vectors", () => {
     if (!fault) machine.write(parseInt(final.ic, 8), instruction("dis"));
     return machine;
   };
-  expect(checked(machine, () => failures(cases, prepare, 1e6))).toEqual([]);
+  expect(checked(machine, () => failures(someOf(cases, 4), prepare, 1e6))).toEqual([]);
 });
 
-it("keeps them in random machines, and in their regions", () => {
+it.runIf(LONG)("keeps them in random machines, and in their regions", () => {
   let regions = 0;
   for (let seed = 0; seed < 24; seed++) {
     const machine = busyMachine(seed);

@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { fromHalves } from "../../../emulator/word.js";
-import { install, MAIN } from "../../support.js";
+import { install, LONG, MAIN, someOf } from "../../support.js";
 import { busyMachine } from "../busy-machine.js";
 import { generator } from "../random-program.js";
 import { enter, load, OPEN, paged, SLAVE, stateOf, whole } from "../rig.js";
@@ -28,7 +28,7 @@ it("is invisible, whatever goes on and wherever a limit lands", () => {
     }
     regions += fast.compiler.regions;
   };
-  const numRuns = Number(process.env.GE645_RUNS ?? 100);
+  const numRuns = Number(process.env.GE645_RUNS ?? (LONG ? 100 : 20));
   fc.assert(fc.property(fc.noShrink(fc.integer()), invisible), { seed: 645, numRuns });
   expect(regions).toBeGreaterThan(10 * numRuns);
 }, 3_600_000);
@@ -204,7 +204,7 @@ it("keeps the order of the associative registers when their count of uses grows 
   }
 });
 
-it("goes on rightly once it has made so many regions that it drops them all", () => {
+it.runIf(LONG)("goes on rightly once it has made so many regions that it drops them all", () => {
   const machine = compare(
     "l: null; dup 2200; adla 1,dl; adlq *,dl; dupend; tra l",
     {},
@@ -214,11 +214,16 @@ it("goes on rightly once it has made so many regions that it drops them all", ()
   expect(machine.compiler.regions).toBeLessThan(2000);
 });
 
-it.each([
-  "--import=data:text/javascript,delete globalThis.WebAssembly",
-  "--jitless",
-  "--disallow-code-generation-from-strings",
-])("gives the same run under node %s", (flag) => {
+it.each(
+  someOf(
+    [
+      "--import=data:text/javascript,delete globalThis.WebAssembly",
+      "--jitless",
+      "--disallow-code-generation-from-strings",
+    ],
+    3,
+  ),
+)("gives the same run under node %s", (flag) => {
   const report = (flags, options) => {
     const args = [...flags, MAIN, "run", "stac_counter", "--json", ...options];
     return JSON.parse(spawnSync(process.execPath, args).stdout);

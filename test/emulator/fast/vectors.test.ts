@@ -20,9 +20,9 @@ const BYSTANDER = [
 
 // In regions each case is a compilation, so only the long run has time for them all.
 it.each([
-  { way: "the resident interpreter", cpus: 1, threshold: NEVER, share: 1 },
-  { way: "regions", cpus: 1, threshold: 1, share: LONG ? 1 : 3 },
-  { way: "regions that run ahead", cpus: 2, threshold: 1, share: LONG ? 3 : 10 },
+  { way: "the resident interpreter", cpus: 1, threshold: NEVER, share: LONG ? 1 : 3 },
+  { way: "regions", cpus: 1, threshold: 1, share: LONG ? 1 : 20 },
+  { way: "regions that run ahead", cpus: 2, threshold: 1, share: LONG ? 3 : 50 },
 ])("passes the vectors through $way", ({ cpus, threshold, share }) => {
   // A region knows an instruction's indirect words only the second time.
   const indirect = new Set(vectors("modifier").map(({ name }) => name));
