@@ -2,9 +2,8 @@ import { expect, it } from "vitest";
 import { builtSupervisor } from "../../host/link/prebuilt.js";
 import { assembleSupervisorFile } from "../../host/link/sources.js";
 import { soak } from "./soak.js";
-import { LONG } from "../support.js";
 
-it.runIf(LONG)("survives a short soak, in which every kind of torment happens", () => {
+it("survives a short soak, in which every kind of torment happens", () => {
   const { problems, acquired, ...counts } = soak({ goal: 6000, seed: 1 });
   expect(problems).toEqual([]);
   expect(acquired).toBeGreaterThanOrEqual(6000);
