@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
+import { LONG } from "../support.js";
 import { CODE, END, generator, writeRandomProgram } from "./random-program.js";
 import { DATA, enter, instruction, load, OPEN, paged, SLAVE, WRITE } from "./rig.js";
 
@@ -104,7 +105,7 @@ it.each(["pair", "every"])(
     const property = fc.property(fc.noShrink(fc.integer()), (seed) =>
       disturbEverywhere(rig, seed, stages),
     );
-    fc.assert(property, { seed: 645, numRuns: Number(process.env.GE645_RUNS ?? 40) });
+    fc.assert(property, { seed: 645, numRuns: Number(process.env.GE645_RUNS ?? (LONG ? 40 : 5)) });
     expect([...stages].sort()).toEqual([0, 1, 2, 3]);
   },
 );
