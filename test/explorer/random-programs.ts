@@ -1,6 +1,9 @@
 // Small bare programs that race in every way that the machine allows.
 
 import fc from "fast-check";
+import { CLOCK_START } from "../../emulator/memory/clock.js";
+
+const pair = (n) => [Math.floor(n / 2 ** 36), n % 2 ** 36].map((word) => word.toString(8)).join();
 
 const word = fc.constantFrom("x", "y", "z");
 const small = fc.integer({ min: 1, max: 3 });
@@ -46,19 +49,42 @@ const signalling = [
   fc.constantFrom("ldaq masked; smcm 32768*@", "ldaq unmasked; smcm 32768*@"),
 ];
 
-/** The last lines are the vectors for a connect, and for cell 2 of the first two controllers. */
+const timed = [
+  fc.constantFrom("ldt =o10000", "ldt =o20000", "ldt =o10000; dis"),
+  fc.constantFrom("ldaq soon; lacl 0", "ldaq soon; lacl 0; dis", "ldaq past; lacl 0"),
+  fc.constantFrom("inhibit on; lda x; sta y; inhibit off", "l#: szn z; tze l#"),
+  word.map((w) => `szn ${w}; tze *+2; drl`),
+];
+
+const checking = [
+  word.map((w) => `szn ${w}; tze *+2; drl`),
+  word.map((w) => `lda 1,dl; sta ${w}; stz ${w}`),
+  fc.constantFrom("ldq 2,dl; ldq 0,dl", "ldaq x", "lda 2,dl; ldq 3,dl; staq x"),
+];
+
+/** Ways to give way, some of which can go on for ever. */
+const deferring = [
+  word.map((w) => `l#: szn ${w}; tnz l#`),
+  word.map((w) => `l#: szn ${w}; tze l#`),
+  fc.tuple(word, word).map(([w, v]) => `lda 1,dl; l#: sta ${w}; stz ${w}; szn ${v}; tnz l#`),
+  fc.tuple(word, word).map(([w, v]) => `lda 1,dl; l#: stz ${w}; sta ${w}; szn ${v}; tze l#`),
+  fc.constant("lda 1,dl; l#: stac lock; tnz l#; stz lock"),
+];
+
+/** The last lines are the vectors: a connect, a runout, the alarm, and cell 2 of two controllers. */
 const DATA = `
   even; x: dec 0; y: dec 0; z: dec 0; lock: dec 0; queue: bss ,4; result: bss ,3
   own: bss ,3; tally: vfd 18/queue,12/9,6/0; pointer: arg x; far: arg 32768
   patch: aos x; other: aos z
   even; masked: oct 17,17; unmasked: oct 777774000017,777774000017
-  org 12; aos y; nop
+  soon: oct ${pair(CLOCK_START + 20)}; past: oct 0,0
+  org 12; aos y; nop; org RUNOUT; aos z; nop; org ALARM; lda x; sta z
   org 68; aos z; nop; org 132; lda x; sta z`;
 
 /** The words that make up an outcome. */
 export const WATCHED = "x-own";
 
-export const FAMILIES = { plain, unusual, waiting, signalling };
+export const FAMILIES = { plain, unusual, waiting, signalling, timed, checking, deferring };
 
 export function randomProgram(family, cpus, length) {
   const piece = fc.oneof(fc.oneof(...plain), fc.oneof(...FAMILIES[family]));
@@ -70,5 +96,43 @@ export function randomProgram(family, cpus, length) {
       return text.replaceAll("@", String(cpu));
     });
     return `org 2048; ${code.join("\n")}${DATA}`;
+  });
+}
+
+/** With nothing that counts, so that going round for ever comes back to a state. */
+const finite = fc.oneof(
+  word.map((w) => `stz ${w}`),
+  word.map((w) => `lda 1,dl; sta ${w}`),
+  word.map((w) => `lda ${w}`),
+  fc.constantFrom("nop", "stz own+@"),
+);
+
+/** The way into a section and the way out. X1 is the processor's number, and X2 the next one's. */
+const protocols = fc.constantFrom(
+  ["nop", "nop"],
+  ["lda 1,dl; l#: stac lock; tnz l#", "stz lock"],
+  ["l#: szn lock; tnz l#; lda 1,dl; sta lock", "stz lock"],
+  ["lda 1,dl; sta x,x1; l#: szn x,x2; tnz l#", "stz x,x1"],
+  ["lda 1,dl; l#: stz x,x1; sta x,x1; szn x,x2; tnz l#", "stz x,x1"],
+  ["l#: cmpx1 lock; tnz l#", "stx2 lock"],
+  [
+    "lda 1,dl; sta x,x1; stx2 lock; l#: szn x,x2; tze m#; cmpx2 lock; tze l#; m#: nop",
+    "stz x,x1",
+  ],
+);
+
+/** All run one piece of code, with a section from `enter` to `leave`: once, or else for ever. */
+export function randomProtocol(cpus, endless) {
+  const some = (most) => fc.array(finite, { maxLength: most }).map((list) => list.join("; "));
+  const parts = fc.tuple(protocols, some(1), some(1), some(1), fc.boolean(), fc.boolean());
+  return parts.map(([[way, out], before, within, after, isShort, isOdd]) => {
+    const starts = Array.from(
+      { length: cpus },
+      (_, n) => `start${n}: eax1 ${n}; eax2 ${(n + 1) % cpus}; tra top`,
+    );
+    const section = isShort ? "enter: null; leave: eax3 0" : `enter: nop; ${within}; leave: nop`;
+    const body = `top: ${isOdd ? "nop" : "null"}; ${before}; ${way}; ${section}; ${out}; ${after}`;
+    const code = `${body}; ${endless ? "tra top" : "dis"}; slot0: null; slot1: null`;
+    return `org 2048; ${starts.join("; ")}; ${code.replaceAll("#", "").replaceAll("+@", ",x1")}${DATA}`;
   });
 }

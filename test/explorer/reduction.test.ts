@@ -1,55 +1,155 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
+import { threads } from "../../cli/threads.js";
 import { explore } from "../../explorer/explore.js";
 import { Installation } from "../../host/installation.js";
 import { bruteForce } from "./brute-force.js";
-import { bare, LONG, outcomesOf, replayed } from "./helpers.js";
-import { FAMILIES, randomProgram, WATCHED } from "./random-programs.js";
+import { expectReplays, expectWithin, forAll, kindsOf, summaryOf } from "./agreement.js";
+import { bare, LONG, outcomesOf } from "./helpers.js";
+import { randomProgram, randomProtocol, WATCHED } from "./random-programs.js";
 
-const RUNS = LONG ? 150 : 6;
-const seed = Number(process.env.EXPLORER_SEED ?? 645);
+const RUNS = LONG ? 40 : 3;
 const bounds = fc.constantFrom(0, 1, 2, 3, "all");
+const samples = fc.constantFrom("pair", "every");
+const SECTION = "enter-leave";
+const SIZES = [
+  [2, 4],
+  [3, 2],
+];
 
-async function expectAgreement(text, preemptions) {
-  const setup = bare(text);
-  const watched = new Installation(setup).range(WATCHED);
-  const result = await explore(setup, {
-    preemptions,
-    dump: [WATCHED],
-    jobs: 1,
-    shortcuts: false,
-    alarms: "none",
+/** The explorer's answer, with every finding replayed, and brute force's within the bound and with none. */
+async function ask(text, sample, preemptions, options = {}, holds = undefined) {
+  const setup = bare(text, { sample });
+  const installation = new Installation(setup);
+  const range = options.exclusive && installation.range(SECTION);
+  const oracle = bruteForce(setup, {
+    ...options,
+    watched: installation.range(WATCHED),
+    section: range && [range[0], range.at(-1)],
+    holds: holds && ((machine) => holds(machine, (name) => installation.physical(name))),
   });
-  const kinds = result.failures.map(({ kind }) => kind);
-  const expected = bruteForce(setup, watched, preemptions === "all" ? Infinity : preemptions);
-  expect(result.stopped).toBeNull();
-  expect({
-    outcomes: outcomesOf(result),
-    faults: kinds.includes("fault"),
-    loops: kinds.includes("loop"),
-  }).toEqual(expected);
-
-  for (const { dump, replay } of result.outcomes.slice(-1)) {
-    const { ending, machine } = replayed(setup, replay);
-    expect(ending.stop).toBe("halted");
-    for (const [at, word] of Object.entries(dump)) {
-      expect(machine.read(parseInt(at, 8))).toBe(parseInt(word, 8));
-    }
-  }
-  for (const { kind, message, replay } of result.failures.slice(-1)) {
-    expect(replayed(setup, replay).ending.failures).toEqual([{ kind, message }]);
-  }
+  const search = async (more) => {
+    const all = { preemptions, dump: [WATCHED], jobs: 1, shortcuts: false, alarms: "none" };
+    const result = await explore(setup, { ...all, ...options, ...more });
+    expect(result.stopped).toBeNull();
+    expectReplays(setup, result);
+    return result;
+  };
+  const within = (early) => oracle(preemptions === "all" ? Infinity : preemptions, early);
+  return { search, within, ever: (early) => oracle(Infinity, early), installation };
 }
 
-describe.each(Object.keys(FAMILIES))("on random %s programs", (family) => {
-  it.each([
-    [2, 4],
-    [3, 2],
-  ])("%i processors give what brute force gives", { timeout: 3_000_000 }, async (cpus, length) => {
-    const property = fc.asyncProperty(randomProgram(family, cpus, length), bounds, expectAgreement);
-    await fc.assert(property, { seed, numRuns: RUNS });
-  });
+async function expectAgreement(text, preemptions, sample = "pair", options = {}) {
+  const { search, within } = await ask(text, sample, preemptions, options);
+  const { outcomes, kinds } = within();
+  expect(summaryOf(await search())).toEqual({ outcomes, kinds, warnings: [] });
+}
+
+/**
+ * A processor that has run ahead in private has used no pre-emption, so a property may be seen broken
+ * below the bound that brute force needs. A broken one ends its schedule, and may hide the rest.
+ */
+async function expectProperty(kind, { search, within, ever }) {
+  const found = summaryOf(await search());
+  const { outcomes, kinds } = within();
+  const its = (all) => all.filter((one) => one === kind);
+  expectWithin(its(kinds), its(found.kinds), its(ever().kinds));
+  if (!ever().kinds.includes(kind)) expect(found).toEqual({ outcomes, kinds, warnings: [] });
+}
+
+describe.each(["plain", "unusual", "waiting", "signalling", "timed"])("on random %s programs", (family) => {
+  it.each(SIZES)("%i processors give what brute force gives", (cpus, length) =>
+    forAll(RUNS, randomProgram(family, cpus, length), bounds, samples, expectAgreement),
+  );
 });
+
+describe("as brute force does, the search", () => {
+  it("warns of a failure that needs an early alarm or runout", () =>
+    forAll(4 * RUNS, randomProgram("timed", 2, 3), bounds, samples, expectTimingAgrees));
+
+  const INVARIANTS = {
+    "x != 2": ({ core }, at) => core[at("x")] !== 2,
+    "x == 0 || y == 0": ({ core }, at) => core[at("x")] === 0 || core[at("y")] === 0,
+    "x + z <= y + 1": ({ core }, at) => core[at("x")] + core[at("z")] <= core[at("y")] + 1,
+    "own <= x": ({ core }, at) => core[at("own")] <= core[at("x")],
+    "q != 2": ({ processors }) => processors.every(({ q }) => q !== 2),
+    "a != 1 || y == 0": ({ processors, core }, at) =>
+      processors.every(({ a }) => a !== 1 || core[at("y")] === 0),
+  };
+  it.each(Object.keys(INVARIANTS))("checks the invariant %s", (invariant) =>
+    forAll(RUNS, randomProgram("checking", 2, 3), bounds, async (text, bound) => {
+      const options = { invariant: [invariant] };
+      await expectProperty("invariant", await ask(text, "pair", bound, options, INVARIANTS[invariant]));
+    }),
+  );
+
+  it.each([2, 3])("checks a section among %i processors", (cpus) =>
+    forAll(RUNS, randomProtocol(cpus, false), bounds, async (text, bound) =>
+      expectProperty("exclusion", await ask(text, "pair", bound, { exclusive: [SECTION] })),
+    ),
+  );
+
+  it.each(SIZES)("finds a fair cycle among %i processors", (cpus, length) =>
+    forAll(RUNS, randomProgram("deferring", cpus, length - 1), bounds, (text, bound) =>
+      expectAgreement(text, bound, "pair", { progress: true }),
+    ),
+  );
+
+  it("tells an endless program from one that is stuck", () =>
+    forAll(RUNS, randomProtocol(2, true), bounds, (text, bound) =>
+      expectAgreement(text, bound, "pair", { endless: true }),
+    ));
+
+  it.each([false, true])("checks the section of an endless program, with progress %s", (progress) =>
+    forAll(2 * RUNS, randomProtocol(2, true), bounds, async (text, bound) => {
+      const options = { endless: true, progress, exclusive: [SECTION] };
+      const asked = await ask(text, "pair", bound, options);
+      await expectProperty("exclusion", asked);
+    }),
+  );
+
+  it.each(["plain", "unusual", "waiting"])("finds every race in %s programs", (family) =>
+    forAll(RUNS, randomProgram(family, 2, 3), bounds, expectRacesAgree),
+  );
+
+  it("covers the whole between its shards", () => {
+    const programs = fc.oneof(randomProgram("waiting", 2, 4), randomProgram("signalling", 3, 2));
+    return forAll(RUNS, programs, bounds, fc.constantFrom(2, 3), async (text, bound, count) => {
+      const { search, within } = await ask(text, "pair", bound);
+      const shards = [];
+      for (let index = 1; index <= count; index++) {
+        shards.push(summaryOf(await search({ shard: { index, count } })));
+      }
+      const union = (name) => [...new Set(shards.flatMap((shard) => shard[name]))].sort();
+      expect(within()).toMatchObject({ outcomes: union("outcomes"), kinds: union("kinds") });
+    });
+  });
+
+  it("covers the whole between two jobs", () =>
+    forAll(LONG ? 10 : 1, randomProgram("waiting", 3, 3), fc.constantFrom(2, 3), (text, bound) =>
+      expectAgreement(text, bound, "pair", { jobs: 2, threads }),
+    ));
+});
+
+async function expectTimingAgrees(text, bound, sample) {
+  const { search, within, ever } = await ask(text, sample, bound);
+  const result = await search({ alarms: "program" });
+  const { outcomes, kinds } = within();
+  expect(summaryOf(result)).toMatchObject({ outcomes, kinds });
+  if (within(true).outcomes.length > outcomes.length) expect(result.heldBack).toContain("alarms");
+  if (kinds.length > 0) return;
+  const warning = ({ kinds }) => (kinds.length > 0 ? ["timing"] : []);
+  expectWithin(warning(within(true)), kindsOf(result.warnings), warning(ever(true)));
+}
+
+async function expectRacesAgree(text, bound) {
+  const { search, within, ever, installation } = await ask(text, "pair", bound, { races: "all" });
+  const { warnings } = await search();
+  const found = warnings.map(({ message }) => installation.physical(/on (\S+),/.exec(message)[1]));
+  const { raced, locks } = ever();
+  const least = within().raced.filter((address) => !locks.includes(address));
+  expectWithin(least, found, raced.filter((address) => !within().locks.includes(address)));
+}
 
 it("finds the same outcomes when a load that nothing uses is added", async () => {
   const outcomes = async (extra) => {
