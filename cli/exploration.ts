@@ -30,10 +30,10 @@ export class ProgressLine {
   }
 }
 
-/** Prints the result, and returns the exit status that goes with it. */
+/** Prints the result, with stories if there is a setup to replay, and returns its exit status. */
 export function reportExploration(
   result: Result,
-  setup: Setup,
+  setup: Setup | undefined,
   files: readonly string[],
   flags: { json?: boolean; include?: string[]; dump?: readonly string[] },
 ): Exit {
@@ -48,8 +48,8 @@ export function reportExploration(
       word: string,
       withStory: boolean,
     ): string[] => [
-      ...(withStory ? storyLines(storyOf(setup, replay)) : []),
-      `${colour.bold(`${word}:`)} ${message.replace(/$/m, word === "warning" ? ` [${kind}]` : "")}`,
+      ...(withStory && setup ? storyLines(storyOf(setup, replay)) : []),
+      `${colour.bold(`${word}:`)} ${indented(message).replace(/$/m, word === "warning" ? ` [${kind}]` : "")}`,
       "To step through it:",
       command("debug", replay),
     ];
@@ -74,6 +74,11 @@ export function reportExploration(
   if (result.verdict === "failure") return Exit.GuestFailed;
   if (result.verdict === "clean") return Exit.Success;
   return result.stopped === "interrupted" ? Exit.Interrupted : Exit.Limit;
+}
+
+/** A message may come from a file, and no line of it may pass for one of ours. */
+function indented(message: string): string {
+  return printable(message).replace(/\n(?! {4})/g, "\n    ");
 }
 
 function outcomeLines({ outcomes }: Result): string[] {

@@ -6,6 +6,7 @@ import { bootCommand } from "./commands/boot.js";
 import { debugCommand } from "./commands/debug.js";
 import { disasmCommand } from "./commands/disasm.js";
 import { exploreCommand } from "./commands/explore.js";
+import { mergeCommand } from "./commands/merge.js";
 import { programsCommand } from "./commands/programs.js";
 import { runCommand } from "./commands/run.js";
 import { withExamples } from "./options.js";
@@ -22,6 +23,7 @@ export function makeProgram(): Command {
     bootCommand,
     debugCommand,
     exploreCommand,
+    mergeCommand,
     asmCommand,
     disasmCommand,
     programsCommand,
