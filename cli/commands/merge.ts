@@ -1,6 +1,9 @@
+import { buffer } from "node:stream/consumers";
 import { Command } from "commander";
+import type { Report } from "../../explorer/report/read.js";
+import { decodeText } from "../../text/decode.js";
 import { Exit } from "../exit.js";
-import { readText, STANDARD } from "../files.js";
+import { isFile, readBytes, STANDARD } from "../files.js";
 import { withExamples } from "../options.js";
 
 export function mergeCommand(): Command {
@@ -22,11 +25,15 @@ async function merge(paths: string[], { json }: { json?: true }): Promise<void> 
     import("../../explorer/report/merge.js"),
     import("../exploration.js"),
   ]);
-  const result = mergeReports(
-    paths.flatMap((path) =>
-      readReports(readText(path, ["report"]), path === STANDARD ? "stdin" : path),
-    ),
-  );
+  const reports: Report[] = [];
+  for (const path of paths) {
+    // As a stream, since the shards at the other end of the pipe may be hours away.
+    const isPiped = path === STANDARD && !isFile(path);
+    const name = isPiped ? "stdin" : path;
+    const bytes = isPiped ? await buffer(process.stdin) : readBytes(path);
+    reports.push(...readReports(decodeText(bytes, name, ["report"]), name));
+  }
+  const result = mergeReports(reports);
   const dump = result.outcomes.length > 0 ? Object.keys(result.outcomes[0].dump) : undefined;
   // A report does not name its program.
   const status = reportExploration(result, undefined, ["PROGRAM"], { json, dump });
