@@ -47,7 +47,7 @@ export class Memo<Step extends { readonly accesses: Accesses }> {
       const { inputs, before } = node.step.accesses;
       while (at < inputs.length && (key = valueOf(words, inputs[at])) === before[at]) at++;
       if (at === inputs.length) return node.step;
-      nodes = node.branches[at++] ??= new Map();
+      nodes = node.branches[at++] ??= new Map<number, Node<Step>>();
     }
   }
 

@@ -166,7 +166,9 @@ function loops(states, edges, endless) {
         isClosed &&
         states.some((state) => reached.has(state)) &&
         states.every(({ words }) => words === states[0].words) &&
-        states.some(({ uses }) => uses.some((use) => use.kind === "operand" && use.access !== "write")),
+        states.some(({ uses }) =>
+          uses.some((use) => use.kind === "operand" && use.access !== "write"),
+        ),
     );
   }
   const ending = new Set();

@@ -31,7 +31,8 @@ const PETERSON = { endless: true, exclusive: "in-in+3" };
 
 /** The holder is done long before the limit, unless the alarm overtakes it. */
 const quickHolder = (source) => source.replace("=600000", "=3");
-const noEntryProtocol = (source) => source.replace("tze     in", "tra     in").replace("drl", "nop");
+const noEntryProtocol = (source) =>
+  source.replace("tze     in", "tra     in").replace("drl", "nop");
 const twoRounds = (source) => source.replace("rounds,20000", "rounds,2");
 
 /** Each is a program, the options, the answer, and perhaps an edit of the program. */
@@ -98,7 +99,9 @@ const titled = (rows) =>
   rows.map((row) => [[row[0], row[3]?.name ?? [], flagsOf(row[1])].flat().join(" "), ...row]);
 
 function expectAnswer({ verdict, failures, warnings }, answer) {
-  expect({ verdict, failures: kindsOf(failures), warnings: kindsOf(warnings) }).toMatchObject(answer);
+  expect({ verdict, failures: kindsOf(failures), warnings: kindsOf(warnings) }).toMatchObject(
+    answer,
+  );
 }
 
 /** A warning of timing is of a failure, which is what its token leads to. */

@@ -115,10 +115,7 @@ const protocols = fc.constantFrom(
   ["lda 1,dl; sta x,x1; l#: szn x,x2; tnz l#", "stz x,x1"],
   ["lda 1,dl; l#: stz x,x1; sta x,x1; szn x,x2; tnz l#", "stz x,x1"],
   ["l#: cmpx1 lock; tnz l#", "stx2 lock"],
-  [
-    "lda 1,dl; sta x,x1; stx2 lock; l#: szn x,x2; tze m#; cmpx2 lock; tze l#; m#: nop",
-    "stz x,x1",
-  ],
+  ["lda 1,dl; sta x,x1; stx2 lock; l#: szn x,x2; tze m#; cmpx2 lock; tze l#; m#: nop", "stz x,x1"],
 );
 
 /** All run one piece of code, with a section from `enter` to `leave`: once, or else for ever. */

@@ -57,11 +57,14 @@ async function expectProperty(kind, { search, within, ever }) {
   if (!ever().kinds.includes(kind)) expect(found).toEqual({ outcomes, kinds, warnings: [] });
 }
 
-describe.each(["plain", "unusual", "waiting", "signalling", "timed"])("on random %s programs", (family) => {
-  it.each(SIZES)("%i processors give what brute force gives", (cpus, length) =>
-    forAll(RUNS, randomProgram(family, cpus, length), bounds, samples, expectAgreement),
-  );
-});
+describe.each(["plain", "unusual", "waiting", "signalling", "timed"])(
+  "on random %s programs",
+  (family) => {
+    it.each(SIZES)("%i processors give what brute force gives", (cpus, length) =>
+      forAll(RUNS, randomProgram(family, cpus, length), bounds, samples, expectAgreement),
+    );
+  },
+);
 
 describe("as brute force does, the search", () => {
   it("warns of a failure that needs an early alarm or runout", () =>
@@ -79,7 +82,10 @@ describe("as brute force does, the search", () => {
   it.each(Object.keys(INVARIANTS))("checks the invariant %s", (invariant) =>
     forAll(RUNS, randomProgram("checking", 2, 3), bounds, async (text, bound) => {
       const options = { invariant: [invariant] };
-      await expectProperty("invariant", await ask(text, "pair", bound, options, INVARIANTS[invariant]));
+      await expectProperty(
+        "invariant",
+        await ask(text, "pair", bound, options, INVARIANTS[invariant]),
+      );
     }),
   );
 
@@ -148,7 +154,11 @@ async function expectRacesAgree(text, bound) {
   const found = warnings.map(({ message }) => installation.physical(/on (\S+),/.exec(message)[1]));
   const { raced, locks } = ever();
   const least = within().raced.filter((address) => !locks.includes(address));
-  expectWithin(least, found, raced.filter((address) => !within().locks.includes(address)));
+  expectWithin(
+    least,
+    found,
+    raced.filter((address) => !within().locks.includes(address)),
+  );
 }
 
 it("finds the same outcomes when a load that nothing uses is added", async () => {
