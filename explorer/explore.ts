@@ -79,7 +79,10 @@ class Exploration {
   private get withProcessorForEach(): Setup {
     const { software, machine } = this.given;
     if (software.kind === "bare") return this.given;
-    const cpus = Math.max(1, Math.min(this.plain.processes, 7, machine.controllers ?? 7));
+    // Processes start on the processor of their id, which is from 2 up. Two more leave processor 0
+    // free for the interrupts, which would otherwise push a process into a call that must wait.
+    const wanted = this.plain.processes + (this.rules.atomicLocker ? 2 : 0);
+    const cpus = Math.max(1, Math.min(wanted, 7, machine.controllers ?? 7));
     return { software, machine: { ...machine, cpus } };
   }
 
@@ -123,14 +126,16 @@ class Exploration {
     await this.stage("whole-calls", team, { budget: WHOLE_CALLS_BUDGET }).search(bound);
   }
 
-  /** Neither a random schedule nor a search with no bound need have the fewest pre-emptions. */
+  /** Neither a random schedule nor a search that skips bounds need have the fewest pre-emptions. */
   private async simplify(): Promise<void> {
     const stage = this.stages.find(({ findings }) => findings.failures.size > 0);
-    if (!stage || (stage.name !== "random" && this.bound !== "all")) return;
+    if (!stage) return;
     const [{ preemptions = 0 }] = stage.findings.failures.values();
     if (preemptions === 0 || stage.covered === preemptions - 1) return;
     const budget =
-      stage.name === "random" ? SIMPLER_BUDGET : SIMPLER_BUDGET + stage.team.world.work;
+      stage.name === "random"
+        ? SIMPLER_BUDGET * (preemptions > DEFAULTS.preemptions ? 10 : 1)
+        : SIMPLER_BUDGET + stage.team.world.work;
     const simpler = new Stage(stage.name, stage.team, this.context, { keepGoing: false, budget });
     const { failures } = (await simpler.search(preemptions - 1)).findings;
     if (failures.size > 0) stage.findings.failures = failures;
@@ -189,9 +194,11 @@ class Exploration {
         ...wanted.map((warning) => ({ ...warning, preemptions: null, foundBy: "strict" as const })),
       );
 
-    const deciding = stages.filter(({ name }) => name === "search" || name === "progress");
-    const isUnfinished =
-      !search || (options.progress && options.random === undefined && deciding.length < 2);
+    const awaited = options.progress && options.random === undefined ? ["progress"] : [];
+    // A search for warnings decides too, if it was asked for and what it finds is a failure.
+    const asked = options.strict && options.alarms ? ["timing"] : [];
+    const deciding = stages.filter(({ name }) => ["search", ...awaited, ...asked].includes(name));
+    const isUnfinished = !search || awaited.some((one) => !stages.some(({ name }) => name === one));
     const stopped =
       deciding.find((stage) => stage.stopped)?.stopped ?? (isUnfinished ? context.halt : null);
     const { schedules = 0, states = 0, outcomes } = search?.findings ?? {};

@@ -17,7 +17,7 @@ import { Team } from "./workers/team.js";
 /** With no bound, these are tried first, so that a simple failure is found however big the rest is. */
 const FIRST_BOUNDS = [0, 1, 2];
 /** A worker must boot and warm up, which pays only after this much work, in steps. */
-const WORTH_WORKERS = 150_000;
+const WORTH_WORKERS = 100_000;
 const MOST_DEFAULT_JOBS = 4;
 /** So many samples are made one at a time, since at first each has much to teach the next. */
 const SINGLE_SAMPLES = 32;
@@ -120,7 +120,9 @@ export class Stage {
             { length: Math.min(preemptions, LIMITS.preemptions) + 1 },
             (_, bound) => bound,
           );
+    let skips = false;
     for (const bound of bounds) {
+      if (skips && bound !== bounds.at(-1)) continue;
       const last = bound === bounds.at(-1);
       const findings = await this.pass({ bound }, last);
       // A pass covers all that the earlier ones did, so the counts are its own.
@@ -130,12 +132,14 @@ export class Stage {
         ...totalCounts([findings]),
         cut,
       };
-      if (this.isOver || (cut && !findings.bounded)) break;
+      if (this.isOver || (cut && findings.barred === 0)) break;
       if (cut) continue;
       // One shard cannot tell whether the bound kept anything out of the others.
-      const unbounded = !findings.bounded && !(last && this.shard);
+      const unbounded = findings.barred === 0 && !(last && this.shard);
       this.covered = unbounded || bound === Infinity ? "all" : bound;
       if (this.covered === "all") break;
+      // If the bound lets most moves through already, a higher one costs little more than the next.
+      skips = findings.steps > Math.max(findings.barred, WORTH_WORKERS);
     }
     return this;
   }
@@ -161,7 +165,6 @@ export class Stage {
     const given = last || sampling ? this.shard : undefined;
     let shard = given ? { index: given.index - 1, count: given.count } : WHOLE;
     const isAlone = given !== options.shard || task === "progress" || maxWork < Infinity;
-    const jobs = isAlone ? 1 : this.jobsFor(last);
     const bound = task === "progress" ? Infinity : sampling ? null : task.bound;
     const control = (counts: Counts): boolean => {
       const shown = totalCounts(sampling ? [this.findings, counts] : [counts]);
@@ -175,13 +178,22 @@ export class Stage {
     const limits = {
       maxInstructions: options.maxInstructions ?? DEFAULTS.maxInstructions,
       maxBytes: (options.maxMemory ?? DEFAULTS.maxMemory) * 2 ** 20,
-      maxWork,
     };
+    const mostJobs = isAlone ? 1 : this.mostJobs;
+    const isAsked = last && options.jobs !== undefined;
     for (;;) {
-      const job = { ...limits, task, shard, watched, keepGoing: this.plan.keepGoing };
+      // A pass that turns out to be large is started again with workers.
+      const putsOff = mostJobs > 1 && !isAsked && team.world.work < WORTH_WORKERS;
+      const jobs = putsOff ? 1 : mostJobs;
+      const job = {
+        ...limits,
+        ...{ task, shard, watched, keepGoing: this.plan.keepGoing },
+        maxWork: putsOff && !sampling ? WORTH_WORKERS : maxWork,
+      };
       const { findings, hasLessons, stopped } = await team.run(job, (this.jobs = jobs), control);
       this.steps += findings.steps;
       context.steps += findings.steps;
+      if (stopped === "effort" && putsOff) continue;
       if (stopped && stopped !== "told") this.halted = stopped;
       // A failure is a real run, whatever the pass had yet to learn.
       const failed = findings.failures.size > 0 && !this.plan.keepGoing;
@@ -192,11 +204,8 @@ export class Stage {
     }
   }
 
-  private jobsFor(last: boolean): number {
+  private get mostJobs(): number {
     const { jobs, threads } = this.context.options;
-    if (!threads) return 1;
-    if (last && jobs !== undefined) return jobs;
-    if (this.team.world.work < WORTH_WORKERS) return 1;
-    return jobs ?? Math.min(threads.cores, MOST_DEFAULT_JOBS);
+    return threads ? (jobs ?? Math.min(threads.cores, MOST_DEFAULT_JOBS)) : 1;
   }
 }

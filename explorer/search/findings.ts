@@ -32,13 +32,13 @@ export interface Findings extends Counts {
   outcomes: Map<string, Schedule & { words: number[] }>;
   /** The first schedule that was left unfinished. */
   cut?: Schedule & { reason: CutReason };
-  /** Whether the bound on pre-emptions kept any schedule out. */
-  bounded: boolean;
+  /** The moves that the bound on pre-emptions kept out. */
+  barred: number;
 }
 
 export function noFindings(): Findings {
   const [failures, outcomes] = [new Map<string, never>(), new Map<string, never>()];
-  return { schedules: 0, states: 0, steps: 0, failures, outcomes, bounded: false };
+  return { schedules: 0, states: 0, steps: 0, failures, outcomes, barred: 0 };
 }
 
 export function totalCounts(all: readonly Counts[]): Counts {
@@ -59,6 +59,6 @@ export function mergeFindings(all: readonly Findings[]): Findings {
     failures: merge(all.map(({ failures }) => failures)),
     outcomes: merge(all.map(({ outcomes }) => outcomes)),
     cut: all.find(({ cut }) => cut)?.cut,
-    bounded: all.some(({ bounded }) => bounded),
+    barred: all.reduce((sum, { barred }) => sum + barred, 0),
   };
 }

@@ -129,7 +129,7 @@ export class Search extends Pass {
     const { open, table } = this;
     const preemptions = frame.preemptions + cost;
     if (preemptions > this.bound) {
-      this.findings.bounded = true;
+      this.findings.barred++;
       return false;
     }
     // Each shard takes the schedules whose first pre-emption hashes to its number.

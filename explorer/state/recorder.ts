@@ -168,11 +168,13 @@ const UNCONTESTED = -2;
 
 function noAccesses(): Accesses {
   const [passed, cached] = [new Set<number>(), new Set<number>()];
+  // V8 lays out an array of small numbers differently, and code that meets both kinds is slow.
+  const words = (): number[] => [0.5].slice(1);
   return {
     inputs: [],
-    before: [],
+    before: words(),
     outputs: [],
-    after: [],
+    after: words(),
     touched: [],
     ahead: [],
     sites: [],

@@ -59,8 +59,10 @@ export class Runner {
       return step;
     }
     const { outputs, after } = known.accesses;
+    const { words } = memory;
     for (let i = 0; i < outputs.length; i++) {
-      memory.set(outputs[i] >> 2, withValue(memory.words, outputs[i], after[i]));
+      const word = withValue(words, outputs[i], after[i]);
+      if (word !== words[outputs[i] >> 2]) memory.set(outputs[i] >> 2, word);
     }
     for (const [number, part] of known.parts) parts.current[number] = part;
     parts.load(parts.clock);

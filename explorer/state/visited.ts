@@ -3,7 +3,7 @@ import { scramble, type Hash } from "./hash.js";
 const FIRST_SLOTS = 2 ** 12;
 /** Threads pay for a table's room only as they touch it, so theirs can start large. */
 const FIRST_SHARED_SLOTS = 2 ** 20;
-const GROWTH = 4;
+const GROWTH = 16;
 const BYTES_PER_SLOT = 9;
 const FULL = 0.75;
 

@@ -243,7 +243,7 @@ export class World {
       this.signals.runGioc();
       this.turns.push({ move: Moves.gioc, moments: 1 });
     } while (this.map && this.rules.atomicInterlocks && this.machine.system.gioc.active);
-    this.afterSignal();
+    this.afterSignal(0);
   }
 
   private passTime(from: State, move: Move): void {
@@ -256,14 +256,17 @@ export class World {
     }
     parts.load();
     this.signals.signalling(() => (this.turns = time.pass(move, this.rules.alarms)));
-    this.afterSignal();
+    this.afterSignal(moverAfter(move));
   }
 
-  private afterSignal(): void {
+  private afterSignal(target: number): void {
     const { touched } = this.recorder.take();
     // The supervisor resumes a spinning process unharmed, wherever in its loop the clock finds it.
     if (!(this.isQuiet && this.processes)) this.sharing.check(NO_PROCESSOR, touched);
-    this.parts.saveAll();
+    const { parts } = this;
+    // Under the supervisor, the clock and the GIOC interrupt only processor 0.
+    if (!this.processes) parts.saveAll();
+    else for (const part of [Math.max(0, target), parts.clock, parts.gioc]) parts.save(part);
     this.signalled = true;
   }
 
