@@ -22,7 +22,7 @@ const BURST = { samples: 64, budget: 40_000 };
 const WHOLE_CALLS_BUDGET = 2_000_000;
 /** For a failure with fewer pre-emptions than the one in hand. */
 const SIMPLER_BUDGET = 2000;
-/** The search for warnings may take this, or a quarter of what the search itself took. */
+/** The search for warnings may take this, or an eighth of what the search itself took. */
 const WARNINGS_BUDGET = 200_000;
 
 /** Runs a program under every schedule within the bounds. Bad options throw; a failure does not. */
@@ -146,12 +146,13 @@ class Exploration {
     const { main, rules, context, options, bound } = this;
     const { alarms = "program", random } = options;
     const { heldBack, heldBackOwn, guarded } = main.gathered;
-    const budget = Math.max(WARNINGS_BUDGET, main.world.work / 4);
-    const run = (stage: Stage): Promise<Stage> =>
-      random === undefined ? stage.search(bound) : stage.sample(random);
+    const budget = Math.max(WARNINGS_BUDGET, main.world.work / 8);
+    const run = (stage: Stage, least = 0): Promise<Stage> =>
+      random === undefined ? stage.search(bound, least) : stage.sample(random);
     if (alarms === "all" ? heldBack : alarms === "program" && heldBackOwn) {
       const team = context.team(main.setup, { ...rules, alarms });
-      await run(this.stage("timing", team, { budget: options.alarms ? undefined : budget }));
+      // An early alarm is a pre-emption, so with none the search would only be made again.
+      await run(this.stage("timing", team, { budget: options.alarms ? undefined : budget }), 1);
     }
     // A race is two processors at one word, and a process that waits for a processor is at none.
     const setup = this.withProcessorForEach;

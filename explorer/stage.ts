@@ -112,7 +112,8 @@ export class Stage {
     return this;
   }
 
-  async search(preemptions: number | "all"): Promise<this> {
+  /** `least` is the first bound that is worth trying. */
+  async search(preemptions: number | "all", least = 0): Promise<this> {
     const bounds =
       preemptions === "all"
         ? [...FIRST_BOUNDS, Infinity]
@@ -122,7 +123,7 @@ export class Stage {
           );
     let skips = false;
     for (const bound of bounds) {
-      if (skips && bound !== bounds.at(-1)) continue;
+      if ((skips || bound < least) && bound !== bounds.at(-1)) continue;
       const last = bound === bounds.at(-1);
       const findings = await this.pass({ bound }, last);
       // A pass covers all that the earlier ones did, so the counts are its own.

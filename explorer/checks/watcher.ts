@@ -72,6 +72,8 @@ export class Watcher {
     private readonly recorder: Recorder,
     private readonly properties: Properties,
     private readonly map: SupervisorMap | undefined,
+    /** Whether the Locker's own alarms may ring early. */
+    private readonly allAlarms: boolean,
   ) {
     this.target = new Target(installation);
     this.hasSections = properties.sections.length > 0;
@@ -136,7 +138,7 @@ export class Watcher {
       if (properties.words.has(address)) this.sharing.learn(address, site);
     }
     if (!map) return;
-    if (cpu.mode !== Mode.Slave) return last > first ? this.noteAlarm(cpu, first) : undefined;
+    if (cpu.mode !== Mode.Slave) return this.noteAlarm(cpu, first, last > first, site);
     const held = this.notesOf(cpu) + Note.LocksHeld;
     if (this.isProgram(cpu.pbr)) {
       if (recorder.peek(held) > 0) this.guarded.add(first).add(last);
@@ -231,14 +233,19 @@ export class Watcher {
     return this.memory.words[this.alarmNoteOf(channel)] !== 0;
   }
 
-  private noteAlarm(cpu: Processor, address: number): void {
+  /** Ring 0 sets an alarm by storing a pair, and cancels one a word at a time. */
+  private noteAlarm(cpu: Processor, address: number, isPair: boolean, site: number): void {
     const { map, recorder } = this;
     const channel = address - map!.channel.due;
     const note = this.alarmNoteOf(channel);
-    const isSet = map!.isInTables(address) && channel > map!.tc.apt && cpu.a + cpu.q !== 0;
-    if (!isSet || !Number.isInteger(note) || channel < map!.entryAt(channel) + map!.apte.channels)
-      return;
-    recorder.note(note, Number(recorder.peek(this.notesOf(cpu) + Note.Call) > 1));
+    const isChannel = map!.isInTables(address) && channel > map!.tc.apt && Number.isInteger(note);
+    if (!isChannel || channel < map!.entryAt(channel) + map!.apte.channels) return;
+    if (isPair && cpu.a + cpu.q !== 0) {
+      recorder.note(note, Number(recorder.peek(this.notesOf(cpu) + Note.Call) > 1));
+    } else if (!isPair && site !== IN_TURN && (this.allAlarms || recorder.peek(note) === 0)) {
+      // An alarm that is gone by the end of the step could never be seen to race with it.
+      this.sharing.learnSite(site);
+    }
   }
 
   private alarmNoteOf(channel: number): number {

@@ -51,6 +51,7 @@ export interface StepRules {
    * land between two of its shared accesses are alike. If this is set, only the first is tried.
    */
   readonly landsOnce: boolean;
+  afterSection(): void;
 }
 
 export class Stepper {
@@ -135,6 +136,7 @@ export class Stepper {
         } else if ((WRITING_PHASES >> phase) & 1 && first <= last) {
           if (this.store(cpu, first, last, at)) changedAt = made;
           if (isInterlock) inSection = interlocks.some((address) => words[address] !== 0);
+          if (isInterlock && !inSection) this.rules.afterSection();
           // The process may have blocked, and another have taken its place.
           if (isInterlock && !inSection && caller !== 0 && caller !== watcher.caller(cpu))
             caller = 0;

@@ -98,13 +98,22 @@ export class World {
       trusts ? map : undefined,
     );
     const properties = (this.properties = new Properties(installation, rules));
-    const watcher = new Watcher(installation, memory, sharing, recorder, properties, map);
+    const watcher = new Watcher(
+      installation,
+      memory,
+      sharing,
+      recorder,
+      properties,
+      map,
+      rules.alarms === "all",
+    );
     const interlocks = supervisor?.tables.interlocks().keys() ?? [];
     const stepper = new Stepper(system, memory, sharing, recorder, signals, watcher, {
       interlocks: rules.atomicInterlocks ? [...interlocks] : [],
       atomicLocker: rules.atomicLocker,
       everyCycle: properties.readRegisters,
       landsOnce: trusts,
+      afterSection: () => this.noteQueues(),
     });
     const processes = (this.processes = trusts
       ? new Processes(machine, memory, map!, recorder)
@@ -251,7 +260,9 @@ export class World {
     const endsQuantum = move >= Moves.quantum && move < Moves.wait;
     // Unless it is early, time passes only once they have finished all that they ran ahead through.
     this.isQuiet = !from.due && !endsQuantum && move !== Choices.ringEarly;
-    for (let cpu = 0; cpu < parts.clock && this.isQuiet; cpu++) {
+    // If it could have been early, what follows still races with that.
+    const forgets = this.isQuiet && !time.has(this.rules.alarms);
+    for (let cpu = 0; cpu < parts.clock && forgets; cpu++) {
       if (!from.movers.includes(cpu)) sharing.show(cpu, (this.footprints[cpu] = NO_FOOTPRINT));
     }
     parts.load();
@@ -277,13 +288,13 @@ export class World {
     const { events, due } = time.next();
     const interruptions: Move[] = [];
     if (map?.hasQueue) {
-      sharing.learn(sharing.lines + Line.Queued);
       for (const cpu of movers) if (parts[cpu]?.hasQuantum) interruptions.push(Moves.quantum + cpu);
     }
-    if (map?.isConsoleCrowded) sharing.learn(sharing.lines + Line.Crowded);
-    if (events.length > 0 && movers.length > 0 && !due) {
+    this.noteQueues();
+    // With no mover left, an alarm has still waited for those that ran ahead.
+    if (events.length > 0 && !due && (movers.length > 0 || time.has("program"))) {
       this.evidence.noteHeldBack(time);
-      if (time.has(rules.alarms)) interruptions.push(Choices.ringEarly);
+      if (movers.length > 0 && time.has(rules.alarms)) interruptions.push(Choices.ringEarly);
     }
 
     const key = new Sum().set(memory.hash);
@@ -323,6 +334,13 @@ export class World {
     };
     if (movers.length > 1) this.evidence.lookForRaces(state);
     return state;
+  }
+
+  /** A queue may come and go within one step, so this is done during steps as well as between them. */
+  private noteQueues(): void {
+    const { map, sharing } = this;
+    if (map?.hasQueue) sharing.learn(sharing.lines + Line.Queued);
+    if (map?.isConsoleCrowded) sharing.learn(sharing.lines + Line.Crowded);
   }
 
   /** With whole calls, a process that would only wait for its lock is left standing at the call. */
