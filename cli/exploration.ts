@@ -49,7 +49,7 @@ export function reportExploration(
       withStory: boolean,
     ): string[] => [
       ...(withStory && setup ? storyLines(storyOf(setup, replay)) : []),
-      `${colour.bold(`${word}:`)} ${indented(message).replace(/$/m, word === "warning" ? ` [${kind}]` : "")}`,
+      `${colour.bold(`${word}:`)} ${word === "warning" ? `[${kind}] ` : ""}${indented(message)}`,
       "To step through it:",
       command("debug", replay),
     ];
@@ -78,7 +78,9 @@ export function reportExploration(
 
 /** A message may come from a file, and no line of it may pass for one of ours. */
 function indented(message: string): string {
-  return printable(message).replace(/\n(?! {4})/g, "\n    ");
+  const [first, ...rest] = printable(message).split("\n");
+  const least = rest.reduce((indent, line) => Math.min(indent, line.search(/[^ ]|$/)), 4);
+  return [first, ...rest].join(`\n${" ".repeat(4 - least)}`);
 }
 
 function outcomeLines({ outcomes }: Result): string[] {

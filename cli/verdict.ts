@@ -44,7 +44,8 @@ const FOUND_BY: Partial<Record<Reported["foundBy"], string>> = {
 };
 
 export function verdictLines(result: Result): string[] {
-  const { preemptions, cpus, shard, assumptions, heldBack, covered, verdict, stages } = result;
+  const { preemptions, cpus, shard, assumptions, heldBack, covered } = result;
+  const { verdict, stages, failures } = result;
   const bounds = [
     many(cpus, "processor"),
     preemptions === null ? "random schedules" : bound(preemptions),
@@ -64,15 +65,19 @@ export function verdictLines(result: Result): string[] {
       lines.push(`covered: ${what}, since no schedule needs more than that`);
     } else if (covered !== null && verdict !== "clean") lines.push(`covered: ${bound(covered)}`);
     lines.push(...stages.filter(isWide).map(stageLine));
+    if (typeof preemptions === "number" && (failures.at(0)?.preemptions ?? 0) > preemptions) {
+      const search = `--preemptions ${preemptions} looks for a simpler one`;
+      lines.push(`a random schedule found it, beyond the bound; ${search}`);
+    }
   }
   return [headline(result), ...lines.map((line) => `  ${line}`)];
 }
 
 function stageLine({ name, covered, stopped, schedules, found }: StageReport): string {
+  if (found) return `${STAGES[name]}: stopped at its first finding`;
   const parts = [
     covered !== null && `covered ${bound(covered)}`,
     stopped === "sampled" && `tried ${grouped(schedules)}`,
-    found && "stopped at what it found",
     stopped && stopped !== "sampled" && `did not finish, since ${STOPS[stopped]}`,
   ];
   return `${STAGES[name]}: ${parts.filter(Boolean).join(", and ")}`;

@@ -34,7 +34,8 @@ async function merge(paths: string[], { json }: { json?: true }): Promise<void> 
     reports.push(...readReports(decodeText(bytes, name, ["report"]), name));
   }
   const result = mergeReports(reports);
-  const dump = result.outcomes.length > 0 ? Object.keys(result.outcomes[0].dump) : undefined;
+  const words = Object.keys(result.outcomes[0]?.dump ?? {});
+  const dump = words.length > 0 ? words : undefined;
   // A report does not name its program.
   const status = reportExploration(result, undefined, ["PROGRAM"], { json, dump });
   // It was a shard that was interrupted, not this command.

@@ -2,7 +2,11 @@
 
 import { octal } from "../../emulator/word.js";
 import { parseFixedAddress, splitRange } from "../../host/inspect/addresses.js";
-import { parseExpression, type Expression } from "../../host/inspect/expression.js";
+import {
+  parseExpression,
+  type Expression,
+  type OperandListener,
+} from "../../host/inspect/expression.js";
 import type { Address } from "../../host/inspect/symbols.js";
 import { Target } from "../../host/inspect/target.js";
 import type { Installation } from "../../host/installation.js";
@@ -49,9 +53,9 @@ export class Invariant {
       address: entry,
     };
     const refuse = (operand: string, why: string): never => {
-      throw new InputError(`the invariant ${quote(text)} cannot use ${operand}: ${why}`);
+      throw new InputError(`cannot use ${operand}: ${why}`);
     };
-    this.expression = parseExpression(scope, text, (operand, kind) => {
+    const listen: OperandListener = (operand, kind) => {
       if (kind === "count" && !/^\$?cpu$/.test(operand)) {
         if (!supervisor || /moment|instructions|cycles/.test(operand)) {
           refuse(operand, "the search does not keep that count");
@@ -65,7 +69,13 @@ export class Invariant {
       }
       if (supervisor) refuse(operand, "each process has its own; keep it in a shared block");
       this.readsRegisters = true;
-    });
+    };
+    try {
+      this.expression = parseExpression(scope, text, listen);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      throw new InputError(`in the invariant ${quote(text)}: ${error.message}`);
+    }
   }
 
   /** A processor for which it is false. */

@@ -83,7 +83,8 @@ export class ProcessChanges {
       if (is === "running") return `${was === "gone" ? "creates" : "wakes"} process ${id}`;
       return `${is === "gone" ? "destroys" : "quits"} process ${id}`;
     });
-    if (changes.length > 0 || process === 0) return changes;
+    // The operator's process and the idle ones are told of only for what they do to the program's.
+    if (changes.length > 0 || !ids.includes(process)) return changes;
     if (next !== process) return [`gives way to process ${next}`];
     return [...met].map(([id, changed]) => {
       if (stateIn(after, id) === "gone") return `finds process ${id} gone`;

@@ -109,6 +109,7 @@ class Narrator implements Observer {
   private readonly said = new Set<string>();
   private readonly locator: CycleLocator;
   private time: number;
+  private quietSince = 0;
 
   constructor(
     private readonly target: Target,
@@ -136,7 +137,11 @@ class Narrator implements Observer {
       this.lap = Infinity;
     }
     if (time > this.time && frozen) {
-      const text = `${Number(((time - this.time) / 1e9).toPrecision(6))} s pass`;
+      // One line for a stretch in which nothing else is told.
+      const { lines } = this.story;
+      if (lines.length > 0 && lines[lines.length - 1].by === undefined) lines.pop();
+      else this.quietSince = this.time;
+      const text = `${Number(((time - this.quietSince) / 1e9).toPrecision(6))} s pass`;
       this.add({ moment, text, place: "", statement: "" });
       this.time = time;
     }

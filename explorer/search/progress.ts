@@ -96,8 +96,10 @@ interface Question {
 
 /** Any cycle at all is wrong, unless the program is endless. Then it is one that keeps somebody out. */
 function* questions({ world }: Pass, graph: Graph, nodes: Node[]): Generator<Question> {
-  if (!world.rules.endless)
-    return yield { edgesOf: (n) => n.edges, counts: () => true, starved: [] };
+  if (!world.rules.endless) {
+    yield { edgesOf: (n) => n.edges, counts: () => true, starved: [] };
+    return;
+  }
   for (const [section, text] of world.rules.exclusive.entries()) {
     const users = union(nodes.map(({ inside }) => inside[section]));
     for (const one of membersOf(union(nodes.map(({ alive }) => alive)))) {

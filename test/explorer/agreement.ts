@@ -29,9 +29,9 @@ export function expectWithin(least, found, most) {
   }).toEqual({ missed: [], invented: [] });
 }
 
-/** Every failure and warning must replay to its own words, and the last outcome to its values. */
+/** Every failure and warning must replay to its own words, and each outcome to its values. */
 export function expectReplays(setup, { outcomes, failures, warnings }) {
-  for (const { dump, replay } of outcomes.slice(-1)) {
+  for (const { dump, replay } of outcomes) {
     const { ending, machine } = replayed(setup, replay);
     expect(ending).toMatchObject({ stop: "halted", failures: [] });
     for (const [at, word] of Object.entries(dump)) {

@@ -24,8 +24,8 @@ const command = (verb, name, options) =>
 
 const CLEAN = { verdict: "clean", failures: [], warnings: [] };
 const SAMPLED = { ...CLEAN, verdict: "incomplete" };
-const fails = (kind) => ({ verdict: "failure", failures: [kind] });
-const warns = (kind) => ({ ...CLEAN, warnings: [kind] });
+const fails = (...failures) => ({ verdict: "failure", failures });
+const warns = (...warnings) => ({ ...CLEAN, warnings });
 const WHOLE_CALLS = { atomicLocker: true, preemptions: "all", strict: true };
 const PETERSON = { endless: true, exclusive: "in-in+3" };
 
@@ -39,16 +39,17 @@ const twoRounds = (source) => source.replace("rounds,20000", "rounds,2");
 const QUICK = [
   ["sleepsync_bug", {}, fails("fault")],
   ["timeout_bug", {}, fails("fault")],
-  ["timeout_bug", {}, warns("timing"), quickHolder],
+  ["timeout_bug", {}, warns("lock", "timing"), quickHolder],
   ["counter_bug", { cpus: 1 }, fails("status")],
   ["abba_bug", { cpus: 1 }, fails("deadlock")],
-  ["destroy_bug", {}, CLEAN],
+  ["destroy_bug", {}, warns("lock")],
   ["destroy_bug", { sample: "every" }, fails("fault")],
   ["double_lock_bug", {}, warns("lock")],
   ["double_lock_bug", { strict: true }, fails("lock")],
   ["race_noassert_bug", {}, warns("race")],
   ["lfqueue_bug", {}, fails("fault")],
-  ["ticket_bug", {}, fails("fault")],
+  // Two with one ticket may both go in, or one may wait for a turn that has passed.
+  ["ticket_bug", {}, fails(expect.stringMatching(/fault|loop/))],
   ["starve_bug", {}, CLEAN],
   ["starve_bug", { progress: true }, fails("starvation")],
   ["forever_ok", { endless: true, strict: true }, CLEAN],
@@ -69,8 +70,8 @@ const SLOW = [
   ["abba_bug", { atomicLocker: true }, fails("deadlock")],
   ["buffer_bug", {}, fails("deadlock")],
   ["destroy_nop_bug", {}, fails("fault")],
-  ["timeout_bug", { strict: true }, fails("timing"), quickHolder],
-  ["timeout_bug", { random: 200 }, { ...SAMPLED, warnings: ["timing"] }, quickHolder],
+  ["timeout_bug", { strict: true }, fails("lock", "timing"), quickHolder],
+  ["timeout_bug", { random: 200 }, { ...SAMPLED, warnings: ["lock", "timing"] }, quickHolder],
   ["forget_unlock_bug", {}, warns("lock")],
   ["forget_unlock_bug", { strict: true, random: 20 }, fails("lock")],
   ["locktext_bug", {}, { ...fails("status"), warnings: ["lock"] }],

@@ -78,7 +78,7 @@ const DATA = `
   patch: aos x; other: aos z
   even; masked: oct 17,17; unmasked: oct 777774000017,777774000017
   soon: oct ${pair(CLOCK_START + 20)}; past: oct 0,0
-  org 12; aos y; nop; org RUNOUT; aos z; nop; org ALARM; lda x; sta z
+  org 12; aos y; nop; org 6; aos z; nop; org 64; lda x; sta z
   org 68; aos z; nop; org 132; lda x; sta z`;
 
 /** The words that make up an outcome. */
@@ -86,17 +86,20 @@ export const WATCHED = "x-own";
 
 export const FAMILIES = { plain, unusual, waiting, signalling, timed, checking, deferring };
 
+/** With a body for each processor. */
+export function fixedProgram(...bodies) {
+  const code = bodies.map((body, cpu) =>
+    `start@: ${body}; slot@: sta result+@; dis; tra *-1`.replaceAll("@", String(cpu)),
+  );
+  return `org 2048; ${code.join("\n")}${DATA}`;
+}
+
 export function randomProgram(family, cpus, length) {
   const piece = fc.oneof(fc.oneof(...plain), fc.oneof(...FAMILIES[family]));
-  const pieces = fc.array(piece, { minLength: 1, maxLength: length, size: "max" });
-  return fc.array(pieces, { minLength: cpus, maxLength: cpus }).map((processors) => {
-    const code = processors.map((list, cpu) => {
-      const body = list.map((text, n) => text.replaceAll("#", `${cpu}_${n}`)).join("; ");
-      const text = `start@: ${body}; slot@: sta result+@; dis; tra *-1`;
-      return text.replaceAll("@", String(cpu));
-    });
-    return `org 2048; ${code.join("\n")}${DATA}`;
-  });
+  const body = fc
+    .array(piece, { minLength: 1, maxLength: length, size: "max" })
+    .map((list) => list.map((text, n) => text.replaceAll("#", `@_${n}`)).join("; "));
+  return fc.array(body, { minLength: cpus, maxLength: cpus }).map((all) => fixedProgram(...all));
 }
 
 /** With nothing that counts, so that going round for ever comes back to a state. */

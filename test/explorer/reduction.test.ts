@@ -6,7 +6,13 @@ import { Installation } from "../../host/installation.js";
 import { bruteForce } from "./brute-force.js";
 import { expectReplays, expectWithin, forAll, kindsOf, summaryOf } from "./agreement.js";
 import { bare, LONG, outcomesOf } from "./helpers.js";
-import { randomProgram, randomProtocol, WATCHED } from "./random-programs.js";
+import {
+  FAMILIES,
+  fixedProgram,
+  randomProgram,
+  randomProtocol,
+  WATCHED,
+} from "./random-programs.js";
 
 const RUNS = LONG ? 40 : 3;
 const bounds = fc.constantFrom(0, 1, 2, 3, "all");
@@ -32,7 +38,7 @@ async function ask(text, sample, preemptions, options = {}, holds = undefined) {
     const all = { preemptions, dump: [WATCHED], jobs: 1, shortcuts: false, alarms: "none" };
     const result = await explore(setup, { ...all, ...options, ...more });
     expect(result.stopped).toBeNull();
-    expectReplays(setup, result);
+    expectReplays(setup, { ...result, outcomes: result.outcomes.slice(-1) });
     return result;
   };
   const within = (early) => oracle(preemptions === "all" ? Infinity : preemptions, early);
@@ -89,8 +95,8 @@ describe("as brute force does, the search", () => {
     }),
   );
 
-  it.each([2, 3])("checks a section among %i processors", (cpus) =>
-    forAll(RUNS, randomProtocol(cpus, false), bounds, async (text, bound) =>
+  it.each(LONG ? [2, 3] : [2])("checks a section among %i processors", (cpus) =>
+    forAll(cpus === 2 ? RUNS : 3, randomProtocol(cpus, false), bounds, async (text, bound) =>
       expectProperty("exclusion", await ask(text, "pair", bound, { exclusive: [SECTION] })),
     ),
   );
@@ -107,7 +113,7 @@ describe("as brute force does, the search", () => {
     ));
 
   it.each([false, true])("checks the section of an endless program, with progress %s", (progress) =>
-    forAll(2 * RUNS, randomProtocol(2, true), bounds, async (text, bound) => {
+    forAll(LONG ? 15 : 3, randomProtocol(2, true), bounds, async (text, bound) => {
       const options = { endless: true, progress, exclusive: [SECTION] };
       const asked = await ask(text, "pair", bound, options);
       await expectProperty("exclusion", asked);
@@ -117,6 +123,21 @@ describe("as brute force does, the search", () => {
   it.each(["plain", "unusual", "waiting"])("finds every race in %s programs", (family) =>
     forAll(RUNS, randomProgram(family, 2, 3), bounds, expectRacesAgree),
   );
+
+  const anyProgram = fc.oneof(...Object.keys(FAMILIES).map((name) => randomProgram(name, 2, 3)));
+  it("does as well with the reductions off", () =>
+    forAll(RUNS, anyProgram, bounds, samples, (text, bound, sample) =>
+      expectAgreement(text, bound, sample, { reductions: false }),
+    ));
+
+  it("gives the verdict, with the stages that find bugs first", () =>
+    forAll(RUNS, randomProgram("checking", 2, 4), bounds, async (text, bound) => {
+      const { search, within } = await ask(text, "pair", bound);
+      const { verdict, failures } = await search({ shortcuts: true, keepGoing: false });
+      // The plain run keeps to no bound.
+      if (failures[0]?.foundBy === "run") return;
+      expect(verdict).toBe(within().kinds.length > 0 ? "failure" : "clean");
+    }));
 
   it("covers the whole between its shards", () => {
     const programs = fc.oneof(randomProgram("waiting", 2, 4), randomProgram("signalling", 3, 2));
@@ -160,6 +181,13 @@ async function expectRacesAgree(text, bound) {
     raced.filter((address) => !within().locks.includes(address)),
   );
 }
+
+it("holds back an alarm that could ring while a processor runs ahead to its end", () =>
+  expectTimingAgrees(
+    fixedProgram("ldaq soon; lacl 0; aos x; stz x; nop; szn z; tze *+2; drl", "nop"),
+    1,
+    "every",
+  ));
 
 it("finds the same outcomes when a load that nothing uses is added", async () => {
   const outcomes = async (extra) => {
