@@ -20,12 +20,16 @@ export function findDeadlock(supervisor: Supervisor, job?: number): Failure | un
   }
   const all = tables.processes();
   const suspects = suspectsOf(all, job);
-  if (suspects.length === 0 || !suspects.every(mayBeStuck)) return undefined;
+  const isSuspect = (one: ProcessInfo): boolean => mayBeStuck(one) || one.waits?.for === "lock";
+  if (suspects.length === 0 || !suspects.every(isSuspect)) return undefined;
   const channels = tables.channels();
   const isStuck = (process: ProcessInfo): boolean => {
-    const { id, waits } = process;
-    if (waits?.for === "lock") return isShutOut(process, all, channels, supervisor);
-    return waits?.for !== "channel" || !channels.some(({ owner, due }) => owner === id && due);
+    const { id, state, waits } = process;
+    const hasAlarm = channels.some(({ owner, due }) => owner === id && due);
+    if (waits?.for !== "lock") return waits?.for !== "channel" || !hasAlarm;
+    // Only a faulty Locker waits out a time limit with no alarm.
+    if (waits.timed) return state === "blocked" && !hasAlarm;
+    return isShutOut(process, all, channels, supervisor);
   };
   return suspects.every(isStuck) ? report(suspects, supervisor) : undefined;
 }

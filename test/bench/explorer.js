@@ -1,23 +1,80 @@
-// The explorer's rate on one thread: with short steps, bare, and with long ones, under the supervisor.
-import { explore } from "../../dist/explorer/explore.js";
-import { assembleBundled, bundledProgram } from "../../dist/host/link/bundled.js";
-import { bareSoftware, supervisedSoftware } from "../../dist/host/setup.js";
+// How far the explorer reaches. Each figure is of the whole command, from start to exit, made once.
+import { spawnSync } from "node:child_process";
+import { copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { RELEASE, releasedCommand } from "./released.js";
 
-async function measure(name, options) {
-  const program = assembleBundled(bundledProgram(name));
-  const [first] = program.objects;
-  const software = first.bare ? bareSoftware(first) : supervisedSoftware([program]);
-  const start = process.cpuUsage();
-  const { verdict, states, steps } = await explore(
-    { software, machine: {} },
-    { ...options, jobs: 1 },
+const path = (name) => fileURLToPath(new URL(`../../${name}`, import.meta.url));
+const REPORT_MEMORY = `data:text/javascript,import{isMainThread as m}from'node:worker_threads';
+m&&process.on('exit',()=>console.error(process.resourceUsage().maxRSS))`;
+const SHALLOW_BUGS = ["barber_bug", "diners_bug", "barrier_bug", "buffer_bug", "readers_bug"];
+
+function explore(args, main = path("dist/cli/main.js")) {
+  const start = performance.now();
+  const { stdout, stderr } = spawnSync(
+    process.execPath,
+    ["--import", REPORT_MEMORY, main, "explore", ...args, "--json"],
+    { cwd: path("test/explorer/cases"), encoding: "utf8", maxBuffer: 2 ** 28 },
   );
-  const { user, system } = process.cpuUsage(start);
-  const seconds = (user + system) / 1e6;
-  return { name, verdict, states, steps, seconds, stepsPerSecond: steps / seconds };
+  const seconds = (performance.now() - start) / 1000;
+  return { ...JSON.parse(stdout), seconds, megabytes: stderr.trim().split("\n").at(-1) / 1024 };
 }
 
-/** As `[{ name, verdict, states, steps, seconds, stepsPerSecond }]`, in CPU time, with boot and warming up. */
-export async function measureExplorer() {
-  return [await measure("stac_counter", { preemptions: 0 }), await measure("handover_race", {})];
+const summary = ({ verdict, states, steps, seconds, megabytes }) =>
+  `${verdict}, ${states} states, ${steps} steps, ${seconds.toFixed(1)} s, ${megabytes.toFixed(0)} MB`;
+
+function handoverOfFour(folder) {
+  const source = readFileSync(path("programs/handover_race.alm"), "utf8")
+    .replace("processes,3", "processes,4")
+    .replace(/ +spawn.*\n.*\n/, "$&$&");
+  copyFileSync(path("programs/take_turn.incl.alm"), join(folder, "take_turn.incl.alm"));
+  writeFileSync(join(folder, "four.alm"), source);
+  return join(folder, "four.alm");
+}
+
+/** `report` takes a label, a figure, a target, and whether it is met. */
+export function measureExplorer(report) {
+  const released = releasedCommand();
+  const all = ["--preemptions", "all"];
+  const ratio = (label, figure, least) => report(label, figure.toFixed(1), least, figure >= least);
+  const isCleanIn = (label, result, seconds, megabytes = Infinity) => {
+    const met =
+      result.verdict === "clean" && result.seconds < seconds && result.megabytes < megabytes;
+    report(label, summary(result), `clean in ${seconds} s`, met);
+  };
+
+  const [now, then] = [undefined, released].map((main) => explore(["handover_race", ...all], main));
+  console.log(`handover_race: ${summary(now)}\n  in ${RELEASE}: ${summary(then)}`);
+  ratio("  times fewer states", then.states / now.states, 5);
+  ratio("  times as fast", then.seconds / now.seconds, 10);
+
+  for (const name of ["locks5_ok", "barrier3_ok", "diners_ok", "barber_ok"]) {
+    isCleanIn(`${name}, whole calls`, explore([`${name}.alm`, "--atomic-locker", ...all]), 20);
+  }
+  for (const name of ["philosophers", "nested_locks"]) {
+    isCleanIn(`${name}, whole calls`, explore([name, "--atomic-locker"]), 60);
+  }
+  for (const name of SHALLOW_BUGS) {
+    const args = [`${name}.alm`, "--jobs", "1", "--seconds", "60"];
+    const [now, then] = [explore(args), explore(args, released)];
+    console.log(`${name}: ${summary(now)}\n  in ${RELEASE}: ${summary(then)}`);
+    ratio("  times fewer steps", now.verdict === "failure" ? then.steps / now.steps : 0, 10);
+  }
+
+  const folder = mkdtempSync(join(tmpdir(), "ge645-bench-"));
+  try {
+    const four = [handoverOfFour(folder), "--max-memory", "3000"];
+    const [one, two] = ["1", "2"].map((jobs) =>
+      explore([...four, "--preemptions", "5", "--jobs", jobs]),
+    );
+    console.log(`Four processes, one job: ${summary(one)}\n  two jobs: ${summary(two)}`);
+    ratio("  times as fast", one.seconds / two.seconds, 1.6);
+    const steps = two.steps / one.steps;
+    report("  times the steps", steps.toFixed(2), "1.2 or less", steps <= 1.2);
+    isCleanIn("Four processes, no bound", explore([...four, ...all]), 600, 4096);
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
 }

@@ -173,7 +173,7 @@ const SECTIONS = {
   contention,
   startup,
   idle,
-  explorer: async () => table(await measureExplorer()),
+  explorer: () => measureExplorer(verdict),
   history: () => table(measureHistory()),
   assembler: () => table(measureAssembler()),
 };
