@@ -3,6 +3,7 @@
 import { printable } from "../text/printable.js";
 import { asciiJson, grouped } from "../text/wording.js";
 import type { Progress, Result } from "../explorer/explore.js";
+import { expectedWarnings } from "../explorer/report/result.js";
 import { storyOf } from "../explorer/report/story.js";
 import type { Setup } from "../host/setup.js";
 import { Exit } from "./exit.js";
@@ -62,7 +63,7 @@ export function reportExploration(
         .filter(({ replay }) => !result.warnings.some((warning) => warning.replay === replay))
         .map((failure, n) => told(failure, paint.red, "failed", n === 0)),
       unfinishedLines(result, command),
-      verdictLines(result),
+      verdictLines(result, setup ? expectedWarnings(setup) : []),
     ];
     const paragraphs = sections
       .filter((lines) => lines.length > 0)

@@ -43,7 +43,7 @@ const FOUND_BY: Partial<Record<Reported["foundBy"], string>> = {
   progress: "in a fair cycle",
 };
 
-export function verdictLines(result: Result): string[] {
+export function verdictLines(result: Result, expected: readonly string[]): string[] {
   const { preemptions, cpus, shard, assumptions, heldBack, covered } = result;
   const { verdict, stages, failures } = result;
   const bounds = [
@@ -56,9 +56,14 @@ export function verdictLines(result: Result): string[] {
     `bounds: ${bounds.join(", ")}`,
     ...heldBack.map((one) => `held back: ${HELD_BACK[one]}`),
     ...assumptions.map((one) => `assumed: ${ASSUMPTIONS[one]}`),
+    ...expected.map((kind) => `not warned of: ${kind}, since the program says "explore: expect"`),
   ];
-  if (verdict === "incomplete") lines.push(...stages.map(stageLine), ...advice(result));
-  else {
+  if (verdict === "incomplete") {
+    const named = stages.map((one): StageReport =>
+      one.name === "search" && preemptions === null ? { ...one, name: "random" } : one,
+    );
+    lines.push(...named.map(stageLine), ...advice(result));
+  } else {
     if (covered === "all" && preemptions !== "all") {
       const isWhole = heldBack.length + assumptions.length === 0;
       const what = isWhole ? "every schedule" : "any number of pre-emptions";

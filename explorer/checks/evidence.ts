@@ -72,6 +72,7 @@ export class Evidence {
       return this.watcher.isProgram(part.pbr);
     });
     for (const one of users) {
+      this.watcher.foresee(one, parts[one]);
       for (const other of users) {
         const [a, b] = [parts[one], parts[other]];
         if (one === other || !a.writes) continue;

@@ -209,6 +209,11 @@ export class Watcher {
     return !this.map || this.programs.has(segment) || this.libraries.has(segment);
   }
 
+  /** Another that has run ahead through the word which this one is about to use must stop there next time. */
+  foresee(cpu: number, { first, count, writes }: SavedPart): void {
+    for (let n = 0; n < count; n++) this.sharing.check(cpu, [2 * (first + n) + Number(writes)]);
+  }
+
   /** The processes, by id, or the bare processors that are in a section. */
   inside(section: number): number[] {
     const { map, memory, notes, notesEach } = this;

@@ -78,6 +78,15 @@ export interface Warning {
 
 type Found = Pick<Schedule, "turns" | "claim">;
 
+/** The kinds of warning that the program says it means to draw. */
+export function expectedWarnings({ software }: Setup): WarningKind[] {
+  const objects =
+    software.kind === "bare" ? [software.source?.object] : software.programs[0].objects;
+  const lines = objects.flatMap((object) => object?.files.flatMap(({ lines }) => lines) ?? []);
+  const words = lines.flatMap((line) => EXPECTS.exec(line)?.[1].split(/\W+/) ?? []);
+  return (["lock", "race", "timing"] as const).filter((kind) => words.includes(kind));
+}
+
 export class Presenter {
   private readonly identity: Identity;
 
@@ -155,11 +164,7 @@ export class Presenter {
   }
 
   isExpected(kind: WarningKind): boolean {
-    const { software } = this.setup;
-    const objects =
-      software.kind === "bare" ? [software.source?.object] : software.programs[0].objects;
-    const lines = objects.flatMap((object) => object?.files.flatMap(({ lines }) => lines) ?? []);
-    return lines.some((line) => EXPECTS.exec(line)?.[1].split(/\W+/).includes(kind));
+    return expectedWarnings(this.setup).includes(kind);
   }
 
   private tokenOf({ turns, claim }: Found): Token {

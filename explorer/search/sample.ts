@@ -18,6 +18,8 @@ const SUSPICIOUS = 64;
 const HOPELESS = 256;
 /** A schedule switches at one step in 2, or in 4, and so on: some races need a long undisturbed run. */
 const SWITCH_RATES = 7;
+/** In one sample in `odds`, a processor moves only when nothing else can, for so many steps. */
+const LAG = { odds: 4, steps: 200 };
 /** A burst only looks for what is easy to find. */
 const BURST = { rates: 4, steps: 2000 };
 
@@ -63,6 +65,8 @@ export class Sampler extends Pass {
     const graph = progress ? new Graph(world) : undefined;
     let state = world.begin();
     graph?.node(state);
+    const lags = !isBurst && this.below(LAG.odds) === 0;
+    const laggard = lags ? this.below(state.footprints.length) : undefined;
     for (let repeats = 0; !state.ending && !state.broken && !this.isTooLong(state);) {
       repeats = this.table.raise(state, 0, Known.Seen) ? 0 : repeats + 1;
       if (repeats === 0) findings.states++;
@@ -77,7 +81,8 @@ export class Sampler extends Pass {
       }
       if (way !== "ends") return void findings.schedules++;
       if (givesUp) break;
-      const move = this.choose(state, repeats, stepsPerSwitch);
+      const slow = repeats === 0 && state.depth < LAG.steps ? laggard : undefined;
+      const move = this.choose(state, repeats, stepsPerSwitch, slow);
       state = graph ? graph.follow(this, state, move) : this.move(state, move);
       if (this.shouldPause) yield;
     }
@@ -90,9 +95,13 @@ export class Sampler extends Pass {
     if (starvation) this.fail(starvation.state, starvation.claim);
   }
 
-  private choose(state: State, repeats: number, stepsPerSwitch: number): Move {
-    const { movers, events, due, interruptions } = state;
+  private choose(state: State, repeats: number, stepsPerSwitch: number, slow?: Move): Move {
+    const { events, due, interruptions } = state;
     const pick = (moves: readonly Move[]): Move => moves[this.below(moves.length)];
+    const quick = state.movers.filter((mover) => mover !== slow);
+    const alarms = interruptions.filter((move) => move >= Moves.wait);
+    if (quick.length === 0 && alarms.length > 0) return pick(alarms);
+    const movers = quick.length > 0 ? quick : state.movers;
     const time = repeats > 0 && repeats % STALLED === 0 ? this.timeMoves(state) : [];
     if (time.length > 0) return pick(time);
     const current = moverAfter(state.move);

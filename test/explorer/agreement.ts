@@ -4,13 +4,17 @@ import fc from "fast-check";
 import { expect } from "vitest";
 import { outcomesOf, replayed } from "./helpers.js";
 
-/** For a hunt: another seed, and so many times the cases. */
+/** For a hunt: another seed, and so many times the cases, of which none is shrunk. */
 const seed = Number(process.env.EXPLORER_SEED ?? 645);
 const effort = Number(process.env.EXPLORER_EFFORT ?? 1);
 
 /** Takes the number of cases, then the generators, and last the check. */
 export function forAll(runs, ...property) {
-  return fc.assert(fc.asyncProperty(...property), { seed, numRuns: runs * effort });
+  return fc.assert(fc.asyncProperty(...property), {
+    seed,
+    numRuns: runs * effort,
+    endOnFailure: effort > 1,
+  });
 }
 
 export function kindsOf(findings) {

@@ -3,9 +3,10 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { assemble, explore, InputError, Machine } from "../../index.js";
-import { ge645, LONG, ROOT } from "../support.js";
+import { ge645, LONG, ROOT, scratchFolder } from "../support.js";
 
 const CASES = join(ROOT, "test/explorer/cases");
+const { write } = scratchFolder();
 const text = (file) => readFileSync(join(CASES, file), "utf8");
 const kindsOf = (findings) => [...new Set(findings.map(({ kind }) => kind))].sort();
 
@@ -193,6 +194,12 @@ describe("the command", () => {
       expect(stdout).not.toContain("every schedule");
     },
   );
+
+  it("says which warnings a program has switched off", () => {
+    const expecting = `${text("race_noassert_bug.alm")}" explore: expect race\n`;
+    const { status, stdout } = ge645(["explore", write("expecting.alm", expecting), "--strict"]);
+    expect([status, stdout]).toEqual([0, expect.stringMatching(/^clean: [^]*not warned of: race/)]);
+  });
 
   it("refuses a bad property as bad input", () => {
     expect(command("explore", "starve_bug", { invariant: "[nowhere]" })).toEqual({

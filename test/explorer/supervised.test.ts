@@ -29,10 +29,10 @@ async function expectSame(text, machine, reduced, plain) {
 }
 
 /** Longer steps need fewer pre-emptions, so within a bound they may find more. That must replay. */
-async function expectNoLess(text, machine, options) {
+async function expectNoLess(text, machine, options, plain = OFF) {
   const setup = supervised(text, machine);
   const result = await search(setup, options);
-  const [on, off] = [result, await search(setup, { ...options, ...OFF })].map(summaryOf);
+  const [on, off] = [result, await search(setup, { ...options, ...plain })].map(summaryOf);
   for (const name of Object.keys(on)) expectWithin(off[name], on[name], on[name]);
   expectReplays(setup, result);
   return on;
@@ -44,8 +44,10 @@ describe.each(Object.keys(FAMILIES))("the reductions lose nothing of %s processe
       await expectSame(text, { cpus: 2, sample }, {}, OFF);
     }));
 
+  // With the reductions off a quantum may end at every other instruction, which the Locker has too many of.
+  const isShort = !["locking", "sleeping"].includes(family);
   it.runIf(LONG).each([
-    [2, 1, 1],
+    [2, 1, isShort ? 1 : 0],
     [3, 2, 0],
     [3, 3, 1],
   ])("when %i have %i processors, within a bound of %i", (processes, cpus, preemptions) =>
@@ -62,6 +64,11 @@ describe("the reductions lose nothing", () => {
   it("when the queue for a processor comes and goes within one step", async () => {
     const { outcomes } = await expectNoLess(programOf([ADD, ADD]), { cpus: 1 }, { preemptions: 1 });
     expect(outcomes).toEqual(["1,0,0,0,0", "2,0,0,0,0"]);
+  });
+
+  it("of a race that needs the last pre-emption", async () => {
+    const text = programOf(["ldq x; aos y; stq seen", "ldq x; aos y", "szn x; tze *+2; aos y"]);
+    expect((await expectNoLess(text, { cpus: 3 }, { preemptions: 1 })).warnings).toEqual(["race"]);
   });
 
   it("when an alarm may overtake a process that has run ahead to its end", async () => {
@@ -105,9 +112,14 @@ describe("the reductions lose nothing", () => {
 
 describe("whole calls of the Locker give what the full search gives", () => {
   const WHOLE = { atomicLocker: true };
-  it.each(LONG ? [2, 1] : [2])("on random programs with %i processors", (cpus) =>
+  it("on random programs", () =>
     forAll(2 * RUNS, randomProgram("locking", 2, 1), async (text) => {
-      await expectSame(text, { cpus }, WHOLE, {});
+      await expectSame(text, { cpus: 2 }, WHOLE, {});
+    }));
+
+  it.runIf(LONG)("and no less on one processor, within a bound", () =>
+    forAll(RUNS, randomProgram("locking", 2, 0), async (text) => {
+      await expectNoLess(text, { cpus: 1 }, { preemptions: 2, ...WHOLE }, { atomicLocker: false });
     }),
   );
 
