@@ -16,8 +16,10 @@ import { Team } from "./workers/team.js";
 
 /** With no bound, these are tried first, so that a simple failure is found however big the rest is. */
 const FIRST_BOUNDS = [0, 1, 2];
+/** A pass of so many steps takes a second or so. */
+const LARGE_PASS = 100_000;
 /** A worker must boot and warm up, which pays only after this much work, in steps. */
-const WORTH_WORKERS = 100_000;
+const WORTH_WORKERS = 400_000;
 const MOST_DEFAULT_JOBS = 4;
 /** So many samples are made one at a time, since at first each has much to teach the next. */
 const SINGLE_SAMPLES = 32;
@@ -140,7 +142,7 @@ export class Stage {
       this.covered = unbounded || bound === Infinity ? "all" : bound;
       if (this.covered === "all") break;
       // If the bound lets most moves through already, a higher one costs little more than the next.
-      skips = findings.steps > Math.max(findings.barred, WORTH_WORKERS);
+      skips = findings.steps > Math.max(findings.barred, LARGE_PASS);
     }
     return this;
   }
@@ -181,15 +183,15 @@ export class Stage {
       maxBytes: (options.maxMemory ?? DEFAULTS.maxMemory) * 2 ** 20,
     };
     const mostJobs = isAlone ? 1 : this.mostJobs;
-    const isAsked = last && options.jobs !== undefined;
+    const workAlone = options.jobs === undefined ? WORTH_WORKERS : last ? 0 : LARGE_PASS;
     for (;;) {
       // A pass that turns out to be large is started again with workers.
-      const putsOff = mostJobs > 1 && !isAsked && team.world.work < WORTH_WORKERS;
+      const putsOff = mostJobs > 1 && team.world.work < workAlone;
       const jobs = putsOff ? 1 : mostJobs;
       const job = {
         ...limits,
         ...{ task, shard, watched, keepGoing: this.plan.keepGoing },
-        maxWork: putsOff && !sampling ? WORTH_WORKERS : maxWork,
+        maxWork: putsOff && !sampling ? workAlone : maxWork,
       };
       const { findings, hasLessons, stopped } = await team.run(job, (this.jobs = jobs), control);
       this.steps += findings.steps;
