@@ -94,7 +94,7 @@ function advice({ stopped, stages, assumptions, covered, preemptions }: Result):
     typeof covered === "number" && `--preemptions ${covered}`,
     stopped === "memory" && "a larger --max-memory",
     stopped === "seconds" && "more --seconds",
-    stopped === "length" && "a larger --max-instructions, or a loop that does not count its rounds",
+    stopped === "length" && "a larger --max-instructions, or a fixed number of rounds",
     stopped === "clock" && "a sleep in place of the loop",
     preemptions === null ? "the search without --random" : "--random 10000",
     stopped !== "clock" && `fewer ${assumptions.length > 0 ? "processes" : "processors"} or rounds`,

@@ -8,7 +8,14 @@ import { Target } from "../../host/inspect/target.js";
 import type { Installation } from "../../host/installation.js";
 import { printable } from "../../text/printable.js";
 import type { Claim } from "../replay/token.js";
-import { callerOf, describeHeldLock, describeRefusal, inProgram, nameOfWord } from "./locks.js";
+import {
+  callerOf,
+  describeClosedCycle,
+  describeHeldLock,
+  describeRefusal,
+  inProgram,
+  nameOfWord,
+} from "./locks.js";
 import { describeLoop } from "./loop.js";
 import { Invariant } from "./properties.js";
 
@@ -47,6 +54,7 @@ function messageFor(
       return `a fair schedule repeats for ever, and the program never ends:${all.map((one) => whereIs(target, one)).join("")}`;
     }
     case "lock":
+      if (details.length > 2) return describeClosedCycle(target, processor(0), details[1]);
       return details.length > 1
         ? describeHeldLock(target, processor(0), details[1])
         : describeRefusal(target, processor(0));

@@ -56,6 +56,7 @@ export class Evidence {
       this.keep(key, from, { finish: "lock", details }, [...turns, ...last]);
     };
     if ("refusal" in sighting) return add(`refusal ${sighting.refusal}`, cpu);
+    if ("cycleAt" in sighting) return add("cycle", cpu, sighting.cycleAt, 0);
     for (const lock of this.watcher.locks) {
       if (this.memory.words[lock] === sighting.exitOf) add(`held ${lock}`, cpu, lock);
     }

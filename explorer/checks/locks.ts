@@ -11,6 +11,7 @@ import { scramble } from "../state/hash.js";
 
 /** How long a program has to show that it noticed a refusal, in instructions. */
 const TIME_TO_HEED = 200_000;
+const HEAD_START = 2000;
 const BP = 2;
 
 /** The innermost of these that is in the program's own code. */
@@ -39,12 +40,23 @@ export function describeHeldLock(target: Target, cpu: Processor, lock: number): 
   return `process ${process} ends while it holds the lock ${nameOfWord(target, lock)}`;
 }
 
+export function describeClosedCycle(target: Target, cpu: Processor, lock: number): string {
+  return (
+    `process ${target.processOf(cpu)} closes a cycle of waits by asking for ` +
+    `${nameOfWord(target, lock)}, and those in it can never go on` +
+    whereLines(callerOf(target, cpu), undefined, target.symbols)
+  );
+}
+
 /** The Locker is about to give the status in Q. Says so, unless the program takes any notice. */
 export function describeRefusal(target: Target, cpu: Processor): string | undefined {
   const { at, contents } = target.needSupervisor();
   // A reset with no status argument gives the program nothing to notice.
   const hasStatus = cpu.ic === at("locker$give_status");
-  if (hasStatus && futureOf(target, cpu, cpu.q) !== futureOf(target, cpu, 0)) return undefined;
+  if (hasStatus) {
+    const future = futureOf(target, cpu, cpu.q);
+    if (future === undefined || future !== futureOf(target, cpu, 0)) return undefined;
+  }
   const statuses = findObject(contents.supervisor, "locker")
     .symbols.filter(({ name, value }) => name.startsWith("locker.") && value & cpu.q)
     .map(({ name }) => name);
@@ -59,15 +71,29 @@ export function describeRefusal(target: Target, cpu: Processor): string | undefi
   );
 }
 
-/** What a copy of the machine runs, prints and shares from here, if the Locker gives this status. */
-function futureOf(target: Target, { number }: Processor, status: number): string {
+/**
+ * What a copy of the machine runs, prints and shares from here, if the Locker gives this status.
+ * None if the process is stopped before it has had a chance to look.
+ */
+function futureOf(target: Target, cpu: Processor, status: number): string | undefined {
+  const { number } = cpu;
+  const supervisor = target.needSupervisor();
+  const { segment } = callerOf(target, cpu);
   const copy = Machine.from(target.machine.snapshot());
   copy.processors[number].q = status;
+  let [path, chances] = [0, 0];
+  copy.observer = {
+    instruction({ pbr, ic, dbrAddress }) {
+      path = scramble(path + (pbr << 18) + ic);
+      if (pbr === segment && dbrAddress === cpu.dbrAddress) chances++;
+    },
+  };
+  // It goes first, so that no other can stop it on its way to the test.
+  copy.run({ only: number, instructions: copy.instructions + HEAD_START });
   copy.frozen = false;
-  let path = 0;
-  copy.observer = { instruction: ({ pbr, ic }) => void (path = scramble(path + (pbr << 18) + ic)) };
   copy.run({ instructions: copy.instructions + TIME_TO_HEED });
-  const { segments, addresses } = target.needSupervisor().tape;
+  if (chances === 0) return undefined;
+  const { segments, addresses } = supervisor.tape;
   const shared = segments
     .filter(({ section }) => section.kind === "shared")
     .map(({ number, section }) => [addresses.get(number)!, section.length])

@@ -13,6 +13,7 @@ import type { Installation } from "../../host/installation.js";
 import { InputError } from "../../text/diagnostic.js";
 import { quote } from "../../text/printable.js";
 import type { Claim } from "../replay/token.js";
+import type { Rules } from "../state/rules.js";
 import type { Watcher } from "./watcher.js";
 
 /** A processor's sections are kept as the bits of one number. */
@@ -111,12 +112,11 @@ export class Properties {
   readonly words: ReadonlySet<number>;
   /** If so, every cycle must be. */
   readonly readRegisters: boolean;
+  readonly endless: boolean;
   private readonly invariants: readonly Invariant[];
 
-  constructor(
-    installation: Installation,
-    { invariants, exclusive }: Record<"invariants" | "exclusive", readonly string[]>,
-  ) {
+  constructor(installation: Installation, { invariants, exclusive, endless }: Rules) {
+    this.endless = endless;
     if (exclusive.length > MOST_SECTIONS) {
       throw new InputError(`there can be at most ${MOST_SECTIONS} exclusive sections`);
     }

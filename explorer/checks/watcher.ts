@@ -30,7 +30,7 @@ export const enum Call {
 
 /** Something that may deserve a warning, so many moments into a step. */
 export type Sighting = { readonly moments: number } & (
-  { readonly refusal: string } | { readonly exitOf: number }
+  { readonly refusal: string } | { readonly exitOf: number } | { readonly cycleAt: number }
 );
 
 /** The notes of one process, or of one bare processor. */
@@ -110,7 +110,12 @@ export class Watcher {
     }
     if (cpu.pbr !== locker.segment || cpu.inVector) return Call.Neither;
     if (locker.entries.includes(cpu.ic)) {
-      recorder.note(this.notesOf(cpu) + Note.Call, this.describeCall(cpu));
+      const call = this.describeCall(cpu);
+      recorder.note(this.notesOf(cpu) + Note.Call, call);
+      // In a program that ends, the rest would end, and leave a deadlock for all to see.
+      if (this.properties.endless && this.closesCycle(cpu, call)) {
+        this.sightings.push({ moments, cycleAt: call - 2 });
+      }
       return Call.Begins;
     }
     const hasNoStatus = (): boolean => upper(this.read(cpu, this.pointerIn(cpu, AP))) < 4;
@@ -267,6 +272,23 @@ export class Watcher {
     const lock = this.follow(cpu, argument(1));
     const start = this.map!.supervisor.tape.addresses.get(lock.segment);
     return start === undefined ? 1 : 2 + start + lock.word;
+  }
+
+  /** Whether the lock's holder waits, perhaps through others, for one that the caller holds. */
+  private closesCycle(cpu: Processor, call: number): boolean {
+    const { recorder, notes, notesEach } = this;
+    const map = this.map!;
+    const entries = map.processes();
+    for (let waits = 0; call > 1 && waits < entries.length; waits++) {
+      const id = recorder.peek(call - 2);
+      const holder = entries.find((entry) => map.idOf(entry) === id);
+      if (holder === undefined) return false;
+      // So that a step which is repeated from memory depends on the holder's being alive.
+      recorder.peek(holder + map.apte.state);
+      if (holder === this.entryOn(cpu)) return waits > 0;
+      call = recorder.peek(notes + map.slotOf(holder) * notesEach + Note.Call);
+    }
+    return false;
   }
 
   private pointerIn(cpu: Processor, base: number): Pointer {

@@ -189,6 +189,11 @@ it("holds back an alarm that could ring while a processor runs ahead to its end"
     "every",
   ));
 
+it("does not take an endless loop that undoes its own stores for a wait", () =>
+  expectAgreement(fixedProgram("l: aos x; stz x; tra l", "m: szn y; tze m"), 1, "pair", {
+    endless: true,
+  }));
+
 it("finds the same outcomes when a load that nothing uses is added", async () => {
   const outcomes = async (extra) => {
     const setup = bare(`

@@ -110,6 +110,35 @@ describe("the reductions lose nothing", () => {
   });
 });
 
+describe("a warning about a lock", () => {
+  const warned = async (bodies, options) => {
+    const setup = supervised(programOf(bodies), { cpus: bodies.length });
+    const result = await search(setup, { preemptions: 2, races: "locked", ...options });
+    expectReplays(setup, { ...result, outcomes: [] });
+    return [result.verdict, ...result.warnings.map(({ message }) => message)];
+  };
+
+  it("does not blame a process that is destroyed before it can test its status", async () => {
+    const attempt = "point pointer,door; invoke locker$wait,pointer,=1,=0,code; szn code; tnz out";
+    const bodies = [
+      "lock door; invoke hcs$destroy,child,code; unlock door",
+      `aos y; ${attempt}; aos x; out: nop`,
+    ];
+    const found = await warned(bodies.with(0, `aos y; ${bodies[0]}`));
+    expect(found.filter((line) => line.includes("process 3 goes on"))).toEqual([]);
+  });
+
+  it("tells of a cycle of waits in an endless program that others outlive", async () => {
+    const both = (first, second) => `lock ${first}; lock ${second}; unlock door; unlock gate`;
+    const run = (...order) =>
+      warned(["l: aos x; stz x; tra l", both("door", "gate"), both(...order)], {
+        ...{ endless: true, preemptions: 1, maxInstructions: 100_000 },
+      });
+    expect(await run("gate", "door")).toEqual(["clean", expect.stringMatching(/cycle of waits/)]);
+    expect(await run("door", "gate")).toEqual(["clean"]);
+  });
+});
+
 describe("whole calls of the Locker give what the full search gives", () => {
   const WHOLE = { atomicLocker: true };
   it("on random programs", () =>
