@@ -69,7 +69,8 @@ class Exploration {
     new Properties(installation, this.rules);
     const context = (this.context = new Context(options, watched));
     const isWanted = shortcuts || (!isBare && given.machine.cpus === undefined);
-    const instructions = isWanted ? (options.maxInstructions ?? DEFAULTS.maxInstructions) : 0;
+    const most = options.maxInstructions ?? DEFAULTS.maxInstructions / (endless ? 10 : 1);
+    const instructions = isWanted ? most : 0;
     this.plain = plainRun(installation, instructions, () => context.halt !== null);
     if (!shortcuts) this.plain.failedBy = undefined;
     const setup = given.machine.cpus === undefined ? this.withProcessorForEach : given;

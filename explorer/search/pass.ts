@@ -158,6 +158,7 @@ export abstract class Pass {
         continue;
       }
       const next = this.move(state, move);
+      if (endless && next.changedData) break;
       tookTime ||= isEvent(move) && state.events.includes(move);
       readClock ||= next.readClock;
       readData ||= next.readData;

@@ -26,6 +26,7 @@ export interface Step {
   readonly signals: boolean;
   readonly readsClock: boolean;
   readonly readsData: boolean;
+  readonly changesData: boolean;
 }
 
 export class Runner {
@@ -114,6 +115,7 @@ export class Runner {
       signals: signals.signalled,
       readsClock: signals.readClock,
       readsData: stepper.readData,
+      changesData: stepper.changedData,
     };
   }
 }

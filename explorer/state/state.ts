@@ -17,6 +17,7 @@ export interface State extends Hash {
   /** Whether that might have gone otherwise had the clock been running, or had a word changed. */
   readonly readClock: boolean;
   readonly readData: boolean;
+  readonly changedData: boolean;
   /** Since the start: steps, changes of mover, instructions, and whether an alarm rang early. */
   readonly depth: number;
   readonly switches: number;

@@ -59,6 +59,8 @@ export class Stepper {
   landing = 0;
   /** Whether the step has read any operand that another port could change. */
   readData = false;
+  /** Whether the program has changed such a word in it, if only to change it back. */
+  changedData = false;
 
   constructor(
     private readonly system: System,
@@ -86,7 +88,7 @@ export class Stepper {
     let [inSection, caller] = [false, 0];
     let [noticed, wasNoticed, owesLanding] = [false, false, cpu.atBoundary];
     const inside = watcher.begin(cpu);
-    this.readData = false;
+    this.readData = this.changedData = false;
     recorder.alarmsAs = undefined;
     system.busyUntil.fill(0);
 
@@ -181,6 +183,9 @@ export class Stepper {
     this.watcher.storing(cpu, first, last, site);
     step(cpu);
     const changed = memory.stored(first, even);
+    if (changed && memory.roles[first] & Role.Contested && this.watcher.isProgram(cpu.pbr)) {
+      this.changedData = true;
+    }
     if (changed || blind !== 0) recorder.write(first, site, blind || Half.Both);
     if (last === first) return changed;
     recorder.write(last, site);

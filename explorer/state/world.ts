@@ -63,6 +63,7 @@ export class World {
   private signalled = false;
   private readClock = false;
   private readData = false;
+  private changedData = false;
   /** Whether time has passed because nothing else could happen. */
   private isQuiet = false;
 
@@ -224,7 +225,7 @@ export class World {
     this.turns = [];
     this.footprints = state.footprints.slice();
     ({ spaces: this.spaces, instructions: this.instructions, paused: this.paused } = state);
-    this.signalled = this.readClock = this.readData = this.isQuiet = false;
+    this.signalled = this.readClock = this.readData = this.changedData = this.isQuiet = false;
     this.machine.system.emptyVector = null;
   }
 
@@ -243,6 +244,7 @@ export class World {
     this.signalled ||= step.signals;
     this.readClock ||= step.readsClock;
     this.readData ||= step.readsData;
+    this.changedData ||= step.changesData;
     if (step.moments > 0) this.turns.push({ move: cpu, moments: step.moments });
   }
 
@@ -314,6 +316,7 @@ export class World {
       turns: this.turns,
       readClock: this.readClock || this.awaitsCycleTimer,
       readData: this.readData,
+      changedData: this.changedData,
       depth: parent ? parent.depth + 1 : 0,
       switches: parent ? parent.switches + Number(move !== parent.move) : 0,
       instructions: this.instructions,
@@ -348,8 +351,9 @@ export class World {
     const { parts, map, watcher } = this;
     const movers: Move[] = [];
     let standing = NOBODY;
-    // It would keep a processor from those that wait for one.
-    const mayStand = this.rules.atomicLocker && map && !map.hasQueue;
+    // It would keep a processor from those that wait for one, and a clock would show it start late.
+    const mayStand =
+      this.rules.atomicLocker && map && !map.hasQueue && !this.sharing.has(Line.ClockRead);
     for (let cpu = 0; cpu < parts.clock; cpu++) {
       const part = parts.current[cpu];
       if (part.waiting) continue;
