@@ -81,11 +81,14 @@ function futureOf(target: Target, cpu: Processor, status: number): string | unde
   const { segment } = callerOf(target, cpu);
   const copy = Machine.from(target.machine.snapshot());
   copy.processors[number].q = status;
+  const running = supervisor.tables.base + supervisor.at("prds.process");
+  const processOn = (processor: number): number => copy.core[running + 2 * processor];
+  const process = processOn(number);
   let [path, chances] = [0, 0];
   copy.observer = {
-    instruction({ pbr, ic, dbrAddress }) {
+    instruction({ pbr, ic, number }) {
       path = scramble(path + (pbr << 18) + ic);
-      if (pbr === segment && dbrAddress === cpu.dbrAddress) chances++;
+      if (pbr === segment && processOn(number) === process) chances++;
     },
   };
   // It goes first, so that no other can stop it on its way to the test.
