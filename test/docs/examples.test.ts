@@ -1,7 +1,14 @@
 // Follows the manual's examples word for word. In a page's fenced blocks, `alm NAME` is a file to save,
 // `diff NAME` a change to it, and `console` a session; `js` is run, and `output` is what it prints.
 import { spawnSync } from "node:child_process";
-import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { ge645, LONG, ROOT, scratchFolder } from "../support.js";
@@ -32,12 +39,31 @@ function patternOf(lines) {
   return new RegExp(`^${parts.join("")}`);
 }
 
+/** With UPDATE=1, a line that differs from the output only in its numbers is rewritten. */
+function refreshed(page, text, output) {
+  const shape = (line) =>
+    line
+      .replace(/\d[\d,.]*/g, "0")
+      .replace(/ +/g, " ")
+      .trim();
+  const rest = output.split("\n");
+  const renewed = text.replace(/^(?!\$ |.*host time).*\d.*/gm, (line) => {
+    const at = rest.findIndex((one) => shape(one) === shape(line));
+    return at < 0 ? line : rest.splice(0, at + 1)[at];
+  });
+  writeFileSync(
+    join(ROOT, page),
+    read(page).replace(text, () => renewed),
+  );
+  return renewed.trimEnd().split("\n").slice(1);
+}
+
 describe.each(["README.md", "docs/tutorial.md", "docs/library.md", "docs/supervisor.md"])(
   "%s",
   (page) => {
     const { folder, write } = scratchFolder();
 
-    it.runIf(LONG || page !== "docs/tutorial.md")("does what it says", () => {
+    it.runIf(LONG || process.env.UPDATE || page !== "docs/tutorial.md")("does what it says", () => {
       let token, printed;
       let checks = 0;
       for (const { kind, name, text } of blocksOf(page)) {
@@ -67,7 +93,9 @@ describe.each(["README.md", "docs/tutorial.md", "docs/library.md", "docs/supervi
             cwd: folder,
             input: typed.join("\n"),
           });
-          expect(stdout + stderr).toMatch(patternOf(lines));
+          const output = stdout + stderr;
+          const shown = process.env.UPDATE ? refreshed(page, text, output) : lines;
+          expect(output).toMatch(patternOf(shown));
           token = /--replay (\S+)/.exec(stdout)?.[1] ?? token;
           checks++;
         }
