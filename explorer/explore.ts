@@ -121,7 +121,9 @@ class Exploration {
     // A bound that the user chose is kept to. Under the default, any failure is worth telling.
     const most = typeof options.preemptions === "number" ? options.preemptions : Infinity;
     const { failures } = burst.findings;
-    for (const [key, { preemptions = 0 }] of failures) if (preemptions > most) failures.delete(key);
+    for (const [key, { preemptions = Infinity }] of failures) {
+      if (preemptions > most) failures.delete(key);
+    }
     if (this.isOver || this.keepGoing || rules.atomicLocker || !main.gathered.usesLocker) return;
     const team = this.context.team(main.setup, { ...rules, atomicLocker: true });
     await this.stage("whole-calls", team, { budget: WHOLE_CALLS_BUDGET }).search(bound);
@@ -131,7 +133,7 @@ class Exploration {
   private async simplify(): Promise<void> {
     const stage = this.stages.find(({ findings }) => findings.failures.size > 0);
     if (!stage) return;
-    const [{ preemptions = 0 }] = stage.findings.failures.values();
+    const [{ preemptions = DEFAULTS.preemptions + 1 }] = stage.findings.failures.values();
     if (preemptions === 0 || stage.covered === preemptions - 1) return;
     const budget =
       stage.name === "random"

@@ -89,7 +89,9 @@ export class Sampler extends Pass {
 
     const kind = kindOf(state);
     if (kind) state = yield* shrink(this, state, (one) => kindOf(one) === kind);
-    const preemptions = kind && isBurst ? countPreemptions(this, state) : undefined;
+    // After a lesson, a step may have run on through a place where it was really pre-empted.
+    const isCounted = kind && isBurst && !world.knowledge.hasLessons;
+    const preemptions = isCounted ? countPreemptions(this, state) : undefined;
     if (!this.concludes(state, preemptions)) findings.schedules++;
     const starvation = graph && !kind && findStarvation(this, graph);
     if (starvation) this.fail(starvation.state, starvation.claim);
