@@ -123,7 +123,16 @@ export class Liveness {
     return sum;
   }
 
-  /** The same after a step. What is live then was either live before or written by the step. */
+  /** The addresses of the whole words that the hash takes. */
+  wholeWords({ hashed }: Site, base: number, units: () => number[]): number[] {
+    const unit = (first: number): number[] => Array.from({ length: this.unitSize }, (_, n) => first + n);
+    if (!hashed) return units().flatMap(unit);
+    const addresses: number[] = [];
+    for (const item of hashed) if ((item & 3) === 3) addresses.push(base + (item >> 2));
+    return addresses;
+  }
+
+  /** The hash after a step. What is live then was either live before or written by the step. */
   hashAfter(effect: Effect, before: Hash | undefined, units: () => number[]): Hash {
     const { site, base, results } = effect;
     if (!before || !site.hashed) return this.hash(site, base, units);

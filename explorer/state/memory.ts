@@ -2,6 +2,7 @@
 
 import type { System } from "../../emulator/system.js";
 import { Sum } from "./hash.js";
+import type { Uses } from "./renaming.js";
 
 /** How the search treats a word. With none of these, it takes no notice of the word at all. */
 export const enum Role {
@@ -32,6 +33,10 @@ export class Memory {
   /** Of the changes to the hashed words since the search began. */
   readonly hash = new Sum();
   logLength = 0;
+  /** See `renaming.ts`. The set has each hashed word that has ever held a name. */
+  channelNumber: (word: number) => number = () => 0;
+  mostChannels = 0;
+  private readonly named = new Set<number>();
   /** Pairs of an address and the word that it held. */
   private log = new Float64Array(4096);
   private end: number;
@@ -71,8 +76,20 @@ export class Memory {
     }
     this.log[this.logLength++] = address;
     this.log[this.logLength++] = old;
-    if (this.roles[address] & Role.Hashed) this.hash.word(address, old, -1).word(address, word, 1);
+    if (!(this.roles[address] & Role.Hashed)) return true;
+    this.hash.word(address, old, -1).word(address, word, 1);
+    const number = this.channelNumber(word);
+    if (number > 0) this.named.add(address);
+    if (number > this.mostChannels) this.mostChannels = number;
     return true;
+  }
+
+  /** Of channels' names, in the hashed words or else among those given. */
+  uses(addresses: Iterable<number> = this.named): Uses {
+    const uses: number[] = [];
+    for (const at of addresses)
+      if (this.channelNumber(this.words[at])) uses.push(at, this.words[at]);
+    return uses;
   }
 
   /** Puts the words back as they were when the log was that long. The caller puts the hash back. */

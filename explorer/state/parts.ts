@@ -7,12 +7,16 @@ import { Latch, Mode, Phase, Signal } from "../../emulator/processor/terms.js";
 import { WRITING_PHASES, wordsRequested } from "../../emulator/request.js";
 import { Part } from "../../emulator/snapshot.js";
 import { numberOf, Sum, ZERO, type Hash } from "./hash.js";
+import type { Memory } from "./memory.js";
+import type { Uses } from "./renaming.js";
 
 /** A copy of one part. Its hash leaves out what cannot change the program's future. */
 export interface SavedPart extends Hash {
   readonly values: Float64Array;
   /** A hash of all of it. */
   readonly id: number;
+  /** The names of channels in its registers. */
+  readonly uses: Uses;
   /** Of a processor, so that the search need not load one to choose a move. */
   readonly waiting: boolean;
   readonly isSlave: boolean;
@@ -41,6 +45,7 @@ export class Parts {
     private readonly machine: Machine,
     /** Whether to trust that ring 0 keeps descriptors coherent, and nothing in an idle processor. */
     private readonly trustsSupervisor: boolean,
+    private readonly memory: Memory,
   ) {
     const { processors, controllers, system } = machine;
     [this.clock, this.gioc] = [processors.length, processors.length + 1];
@@ -71,7 +76,12 @@ export class Parts {
     const id = numberOf(whole);
     if (id === this.current[part]?.id) return false;
     const kept = values.slice(0, end);
-    const { high, low } = !this.trustsSupervisor ? whole : cpu ? this.hashOfRegisters(cpu) : ZERO;
+    const uses: number[] = [];
+    const { high, low } = !this.trustsSupervisor
+      ? whole
+      : cpu
+        ? this.hashOfRegisters(cpu, uses)
+        : ZERO;
     const { phase = Phase.Waiting, address = 0, signals = 0, pbr = 0, ic = 0 } = cpu ?? {};
     const usesOperand = phase > Phase.Vector && phase !== Phase.Command && !isWalking(phase);
     const count = usesOperand ? wordsRequested(cpu!) : 0;
@@ -80,6 +90,7 @@ export class Parts {
       low,
       values: kept,
       id,
+      uses,
       waiting: phase === Phase.Waiting,
       isSlave: cpu?.mode === Mode.Slave,
       hasQuantum: cpu?.mode === Mode.Slave && cpu.timer.running,
@@ -119,12 +130,21 @@ export class Parts {
   }
 
   /** The associative memory and a word fetched ahead only save cycles, since no code or descriptor changes. */
-  private hashOfRegisters(cpu: Processor): Hash {
+  private hashOfRegisters(cpu: Processor, uses: number[]): Hash {
     const { number, prefetched } = cpu;
     cpu.prefetched = Latch.Empty;
     const end = this.parts[number].save(this.values, 0);
     cpu.prefetched = prefetched;
-    return new Sum().digest(this.values, 0, end, number);
+    const { values } = this;
+    const names = new Sum();
+    for (let at = 0; at < end; at++) {
+      if (!this.memory.channelNumber(values[at])) continue;
+      const place = -1 - at - number * values.length;
+      uses.push(place, values[at]);
+      names.word(place, values[at]);
+      values[at] = 0;
+    }
+    return new Sum().digest(values, 0, end, number).add(names);
   }
 }
 

@@ -8,6 +8,7 @@ import { scramble, type Hash } from "./hash.js";
 import { Liveness, type Effect, type Site } from "./liveness.js";
 import { Role, type Memory } from "./memory.js";
 import { Half, type Accesses, type Recorder } from "./recorder.js";
+import type { Uses } from "./renaming.js";
 import type { SupervisorMap } from "./supervisor-map.js";
 
 /** A process's own core, in one state. Its hash is of the live words. */
@@ -17,6 +18,8 @@ export interface Space extends Hash {
   /** The address of its descriptor segment. Processes lay their core out alike from there. */
   readonly base: number;
   readonly site: Site;
+  /** The names of channels in them, once they have been asked for. */
+  uses?: Uses;
 }
 
 const SP = 6;
@@ -110,6 +113,13 @@ export class Processes {
       spaces[at < 0 ? spaces.length : at] = { entry, base, site, high, low };
     }
     return spaces;
+  }
+
+  /** Of a space in the present state. */
+  usesIn(space: Space): Uses {
+    const { site, base, entry } = space;
+    const { memory, liveness, map } = this;
+    return (space.uses ??= memory.uses(liveness.wholeWords(site, base, () => map.unitsOf(entry))));
   }
 
   /**

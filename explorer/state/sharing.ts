@@ -30,7 +30,9 @@ export const enum Line {
   Queued = 28,
   /** So many lines have been written that a process might have to wait for the typewriter. */
   Crowded = 29,
-  Count = 30,
+  /** A process has made so many channels that it may be going round for ever. */
+  ManyChannels = 30,
+  Count = 31,
 }
 
 /** The site of an access to a line, which is always visible once the line is shared. */

@@ -3,11 +3,12 @@
  * is also all that the search takes on trust about ring 0: which of its words cannot matter.
  */
 
-import { upper, WORD } from "../../emulator/word.js";
+import { HALF, upper, WORD } from "../../emulator/word.js";
 import type { Supervisor } from "../../host/inspect/supervisor.js";
 import type { Field } from "../../host/link/names.js";
 import type { Sum } from "./hash.js";
 import { Role, type Memory } from "./memory.js";
+import { channelNumbers } from "./renaming.js";
 
 /** Added by `hashEntries` or the hash of the time, and only while it means something. */
 const TABLED = Role.Contested | Role.Traced;
@@ -98,6 +99,8 @@ export class SupervisorMap {
     const { base, tc, apte, channel, supervisor } = this;
     const { at, tape, tables } = supervisor;
     const { roles, coreSize } = this.memory;
+    const mark = at("stack.name_mark");
+    if (mark) this.memory.channelNumber = channelNumbers(mark * HALF);
     const firstUnit = upper(this.words[tape.addresses.get(at("seg.sst"))! + at("sst.first_unit")]);
     roles.fill(Role.Private | Role.Traced, 0, coreSize);
     // What the tape holds is constant, but for the tables and the programs' shared segments.
@@ -142,7 +145,9 @@ export class SupervisorMap {
       else if (crowded) add(entry + this.lastLine);
       if (!this.isAlive(entry) || words[entry + apte.waits] === 0) continue;
       add(entry + apte.awaited);
-      add(entry + apte.awaited + 1);
+      // Of a channel, only a report uses the name.
+      if (!this.memory.channelNumber(words[entry + apte.awaited + 1]))
+        add(entry + apte.awaited + 1);
     }
   }
 

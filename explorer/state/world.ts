@@ -15,6 +15,7 @@ import { Memory } from "./memory.js";
 import { Parts } from "./parts.js";
 import { Processes, type Space } from "./processes.js";
 import { Recorder } from "./recorder.js";
+import { MANY_CHANNELS, rename } from "./renaming.js";
 import type { Rules } from "./rules.js";
 import { Runner } from "./runner.js";
 import { joined, Line, NO_FOOTPRINT, NO_PROCESSOR, Sharing, type Footprint } from "./sharing.js";
@@ -88,7 +89,7 @@ export class World {
     const sharing = (this.sharing = new Sharing(memory, processors.length, bySite));
     // A bare program's steps are too short to be worth remembering.
     const recorder = (this.recorder = new Recorder(memory, !!supervisor));
-    const parts = (this.parts = new Parts(machine, trusts));
+    const parts = (this.parts = new Parts(machine, trusts, memory));
     const signals = new Signals(
       system,
       memory,
@@ -305,6 +306,11 @@ export class World {
       for (const space of spaces) key.add(space);
       map!.hashEntries(key, sharing.has(Line.Crowded));
       time.hash(key, sharing);
+      if (memory.mostChannels > MANY_CHANNELS) sharing.learn(sharing.lines + Line.ManyChannels);
+      if (sharing.has(Line.ManyChannels)) {
+        const own = spaces.map((space) => this.processes!.usesIn(space));
+        rename(key, [memory.uses(), ...own, ...parts.map(({ uses }) => uses)]);
+      }
     }
     const { high, low } = key;
     for (const footprint of footprints) key.add(footprint);

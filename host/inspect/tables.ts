@@ -68,9 +68,12 @@ const REASONS = [
   "no_core",
 ] as const;
 
+/** Of the second word of a channel's name, only so many are shown. */
+export const SERIAL_BITS = 23;
+
 /** A channel's name as the console shows it: the owner's id and a serial number. */
 export function formatChannel([owner, serial]: ChannelName): string {
-  return `${owner}.${Math.floor(serial / 4)}`;
+  return `${owner}.${Math.floor((serial % 2 ** SERIAL_BITS) / 4)}`;
 }
 
 /** Reads the supervisor's shared tables out of core. It never changes them. */

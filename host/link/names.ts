@@ -133,6 +133,7 @@ export const NAMES = {
   "stack.copies": {},
   "stack.dummy": {},
   "stack.inhibit": {},
+  "stack.name_mark": { optional: true },
   "stack.serial": {},
   "stack.size": {},
   "state.blocked": {},
