@@ -53,10 +53,6 @@ class Exploration {
     const { atomicInterlocks = true, atomicLocker = false, reductions = true } = options;
     const { races = "locked", endless = false } = options;
     const isBare = given.software.kind === "bare";
-    this.rules = {
-      ...{ atomicInterlocks, atomicLocker: atomicLocker && !isBare, reductions },
-      ...{ invariants, exclusive, races, endless, alarms: "none" },
-    };
     this.keepGoing = options.keepGoing ?? dump.length > 0;
     this.bound = options.preemptions ?? DEFAULTS.preemptions;
 
@@ -66,8 +62,12 @@ class Exploration {
       machine: { ...given.machine, interpret: true },
     });
     const watched = dump.flatMap((text) => installation.range(text));
+    this.rules = {
+      ...{ atomicInterlocks, atomicLocker: atomicLocker && !isBare, reductions },
+      ...{ watched, invariants, exclusive, races, endless, alarms: "none" },
+    };
     new Properties(installation, this.rules);
-    const context = (this.context = new Context(options, watched));
+    const context = (this.context = new Context(options));
     const isWanted = shortcuts || (!isBare && given.machine.cpus === undefined);
     const most = options.maxInstructions ?? DEFAULTS.maxInstructions / (endless ? 10 : 1);
     const instructions = isWanted ? most : 0;
@@ -228,7 +228,6 @@ class Exploration {
       shard: options.shard ?? null,
       fingerprint: presenter.fingerprint([
         rules,
-        context.watched,
         this.bound,
         this.keepGoing,
         ...(["random", "seed", "progress", "strict", "alarms", "maxInstructions"] as const).map(
@@ -243,7 +242,7 @@ class Exploration {
       sharedWords: world.knowledge.sharedWords,
       jobs: search?.jobs ?? 1,
       seconds: context.seconds,
-      outcomes: presenter.outcomes([...(outcomes?.values() ?? [])], context.watched),
+      outcomes: presenter.outcomes([...(outcomes?.values() ?? [])], rules.watched),
       failures: distinct(failures).slice(0, MOST_FAILURES),
       warnings: wanted,
       unfinished: cut

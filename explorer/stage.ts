@@ -32,10 +32,7 @@ export class Context {
   steps = 0;
   private readonly start = performance.now();
 
-  constructor(
-    readonly options: ExploreOptions,
-    readonly watched: readonly number[],
-  ) {}
+  constructor(readonly options: ExploreOptions) {}
 
   get seconds(): number {
     return (performance.now() - this.start) / 1000;
@@ -163,7 +160,7 @@ export class Stage {
    */
   private async pass(task: Task, last: boolean): Promise<Findings> {
     const { context, team, maxWork, name: stage } = this;
-    const { options, watched } = context;
+    const { options } = context;
     const sampling = isSampling(task);
     const given = last || sampling ? this.shard : undefined;
     let shard = given ? { index: given.index - 1, count: given.count } : WHOLE;
@@ -190,7 +187,7 @@ export class Stage {
       const jobs = putsOff ? 1 : mostJobs;
       const job = {
         ...limits,
-        ...{ task, shard, watched, keepGoing: this.plan.keepGoing },
+        ...{ task, shard, keepGoing: this.plan.keepGoing },
         maxWork: putsOff && !sampling ? workAlone : maxWork,
       };
       const { findings, hasLessons, stopped } = await team.run(job, (this.jobs = jobs), control);

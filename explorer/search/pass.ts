@@ -30,8 +30,6 @@ export interface Share {
 }
 
 export interface PassOptions {
-  /** The physical addresses of the words that make up an outcome. */
-  watched: readonly number[];
   keepGoing: boolean;
   maxInstructions: number;
   maxBytes: number;
@@ -187,7 +185,7 @@ export abstract class Pass {
   }
 
   private succeed(state: State, preemptions?: number): void {
-    const { watched } = this.options;
+    const { watched } = this.world.rules;
     const { outcomes } = this.findings;
     const { core } = this.world.installation.machine;
     const words = watched.map((address) => core[address]);

@@ -60,7 +60,8 @@ export function findStarvation(
   graph: Graph,
   overdue?: Set<number>,
 ): { state: State; claim: Claim } | undefined {
-  if (pass.world.knowledge.mayConfuse) return undefined;
+  // After a lesson, two states with one hash may really differ.
+  if (pass.world.knowledge.hasLessons) return undefined;
   const nodes = [...graph.nodes.values()];
   for (const { edgesOf, counts, text, starved } of questions(pass, graph, nodes)) {
     for (const component of components(nodes, edgesOf)) {

@@ -27,13 +27,6 @@ export class Knowledge {
     return this.liveness?.isWasteful ?? false;
   }
 
-  /** Whether two states with one hash may really differ in what matters. */
-  get mayConfuse(): boolean {
-    const { sharing } = this;
-    const facts = [Line.ClockRead, Line.Queued, Line.Crowded];
-    return (this.liveness?.isUnsound ?? false) || facts.some((line) => sharing.isLesson(line));
-  }
-
   /** Whether a live set has grown at all. Another thread's hashes may rest on it. */
   get hasGrown(): boolean {
     return this.liveness?.hasGrown ?? false;

@@ -125,7 +125,8 @@ export class Liveness {
 
   /** The addresses of the whole words that the hash takes. */
   wholeWords({ hashed }: Site, base: number, units: () => number[]): number[] {
-    const unit = (first: number): number[] => Array.from({ length: this.unitSize }, (_, n) => first + n);
+    const unit = (first: number): number[] =>
+      Array.from({ length: this.unitSize }, (_, n) => first + n);
     if (!hashed) return units().flatMap(unit);
     const addresses: number[] = [];
     for (const item of hashed) if ((item & 3) === 3) addresses.push(base + (item >> 2));

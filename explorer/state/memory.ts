@@ -36,7 +36,7 @@ export class Memory {
   /** See `renaming.ts`. The set has each hashed word that has ever held a name. */
   channelNumber: (word: number) => number = () => 0;
   mostChannels = 0;
-  private readonly named = new Set<number>();
+  readonly named = new Set<number>();
   /** Pairs of an address and the word that it held. */
   private log = new Float64Array(4096);
   private end: number;
@@ -84,8 +84,8 @@ export class Memory {
     return true;
   }
 
-  /** Of channels' names, in the hashed words or else among those given. */
-  uses(addresses: Iterable<number> = this.named): Uses {
+  /** Of channels' names, among these words. */
+  uses(addresses: readonly number[]): Uses {
     const uses: number[] = [];
     for (const at of addresses)
       if (this.channelNumber(this.words[at])) uses.push(at, this.words[at]);

@@ -106,6 +106,11 @@ export class Recorder {
     return valueOf(this.memory.words, 4 * address + halves);
   }
 
+  /** The step would go otherwise if this site were learnt. */
+  notePassed(site: number): void {
+    this.accesses.passed.add(site);
+  }
+
   noteCached(address: number): void {
     this.accesses.cached.add(address);
   }

@@ -107,10 +107,6 @@ export class Sharing {
     return this.marks[this.lines + line] !== 0;
   }
 
-  isLesson(line: number): boolean {
-    return this.lessons.words.has(this.lines + line);
-  }
-
   isVisible(site: number): boolean {
     return !this.bySite || this.sites.has(site);
   }

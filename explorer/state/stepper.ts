@@ -14,6 +14,7 @@ import { Half, IN_TURN, type Recorder } from "./recorder.js";
 import type { Sharing } from "./sharing.js";
 import { ANY_SITE, Line } from "./sharing.js";
 import { SIGNALLING, type Signals } from "./signals.js";
+import type { Spent } from "./spent.js";
 
 /** Past this many cycles a step pauses at the next jump back, so that a private loop is seen as one. */
 const LONG_STEP = 2 ** 14;
@@ -69,6 +70,7 @@ export class Stepper {
     private readonly recorder: Recorder,
     private readonly signals: Signals,
     private readonly watcher: Watcher,
+    private readonly spent: Spent,
     private readonly rules: StepRules,
   ) {}
 
@@ -77,7 +79,8 @@ export class Stepper {
    * `limit` cycles. If it has been `chosen`, it makes the access that it is parked at, whatever it is.
    */
   run(cpu: Processor, chosen: boolean, limit = Infinity): Stop {
-    const { system, sharing, signals, watcher, recorder } = this;
+    const { system, sharing, signals, watcher, recorder, spent } = this;
+    const { roles } = this.memory;
     const { interlocks, atomicLocker, everyCycle, landsOnce } = this.rules;
     const { marks } = sharing;
     const { words } = cpu;
@@ -143,7 +146,11 @@ export class Stepper {
           if (isInterlock && !inSection && caller !== 0 && caller !== watcher.caller(cpu))
             caller = 0;
         } else {
-          for (let word = first; word <= last; word++) recorder.read(word, at, halvesRead(cpu));
+          for (let word = first; word <= last; word++) {
+            recorder.read(word, at, halvesRead(cpu));
+            if (roles[word] & Role.Contested)
+              spent.read(word, this.isOperand(cpu) ? site : undefined);
+          }
           if (phase === Phase.Command) {
             signals.command(cpu, at);
             unmasked = signals.unmasked(cpu);
@@ -179,6 +186,10 @@ export class Stepper {
     const blind = overwritten(cpu);
     const [even, odd] = [cpu.words[first], cpu.words[last]];
     if (blind === 0) recorder.read(first, site);
+    if (memory.roles[first] & Role.Contested) {
+      if (blind !== Number(Half.Both)) this.spent.read(first);
+      for (let word = first; word <= last; word++) this.spent.written(word);
+    }
     if (cpu.phase === Phase.Alter) this.noteData(first);
     this.watcher.storing(cpu, first, last, site);
     step(cpu);
@@ -203,6 +214,10 @@ export class Stepper {
       this.recorder.alarmsAs = 2 * (sharing.lines + Line.Alarms) + Number(call === undefined);
     }
     return scramble(scramble(call ?? 0) + cpu.x[7]) >>> 2;
+  }
+
+  private isOperand({ phase, pbr }: Processor): boolean {
+    return (phase === Phase.Read || phase === Phase.ReadPair) && this.watcher.isProgram(pbr);
   }
 
   private noteData(address: number): void {

@@ -95,6 +95,17 @@ export class SupervisorMap {
     return [at("apte.time"), at("apte.time") + 1, at("apte.lock_waits"), at("apte.lock_wakeups")];
   }
 
+  /** Those of the programs' shared segments. */
+  sharedWords(): number[] {
+    const { at, tape } = this.supervisor;
+    return tape.segments.flatMap(({ number, class: kind }) => {
+      const start = tape.addresses.get(number);
+      if (kind !== "data" || start === undefined) return [];
+      const length = this.words[tape.addresses.get(at("seg.sst"))! + at("sst.length") + number];
+      return Array.from({ length }, (_, word) => start + word);
+    });
+  }
+
   assignRoles(): void {
     const { base, tc, apte, channel, supervisor } = this;
     const { at, tape, tables } = supervisor;
@@ -107,12 +118,7 @@ export class SupervisorMap {
     roles.fill(0, 0, firstUnit * this.unitSize);
     roles.fill(Role.Ordinary, at("gioc.connect"), at("boot.size"));
     roles.fill(Role.Ordinary, base, base + at("tc.size"));
-    for (const { number, class: kind } of tape.segments) {
-      const start = tape.addresses.get(number);
-      if (kind !== "data" || start === undefined) continue;
-      const length = this.words[tape.addresses.get(at("seg.sst"))! + at("sst.length") + number];
-      roles.fill(Role.Ordinary, start, start + length);
-    }
+    for (const address of this.sharedWords()) roles[address] = Role.Ordinary;
     // A section is one step, so nobody ever finds an interlock set.
     for (const address of tables.interlocks().keys()) roles[address] = Role.Note;
     roles[tc.alarms] = TABLED | Role.AlarmList;

@@ -20,6 +20,7 @@ import type { Rules } from "./rules.js";
 import { Runner } from "./runner.js";
 import { joined, Line, NO_FOOTPRINT, NO_PROCESSOR, Sharing, type Footprint } from "./sharing.js";
 import { Signals } from "./signals.js";
+import { Spent } from "./spent.js";
 import type { State } from "./state.js";
 import { Stepper } from "./stepper.js";
 import { SupervisorMap } from "./supervisor-map.js";
@@ -49,6 +50,7 @@ export class World {
   private readonly signals: Signals;
   private readonly runner: Runner;
   private readonly time: Time;
+  private readonly spent: Spent;
   private readonly properties: Properties;
   /** Only if the search trusts the supervisor. */
   private readonly processes?: Processes;
@@ -110,7 +112,12 @@ export class World {
       rules.alarms === "all",
     );
     const interlocks = supervisor?.tables.interlocks().keys() ?? [];
-    const stepper = new Stepper(system, memory, sharing, recorder, signals, watcher, {
+    // The search itself reads the words of outcomes and invariants.
+    const isUnread = (word: number): boolean =>
+      !properties.words.has(word) && !rules.watched.includes(word);
+    const spendable = trusts ? map!.sharedWords().filter(isUnread) : [];
+    const spent = (this.spent = new Spent(memory, sharing, recorder, spendable));
+    const stepper = new Stepper(system, memory, sharing, recorder, signals, watcher, spent, {
       interlocks: rules.atomicInterlocks ? [...interlocks] : [],
       atomicLocker: rules.atomicLocker,
       everyCycle: properties.readRegisters,
@@ -306,10 +313,12 @@ export class World {
       for (const space of spaces) key.add(space);
       map!.hashEntries(key, sharing.has(Line.Crowded));
       time.hash(key, sharing);
+      this.spent.hide(key);
       if (memory.mostChannels > MANY_CHANNELS) sharing.learn(sharing.lines + Line.ManyChannels);
       if (sharing.has(Line.ManyChannels)) {
         const own = spaces.map((space) => this.processes!.usesIn(space));
-        rename(key, [memory.uses(), ...own, ...parts.map(({ uses }) => uses)]);
+        const inCore = memory.uses([...memory.named].filter((word) => !this.spent.has(word)));
+        rename(key, [inCore, ...own, ...parts.map(({ uses }) => uses)]);
       }
     }
     const { high, low } = key;

@@ -28,12 +28,14 @@ const SAMPLED = { ...CLEAN, verdict: "incomplete" };
 const fails = (kind) => ({ verdict: "failure", failures: [kind] });
 const warns = (kind) => ({ ...CLEAN, warnings: [kind] });
 const WHOLE_CALLS = { atomicLocker: true, preemptions: "all", strict: true };
+const AT_THE_LOCK = { endless: true, exclusive: "in-out" };
 const PETERSON = { endless: true, exclusive: "in-in+3" };
 
 /** The holder is done long before the limit, unless the alarm overtakes it. */
 const quickHolder = (source) => source.replace("=600000", "=3");
 const noEntryProtocol = (source) =>
   source.replace("tze     in", "tra     in").replace("drl", "nop");
+const fewerVisitors = (source) => source.replace("visitors,3", "visitors,2");
 const twoRounds = (source) => source.replace("rounds,20000", "rounds,2");
 
 /** What else it is warned of depends on which early alarm the search comes to first. */
@@ -84,6 +86,11 @@ const SLOW = [
   ["race_noassert_bug", { random: 200 }, { ...SAMPLED, warnings: ["race"] }],
   ["race_noassert_bug", { invariant: "[count] < 2" }, fails("invariant")],
   ["counter_bug", { exclusive: "next-next+2" }, fails("exclusion"), twoRounds],
+  ["lock_poll_ok", { strict: true }, CLEAN],
+  ["lock_forever_ok", {}, fails("loop")],
+  ["lock_forever_ok", { ...AT_THE_LOCK, strict: true }, CLEAN],
+  // The Locker is not fair: whoever resets a lock may take it again before the waiter wakes.
+  ["lock_forever_ok", { ...AT_THE_LOCK, progress: true }, fails("starvation")],
   ["poll_ok", { races: "all" }, warns("race")],
   ["poll_ok", { strict: true }, CLEAN],
   ["poll_ok", { strict: true, cpus: 1 }, CLEAN],
@@ -96,7 +103,7 @@ const SLOW = [
   ["readers_bug", {}, { verdict: "failure" }],
   ...["locks5_ok", "barrier3_ok", "diners_ok", "barber_ok"].flatMap((name) => [
     [name, { strict: true, random: 20 }, SAMPLED],
-    [name, WHOLE_CALLS, CLEAN],
+    [name, WHOLE_CALLS, CLEAN, fewerVisitors],
   ]),
 ];
 

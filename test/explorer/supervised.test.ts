@@ -85,6 +85,27 @@ describe("the reductions lose nothing", () => {
     expect((await expectSame(text, { cpus: 2 }, {}, OFF)).outcomes.length).toBeGreaterThan(4);
   });
 
+  it("of a shared value that seems spent, and is read again", async () => {
+    const reread = "lda y; sta gate; szn gate; fld 0,dl; aos x; aos x; lda gate; sta seen";
+    const { outcomes } = await expectSame(
+      programOf([reread, "aos y; aos x"]),
+      { cpus: 2 },
+      {},
+      OFF,
+    );
+    expect(outcomes).toEqual(["3,1,0,0,0", "3,1,1,0,0"]);
+  });
+
+  it("of whether two names are of one channel, after many have been made", async () => {
+    const make = (name) => `invoke ecm$create_ev_chn,${name},=v36/mode.queue,code
+      invoke ecm$delete_ev_chn,${name},code`;
+    const body = `ldx1 30,du; l: ${make("pointer")}; sblx1 1,du; tnz l; ${make("event")}
+      szn y; tze m; ldaq event; staq pointer; m: fld 0,dl; aos x; aos x
+      ldaq event; cmpaq pointer; tnz n; aos seen; n: nop`;
+    const { outcomes } = await expectSame(programOf([body, "aos y; aos x"]), { cpus: 2 }, {}, OFF);
+    expect(outcomes).toEqual(["3,1,0,0,0", "3,1,1,0,0"]);
+  });
+
   it("of the places at which a process may be destroyed", async () => {
     const text = programOf(["invoke hcs$destroy,child,code", "aos x; aos x; aos x"]);
     const { outcomes } = await expectSame(text, { cpus: 2, sample: "every" }, {}, OFF);
