@@ -4,7 +4,11 @@ import { printable } from "../text/printable.js";
 import { asciiJson, grouped } from "../text/wording.js";
 import type { Progress, Result } from "../explorer/explore.js";
 import { expectedWarnings } from "../explorer/report/result.js";
-import { storyOf } from "../explorer/report/story.js";
+import { storyOf, type Detail } from "../explorer/story/story.js";
+import { nameOfWord } from "../explorer/checks/locks.js";
+import { Target } from "../host/inspect/target.js";
+import { formatValue } from "../host/inspect/values.js";
+import { Installation } from "../host/installation.js";
 import type { Setup } from "../host/setup.js";
 import { Exit } from "./exit.js";
 import { colours, coloursFor, isScreen, tell } from "./messages.js";
@@ -36,7 +40,7 @@ export function reportExploration(
   result: Result,
   setup: Setup | undefined,
   files: readonly string[],
-  flags: { json?: boolean; include?: string[]; dump?: readonly string[] },
+  flags: { json?: boolean; include?: string[]; dump?: readonly string[]; story?: Detail },
 ): Exit {
   if (flags.json) process.stdout.write(`${asciiJson(result, 2)}\n`);
   else {
@@ -49,13 +53,13 @@ export function reportExploration(
       word: string,
       withStory: boolean,
     ): string[] => [
-      ...(withStory && setup ? storyLines(storyOf(setup, replay)) : []),
+      ...(withStory && setup ? storyLines(storyOf(setup, replay, flags.story)) : []),
       `${colour.bold(`${word}:`)} ${word === "warning" ? `[${kind}] ` : ""}${indented(message)}`,
       "To step through it:",
       command("debug", replay),
     ];
     const sections = [
-      flags.dump ? outcomeLines(result) : [],
+      flags.dump ? outcomeLines(result, setup) : [],
       ...result.warnings.map((warning, n) =>
         told(warning, paint.yellow, "warning", n < MOST_STORIES),
       ),
@@ -84,21 +88,24 @@ function indented(message: string): string {
   return [first, ...rest].join(`\n${" ".repeat(4 - least)}`);
 }
 
-function outcomeLines({ outcomes }: Result): string[] {
+function outcomeLines({ outcomes }: Result, setup: Setup | undefined): string[] {
   if (outcomes.length === 0) return ["No run ended well, so there are no outcomes."];
   const addresses = Object.keys(outcomes[0].dump).sort();
-  const row = (cells: string[], last: string): string =>
-    `  ${cells.map((cell) => cell.padEnd(14)).join("")}${last}`;
-  return [
-    `${many(outcomes.length, "outcome")}:`,
-    paint.dim(row(addresses, "--replay")),
-    ...outcomes.map(({ dump, replay }) =>
-      row(
-        addresses.map((address) => dump[address]),
-        replay,
-      ),
-    ),
+  const target = setup && new Target(new Installation(setup));
+  const label = (address: string): string =>
+    target ? nameOfWord(target, parseInt(address, 8)).replace(/^.*\$/, "") : address;
+  const value = (word: string): string => (target ? formatValue(parseInt(word, 8), target) : word);
+  const rows = [
+    [...addresses.map(label), "--replay"],
+    ...outcomes.map(({ dump, replay }) => [...addresses.map((one) => value(dump[one])), replay]),
   ];
+  const widths = addresses.map((_, n) =>
+    rows.reduce((most, row) => Math.max(most, row[n].length), 0),
+  );
+  const [head, ...body] = rows.map((row) =>
+    row.map((cell, n) => `  ${cell.padStart(widths.at(n) ?? 0)}`).join(""),
+  );
+  return [`${many(outcomes.length, "outcome")}:`, paint.dim(printable(head)), ...body];
 }
 
 function unfinishedLines(

@@ -1,12 +1,12 @@
 /** A schedule's story as a table, with a column for each processor. */
 
-import type { Story, StoryLine } from "../explorer/report/story.js";
+import type { Story, StoryLine } from "../explorer/story/story.js";
 import { counted } from "../text/wording.js";
 import { coloursFor } from "./messages.js";
 
 const paint = coloursFor(process.stdout);
 
-export function storyLines({ lines, omitted, lap }: Story): string[] {
+export function storyLines({ lines, omitted, isAbridged, lap }: Story): string[] {
   if (lines.length === 0) return [];
   const movers = [...new Set(lines.flatMap(({ by }) => by ?? []))].sort();
   const processesOn = (mover: StoryLine["by"]): number[] => [
@@ -39,5 +39,6 @@ export function storyLines({ lines, omitted, lap }: Story): string[] {
     const wayIn = lines.filter(({ moment }) => moment <= lap).length;
     body.splice(wayIn, 0, paint.bold("and then, over and over:"));
   }
-  return [paint.bold(head), ...gap, ...body, ""];
+  const offer = isAbridged ? [paint.dim("(--story whole leaves nothing out)")] : [];
+  return [paint.bold(head), ...gap, ...body, ...offer, ""];
 }

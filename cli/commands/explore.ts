@@ -1,5 +1,6 @@
 import { Command, InvalidArgumentError, Option } from "commander";
 import type { ExploreOptions } from "../../explorer/options.js";
+import type { Detail } from "../../explorer/story/story.js";
 import { readSetup } from "../inputs.js";
 import { catchingSignals, leaving } from "../leaving.js";
 import {
@@ -12,10 +13,15 @@ import {
   type MachineFlags,
 } from "../options.js";
 
-type ExploreFlags = MachineFlags & Omit<ExploreOptions, "signal" | "onProgress"> & { json?: true };
+type ExploreFlags = MachineFlags &
+  Omit<ExploreOptions, "signal" | "onProgress"> & { json?: true; story?: Detail };
 
 export function exploreCommand(): Command {
   const random = new Option("--random <n>", "sample this many schedules, chosen by --seed");
+  const story = new Option(
+    "--story <detail>",
+    "locker shows the Locker's own cycles, and whole all",
+  );
   const races = new Option("--races <words>", "those written under a lock (the default), or all");
   const alarms = new Option(
     "--alarms <whose>",
@@ -31,6 +37,7 @@ export function exploreCommand(): Command {
     .addOption(bareOption())
     .addOption(dumpOption("list every distinct final value of these words"))
     .option("--json", "print one JSON object and nothing else")
+    .addOption(story.choices(["brief", "locker", "whole"]))
     .optionsGroup("Properties:")
     .option("--invariant <expr>", "must be true after every memory cycle", repeated)
     .option("--exclusive <from-to>", "never two at these instructions at once", repeated)

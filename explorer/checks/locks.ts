@@ -48,18 +48,22 @@ export function describeClosedCycle(target: Target, cpu: Processor, lock: number
   );
 }
 
+export function statusNames(target: Target, status: number): string[] {
+  return findObject(target.needSupervisor().contents.supervisor, "locker")
+    .symbols.filter(({ name, value }) => name.startsWith("locker.") && value & status)
+    .map(({ name }) => name);
+}
+
 /** The Locker is about to give the status in Q. Says so, unless the program takes any notice. */
 export function describeRefusal(target: Target, cpu: Processor): string | undefined {
-  const { at, contents } = target.needSupervisor();
+  const { at } = target.needSupervisor();
   // A reset with no status argument gives the program nothing to notice.
   const hasStatus = cpu.ic === at("locker$give_status");
   if (hasStatus) {
     const future = futureOf(target, cpu, cpu.q);
     if (future === undefined || future !== futureOf(target, cpu, 0)) return undefined;
   }
-  const statuses = findObject(contents.supervisor, "locker")
-    .symbols.filter(({ name, value }) => name.startsWith("locker.") && value & cpu.q)
-    .map(({ name }) => name);
+  const statuses = statusNames(target, cpu.q);
   const lock = { segment: cpu.segmentOf(BP), word: cpu.offsetOf(BP) };
   const isBad = statuses.includes("locker.bad_argument");
   const call = isBad ? "a call" : `a call for ${target.symbols.nameOf(lock)}`;

@@ -2,12 +2,12 @@
 
 import { Machine } from "../../emulator/machine.js";
 import type { Processor } from "../../emulator/processor/processor.js";
-import { octal } from "../../emulator/word.js";
 import { whereLines } from "../../host/inspect/failures.js";
+import { formatValue } from "../../host/inspect/values.js";
 import type { Installation } from "../../host/installation.js";
 import { runningAddress } from "../../host/inspect/running.js";
 import { formatAddress } from "../../host/inspect/symbols.js";
-import { CycleLocator, isProgramData, type LocatedCycle } from "../report/cycles.js";
+import { CycleLocator, isProgramData, type LocatedCycle } from "../story/cycles.js";
 
 /** A copy of the machine runs this long to settle into its loops, and as long again to be watched. */
 const ROUNDS = 500;
@@ -75,7 +75,7 @@ function describeSpinner(
   }
   const words = awaited.map((cycle) => {
     const [name, number] = [symbols.nameOf(cycle.operand), formatAddress(cycle.operand)];
-    return `${name} (${name === number ? "" : `${number}, `}now ${octal(cycle.after[0], 12)})`;
+    return `${name} (${name === number ? "" : `${number}, `}now ${formatValue(cycle.after[0], installation)})`;
   });
   const at = awaited[0].instruction;
   return `${who} waits on ${words.join(" and ")}${whereLines(at, undefined, symbols)}`;

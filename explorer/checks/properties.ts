@@ -1,6 +1,5 @@
 /** The properties that a user puts to a program from outside: invariants and exclusive sections. */
 
-import { octal } from "../../emulator/word.js";
 import { parseFixedAddress, splitRange } from "../../host/inspect/addresses.js";
 import {
   parseExpression,
@@ -9,6 +8,7 @@ import {
 } from "../../host/inspect/expression.js";
 import type { Address } from "../../host/inspect/symbols.js";
 import { Target } from "../../host/inspect/target.js";
+import { formatValue } from "../../host/inspect/values.js";
 import type { Installation } from "../../host/installation.js";
 import { InputError } from "../../text/diagnostic.js";
 import { quote } from "../../text/printable.js";
@@ -89,7 +89,9 @@ export class Invariant {
 
   get values(): string[] {
     const { core } = this.installation.machine;
-    return [...this.words].map(([name, address]) => `${name} = ${octal(core[address])}`);
+    return [...this.words].map(
+      ([name, address]) => `${name} = ${formatValue(core[address], this.installation)}`,
+    );
   }
 }
 

@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
 import { explore } from "../../explorer/explore.js";
-import { storyOf } from "../../explorer/report/story.js";
+import { storyOf } from "../../explorer/story/story.js";
 import { bare } from "./helpers.js";
 
 /** Segment 1 is core from 4000, and segment 2 core from 6000. Processor 0 spins in segment 1. */

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { explore } from "../../explorer/explore.js";
-import { storyOf } from "../../explorer/report/story.js";
+import { storyOf } from "../../explorer/story/story.js";
 import { packageFile } from "../../host/link/package.js";
 import { assembleSupervisorFile } from "../../host/link/sources.js";
 import { install } from "../support.js";

@@ -3,9 +3,11 @@
 import type { Machine } from "../../emulator/machine.js";
 import type { MemoryCycle } from "../../emulator/observer.js";
 import type { Processor } from "../../emulator/processor/processor.js";
+import { signed } from "../../emulator/word.js";
+import { instructionAddress } from "../../host/inspect/running.js";
 import type { Supervisor } from "../../host/inspect/supervisor.js";
 import type { Address } from "../../host/inspect/symbols.js";
-import type { ProcessInfo } from "../../host/inspect/tables.js";
+import type { FailureReport, ProcessInfo } from "../../host/inspect/tables.js";
 
 export interface ProcessChange {
   process: number;
@@ -52,9 +54,26 @@ export class ProcessChanges {
     if (cycle.after[0] !== 0 || !section) return undefined;
     this.section = undefined;
     const { process } = section;
-    const at = this.callers.get(process) ?? { segment: cycle.pbr, word: cycle.ic };
+    const fault = this.failureOf(process)?.conditions;
+    const at = fault
+      ? instructionAddress(fault.mode, fault)
+      : (this.callers.get(process) ?? { segment: cycle.pbr, word: cycle.ic });
     const text = this.changes(section, supervisor.context(cpu).process).join(", ");
     return text === "" ? undefined : { process, text, at };
+  }
+
+  private failureOf(id: number): FailureReport | undefined {
+    return this.supervisor.tables.failures().find(({ process }) => process === id);
+  }
+
+  private endOf(id: number): string {
+    const { tables, at } = this.supervisor;
+    const failure = this.failureOf(id);
+    if (failure?.reason === "status") return `fails with status ${signed(failure.code)}`;
+    if (failure)
+      return failure.reason === "fault" ? `fails: ${failure.conditions.name} fault` : "fails";
+    const entry = at("tc.apt") + (id % at("apt.slots")) * at("apte.size");
+    return tables.word("apte.ending", entry) === 0 ? "ends" : "is destroyed";
   }
 
   private programsProcesses(): ProcessInfo[] {
@@ -65,7 +84,10 @@ export class ProcessChanges {
     const { at, tables } = this.supervisor;
     const offset = address - tables.base;
     if (offset < at("operator.apte") + at("apte.size") || offset >= at("tc.size")) return;
-    const slot = tables.base + offset - (offset % at("apte.size"));
+    // A receiver frees its sender's cell, which is no signal.
+    const field = offset % at("apte.size");
+    if (field >= at("apte.cells") && field < at("apte.channels")) return;
+    const slot = tables.base + offset - field;
     const id = this.machine.core[slot + at("apte.id")];
     if (id !== 0 && id !== process) met.set(id, met.get(id) === true || access !== "read");
   }
@@ -79,7 +101,8 @@ export class ProcessChanges {
     const changes = ids.flatMap((id) => {
       const [was, is] = [stateIn(before, id), stateIn(after, id)];
       if (was === is) return [];
-      if (id === process) return { gone: "ends", quit: "is quit" }[is] ?? "blocks";
+      if (id === process)
+        return is === "gone" ? this.endOf(id) : is === "quit" ? "is quit" : "blocks";
       if (is === "running") return `${was === "gone" ? "creates" : "wakes"} process ${id}`;
       return `${is === "gone" ? "destroys" : "quits"} process ${id}`;
     });

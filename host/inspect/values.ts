@@ -1,0 +1,30 @@
+/** Words as a student would write them. */
+
+import { HALF, lower, octal, signed, upper } from "../../emulator/word.js";
+import type { Installation } from "../installation.js";
+import type { Target } from "./target.js";
+import { formatChannel, SERIAL_BITS } from "./tables.js";
+
+/** Below this, an upper half is more likely a count than an address. */
+const LEAST_ADDRESS = 1024;
+
+/** A small number is signed decimal, and one in the upper half is `N,du`. The rest have twelve octal digits. */
+export function formatValue(
+  word: number,
+  { supervisor, symbols }: Pick<Installation, "supervisor" | "symbols">,
+): string {
+  if (Math.abs(signed(word)) < HALF) return String(signed(word));
+  if (lower(word) !== 0) return octal(word, 12);
+  const half = signed(word) / HALF;
+  if (Math.abs(half) < LEAST_ADDRESS) return `${half},du`;
+  const label = supervisor ? undefined : symbols.labelAt({ word: upper(word) });
+  return label?.distance === 0 ? `${label.name},du` : octal(word, 12);
+}
+
+/** One word or a pair, which may be the name of a channel. */
+export function formatValues(words: readonly number[], target: Target): string {
+  const mark = (target.supervisor?.at("stack.name_mark") ?? Infinity) * HALF;
+  const isName = words[1] > mark && words[1] < mark + 16 * 2 ** SERIAL_BITS;
+  if (isName) return `channel ${formatChannel([words[0], words[1]])}`;
+  return words.map((word) => formatValue(word, target)).join(", ");
+}
