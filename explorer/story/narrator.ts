@@ -67,7 +67,7 @@ export class Narrator implements Observer {
       const text = `has yet to store ${this.wordOf(cycle)}`;
       this.tell(cycle.by, cycle.instruction, { about: "event", text });
     }
-    return this.lines;
+    return this.lines.slice(0, this.lines.findLastIndex(({ by }) => by !== undefined) + 1);
   }
 
   instruction(cpu: Processor): void {
@@ -159,14 +159,14 @@ export class Narrator implements Observer {
     return name.slice(name.indexOf("$") + 1);
   }
 
-  private tell(by: Mover, at: Address, doing: Doing): void {
+  private tell(by: Mover, at: Address | undefined, doing: Doing): void {
     const { machine, supervisor, symbols } = this.target;
-    const key = `${by} ${doing.text} ${formatAddress(at)}`;
+    const key = `${by} ${doing.text} ${at && formatAddress(at)}`;
     if (this.said.has(key)) return;
     this.said.add(key);
     const text = printable(doing.text);
     const line = { ...doing, moment: machine.moment, by, text, place: "", statement: "" };
-    if (by === "gioc") return void this.lines.push(line);
+    if (by === "gioc" || !at) return void this.lines.push(line);
     const source = symbols.sourceAt(at);
     const place = source ? `${fileName(source.path)}:${source.line}` : formatAddress(at);
     const cpu = machine.processors[by];

@@ -12,8 +12,8 @@ import type { FailureReport, ProcessInfo } from "../../host/inspect/tables.js";
 export interface ProcessChange {
   process: number;
   text: string;
-  /** The statement that led to it, in the program or in the Locker. */
-  at: Address;
+  /** The statement that led to it, in the program or in the Locker. An idle processor has none. */
+  at?: Address;
 }
 
 interface Section {
@@ -55,9 +55,7 @@ export class ProcessChanges {
     this.section = undefined;
     const { process } = section;
     const fault = this.failureOf(process)?.conditions;
-    const at = fault
-      ? instructionAddress(fault.mode, fault)
-      : (this.callers.get(process) ?? { segment: cycle.pbr, word: cycle.ic });
+    const at = fault ? instructionAddress(fault.mode, fault) : this.callers.get(process);
     const text = this.changes(section, supervisor.context(cpu).process).join(", ");
     return text === "" ? undefined : { process, text, at };
   }

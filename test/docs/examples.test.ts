@@ -43,11 +43,12 @@ function patternOf(lines) {
 function refreshed(page, text, output) {
   const shape = (line) =>
     line
+      .replace(/ in .* of host time/, "")
       .replace(/\d[\d,.]*/g, "0")
       .replace(/ +/g, " ")
       .trim();
   const rest = output.split("\n");
-  const renewed = text.replace(/^(?!\$ |.*host time).*\d.*/gm, (line) => {
+  const renewed = text.replace(/^(?!\$ ).*\d.*/gm, (line) => {
     const at = rest.findIndex((one) => shape(one) === shape(line));
     return at < 0 ? line : rest.splice(0, at + 1)[at];
   });

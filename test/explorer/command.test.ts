@@ -16,7 +16,7 @@ it("tells a failure as a story, with the command that opens it", () => {
   const { status, stdout, stderr } = ge645(["explore", "hyman"]);
   expect(status).toBe(1);
   expect(stdout).toMatch(/^moment +cpu 0 +cpu 1 +source\n/);
-  expect(stdout).toMatch(/\n +\d+ {10,}turn := 1000000 +hyman.alm:\d+ +stx1 turn\n/);
+  expect(stdout).toMatch(/\n +\d+ {10,}turn := 1,du +hyman.alm:\d+ +stx1 turn\n/);
   expect(stdout).toMatch(/failure: found with 2 pre-emptions\n {2}bounds: 2 processors, up to 3/);
   expect(stderr).toMatch(/schedules, .* states, .* steps\/s/);
   const command = /^ {2}ge645 (debug .*)/m.exec(stdout)[1].split(" ");

@@ -47,11 +47,11 @@ describe("the published Locker", () => {
     const failure = await expectFailure(setup, /process 3 .* status 2\n/);
     expect(failure.preemptions).toBe(2);
     expect(told(setup, failure).slice(-5)).toEqual([
-      "2 door+2 := 0,0",
       "2 door := 0",
       "2 ends",
       "3 finds process 2 gone",
-      "3 ends",
+      "3 is refused door: locker.holder_destroyed",
+      "3 fails with status 2",
     ]);
   });
 

@@ -67,7 +67,7 @@ describe("loops", () => {
   it("names the processor and the word when the unlock is missing", async () => {
     const { kind, message } = await firstFailure(locking("nop"));
     expect(kind).toBe("loop");
-    expect(message).toMatch(/processor 1 waits on lock \(004010, now 000000000001\)\n +at spin/);
+    expect(message).toMatch(/processor 1 waits on lock \(004010, now 1\)\n +at spin/);
   });
 
   it("names the process under the supervisor, though its timer is running", async () => {
