@@ -62,7 +62,13 @@ function attempt(source: Source, assembly: Assembly): AssembleResult {
     if (options.listing) assembly.listing = new Listing(assembly);
     assembly.beginPass();
     runPass(assembly);
-    if (reporter.errors === 0) checkBases(assembly);
+    if (reporter.errors === 0) {
+      checkBases(assembly);
+      assembly.numbers.check();
+      // This finds the labels that are spawned, which the next check follows.
+      assembly.arguments.check();
+      assembly.frames.check();
+    }
   } catch (error) {
     if (error === GIVE_UP) return { diagnostics: reporter.diagnostics };
     if (!(error instanceof LimitError)) throw error;

@@ -1,5 +1,9 @@
 import type { AssembleOptions } from "./assemble.js";
+import { ArgumentCheck } from "./checks/arguments.js";
+import { FrameCheck } from "./checks/frames.js";
 import { JumpCheck } from "./checks/jumps.js";
+import { NumberCheck } from "./checks/numbers.js";
+import { FRAME_HEADER } from "./encoding.js";
 import { Layout, type Cell, type Counter } from "./layout.js";
 import { LIMITS, LimitError } from "./limits.js";
 import { Linkage } from "./linkage.js";
@@ -16,15 +20,14 @@ import { SymbolTable } from "./symbols.js";
 /** Reads its operand at the scanner and assembles one statement. It runs in both passes. */
 export type Operation = (assembly: Assembly) => void;
 
-/** Temporaries start after the frame's header. */
-const FRAME_HEADER = 32;
-
 /** What each pass starts afresh. */
 class PassState {
   previousCounter?: Counter;
   /** The open `shared` block: where it began, and the counter to go back to. */
   sharedBlock?: { place: SourceLocation; outer: Counter; outerPrevious?: Counter };
   inhibit = false;
+  /** Whether `slips off` is in force. */
+  deliberate = false;
   ended = false;
   /** Whether the next statement follows a semicolon in a comment that a quote mark opened. */
   inComment = false;
@@ -57,6 +60,9 @@ export class Assembly {
   readonly literals = new LiteralPool(this);
   readonly linkage = new Linkage(this);
   readonly jumps = new JumpCheck(this);
+  readonly numbers = new NumberCheck(this);
+  readonly arguments = new ArgumentCheck(this);
+  readonly frames = new FrameCheck(this);
   /** The number of each include file that has been looked for, or why there is none. */
   readonly includes = new Map<string, number | string>();
   listing?: Listing;
@@ -67,6 +73,10 @@ export class Assembly {
   firstWord?: number;
   /** Whether the current statement has a label. */
   labelled = false;
+  /** The macros of `include multics`, once an unknown name has made them worth finding. */
+  systemMacros?: Set<string>;
+  /** The statements that were assembled under `slips off`. */
+  private readonly deliberate = new Set<SourcePosition>();
   private statementPosition?: SourcePosition;
 
   constructor(
@@ -123,6 +133,7 @@ export class Assembly {
     }
     const { upper, lower, throughLink } = addresses;
     const cell = { word, form, upper, lower, throughLink, position: this.position };
+    if (this.state.deliberate) this.deliberate.add(cell.position);
     if (counter.section === TEXT_SECTION) this.firstWord ??= counter.address;
     if (this.layout.cells[counter.section][counter.address]) {
       this.reporter.warning("this replaces a word that was assembled earlier, because of an org");
@@ -135,6 +146,13 @@ export class Assembly {
   emitIn(counter: Counter, cell: Cell): void {
     if (this.finalPass) this.layout.cells[counter.section][counter.address] = cell;
     this.reserveWord(counter);
+  }
+
+  /** Warns of a likely slip in the statement that made a word, unless the program says that it is meant. Returns whether it did. */
+  slip(message: string, position: SourcePosition | undefined): boolean {
+    if (!position || this.deliberate.has(position)) return false;
+    this.reporter.warningAt(message, position);
+    return true;
   }
 
   private reserveWord(counter: Counter): void {

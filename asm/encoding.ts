@@ -13,6 +13,9 @@ export const BP = 2;
 export const LP = 4;
 export const SP = 6;
 
+/** Temporaries start after the stack frame's header. */
+export const FRAME_HEADER = 32;
+
 /** Bits 27, 28 and 29 of an instruction word. */
 export const EXTENSION_BIT = 0o400;
 export const INHIBIT_BIT: number = InstructionBit.Inhibit;

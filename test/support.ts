@@ -4,10 +4,12 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { afterAll } from "vitest";
+import { assemble } from "../asm/assemble.js";
 import { assembleBundled, bundledProgram } from "../host/link/bundled.js";
 import { Installation } from "../host/installation.js";
 import { bareSoftware, supervisedSoftware } from "../host/setup.js";
-import { assemblePackageFile } from "../host/link/sources.js";
+import { packageIncludes } from "../host/link/package.js";
+import { InputError } from "../text/diagnostic.js";
 
 export const ROOT = fileURLToPath(new URL("..", import.meta.url));
 /** Whether this is `npm run searches`, which adds the long tests. */
@@ -43,9 +45,13 @@ export function scratchFolder() {
 export function programOf(nameOrSources) {
   const bundled = typeof nameOrSources === "string" && bundledProgram(nameOrSources);
   if (bundled) return assembleBundled(bundled);
-  const objects = [nameOrSources]
-    .flat()
-    .map((text, n) => assemblePackageFile({ path: `test${n || ""}.alm`, text }));
+  const objects = [nameOrSources].flat().map((text, n) => {
+    // Many tests misuse the machine on purpose, so a warning is no failure here.
+    const source = { path: `test${n || ""}.alm`, text };
+    const { object, diagnostics } = assemble(source, { include: packageIncludes() });
+    if (!object) throw InputError.from(diagnostics);
+    return object;
+  });
   return { name: "test", objects };
 }
 

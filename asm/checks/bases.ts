@@ -1,13 +1,13 @@
 /** Follows the assembled code, to find a base that is used for what it does not hold. */
 
 import { BASE_NAMES } from "../../emulator/instructions/instruction.js";
-import { Tag } from "../../emulator/processor/modifiers.js";
-import { field, HALF_MASK, upper } from "../../emulator/word.js";
+import { field } from "../../emulator/word.js";
 import { quote } from "../../text/printable.js";
 import type { Assembly } from "../assembly.js";
 import { BASE_BIT, instructionIn, LP } from "../encoding.js";
 import { LINK_SECTION } from "../formats/object.js";
 import type { Cell } from "../layout.js";
+import { loads, mnemonicOf, targetOf } from "./words.js";
 
 /** How far a search goes that is made afresh for each instruction, so that time stays linear. */
 const NEARBY = 32;
@@ -86,27 +86,6 @@ function follow(
   return found;
 }
 
-function mnemonicOf(cell?: Cell): string {
-  return (cell?.form === "instruction" && instructionIn(cell.word)?.mnemonic) || "";
-}
-
 function baseOf({ word }: Cell): number | undefined {
   return word & BASE_BIT ? field(word, 0, 2) : undefined;
-}
-
-/** Loading an even base as a pointer loads the odd one after it too. */
-function loads(cell: Cell, base: number): boolean {
-  const mnemonic = mnemonicOf(cell);
-  const [, stem, digit] = /^(eap|tsb|eab|lbr)(\d)$/.exec(mnemonic) ?? [];
-  const isPair = (stem === "eap" || stem === "tsb") && Number(digit) === (base & ~1);
-  return mnemonic === "ldb" || Number(digit) === base || isPair;
-}
-
-/** The word of its own section that an instruction names, if no register or pointer comes into it. */
-function targetOf(cells: Cell[], offset: number): number | undefined {
-  const { word, upper: section } = cells[offset];
-  if (word & BASE_BIT) return undefined;
-  const tag: Tag = word & 0o77;
-  if (tag === Tag.ic) return (offset + upper(word)) & HALF_MASK;
-  return tag === Tag.n && section !== undefined ? upper(word) : undefined;
 }

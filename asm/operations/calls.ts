@@ -35,11 +35,13 @@ export const CALL_OPERATIONS: Record<string, Operation> = {
   push: save,
 
   return(assembly) {
+    assembly.frames.note({ kind: "return" });
     if (assembly.scanner.take("?")) return returnToLabel(assembly);
     emit(assembly, "ldb", at(SP, PREVIOUS_FRAME, Kind.RI));
     resume(assembly);
   },
   short_return(assembly) {
+    assembly.frames.note({ kind: "short_return" });
     emit(assembly, "ldb", at(SP, BASES));
     resume(assembly);
   },
@@ -121,6 +123,7 @@ function argumentList(assembly: Assembly): Address | undefined {
 
 /** The callee's return reloads the bases and the registers, so even a short call stores them. */
 function call(assembly: Assembly, target: Address, list?: Address): void {
+  const start = assembly.counter.address;
   assembly.state.hasSequences = true;
   emit(assembly, "stb", at(SP, BASES));
   emit(assembly, "sreg", at(SP, REGISTERS));
@@ -130,6 +133,8 @@ function call(assembly: Assembly, target: Address, list?: Address): void {
     emit(assembly, "stcd", at(SP, RETURN_POINT));
     emit(assembly, "tra", target);
   }
+  assembly.frames.note({ kind: "call", target }, start);
+  if (list) assembly.arguments.noteCall(target, list);
   endOperand(assembly);
 }
 
@@ -183,6 +188,7 @@ function frameSize(assembly: Assembly): number {
 
 /** sp moves only when both chain pointers are in place, so the stack is sound at any interrupt. */
 function makeFrame(assembly: Assembly, size: number): void {
+  const start = assembly.counter.address;
   assembly.state.hasSequences = true;
   if (assembly.linkage.isProtected) undoEntryNumber(assembly);
   emit(assembly, "eapbp", at(SP, NEXT_FRAME, Kind.RI));
@@ -191,6 +197,7 @@ function makeFrame(assembly: Assembly, size: number): void {
   emit(assembly, "stpbp", at(BP, NEXT_FRAME - size));
   emit(assembly, "eabsp", at(BP, -size));
   emit(assembly, "stpap", at(SP, ARGUMENT_LIST));
+  assembly.frames.note({ kind: "save" }, start);
 }
 
 function resume(assembly: Assembly): void {

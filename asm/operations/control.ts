@@ -43,6 +43,16 @@ export const CONTROL_OPERATIONS: Record<string, Operation> = {
     state.inhibit = setting === "" ? !state.inhibit : setting === "on";
   },
 
+  slips(assembly) {
+    const setting =
+      assembly.scanner.match(/(?:on|off)(?![\w.])/iy) || expected(assembly, "on or off");
+    assembly.state.deliberate = setting.toLowerCase() === "off";
+    endOperand(assembly);
+  },
+
+  // The dot keeps it clear of the macros of a program that includes a declaration.
+  ".declare": (assembly) => assembly.arguments.declare(),
+
   include(assembly) {
     const { scanner, reader, reporter } = assembly;
     const { at } = scanner;
@@ -87,6 +97,18 @@ export const CONTROL_OPERATIONS: Record<string, Operation> = {
     }
   },
 };
+
+/** Whether `include multics` would have defined a macro of this name. */
+export function isSystemMacro(assembly: Assembly, name: string): boolean {
+  if (!assembly.systemMacros) {
+    const file = findInclude(assembly, "multics.incl.alm");
+    const lines = typeof file === "string" ? [] : assembly.reader.files[file].lines;
+    assembly.systemMacros = new Set(
+      lines.flatMap((line) => /^\s*macro\s+(\w+)/.exec(line)?.[1] ?? []),
+    );
+  }
+  return assembly.systemMacros.has(name);
+}
 
 /** Returns the file's number, or the reason that it cannot be read. Both passes get the same answer. */
 function findInclude({ reader, includes, options }: Assembly, name: string): number | string {

@@ -89,6 +89,7 @@ export function defineLabel(assembly: Assembly, name: string, at: number): void 
   const { section, address: offset } = assembly.counter;
   assembly.symbols.define(name, "label", locationOf(assembly.counter), at);
   if (!assembly.finalPass) assembly.jumps.note({ labelled: true });
+  assembly.arguments.noteLabel();
   if (section > LINK_SECTION && assembly.finalPass) {
     assembly.linkage.definitions.set(name, { name, section, offset });
   }

@@ -67,6 +67,11 @@ function assembleInstruction(assembly: Assembly, instruction: Instruction | unde
     );
   }
   if (instruction?.sequence === Sequence.Transfer) assembly.jumps.check(operand, at);
+  if (instruction && assembly.finalPass) {
+    const text = scanner.text.slice(at, scanner.at);
+    assembly.numbers.note(instruction, operand, text);
+    assembly.arguments.note(instruction, operand, text);
+  }
   const [, loaded] = /^(?:eab|eap|lbr)([1357])$/.exec(instruction?.mnemonic ?? "") ?? [];
   if (loaded) assembly.state.segmentBases.add(Number(loaded));
   emitInstruction(assembly, instruction?.opcode ?? 0, operand);

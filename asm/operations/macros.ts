@@ -77,6 +77,7 @@ export const MACRO_OPERATIONS: Record<string, Operation> = {
 export function callMacro(assembly: Assembly, macro: Macro): void {
   const { reader, state } = assembly;
   const args = splitList(argumentText(assembly, true));
+  if (assembly.finalPass && reader.statement) reader.statement.arguments = new Set(args);
   assembly.listing?.catchUp();
   reader.enter(expand(macro, args, state.macroContext));
 }

@@ -25,6 +25,8 @@ export interface Statement {
   /** The macro call that it came from, if any. */
   caller?: Statement;
   depth: number;
+  /** Of a macro call. */
+  arguments?: ReadonlySet<string>;
 }
 
 interface Frame extends Passage {

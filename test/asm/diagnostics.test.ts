@@ -190,7 +190,7 @@ describe("warnings", () => {
     "macro m\nnop; &1: nop\n&end\ntra in; m in",
     "segdef a; a: getlp; lda s$x",
     "segdef a; a: tsx1 b; lda s$x; b: getlp; tra 0,x1",
-    "segdef a,d; entry e; a: short_return; d: dec 0; e: lda s$x",
+    "segdef a,d; entry e; a: short_return; d: dec 0; e: lda s$x; short_return",
     "bare; segdef a; a: lda n; shared s; n: dec 0; sharedend",
   ])("gives none for %j", (source) => {
     expect(messages(source)).toEqual([]);

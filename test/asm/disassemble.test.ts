@@ -98,7 +98,7 @@ describe("objects", () => {
 
   it.each([
     "mastermode; entry e; e: save; call a$b; return",
-    "entry e,e; e: getlp; lda a$b; link n,a$c; lda a$c",
+    "slips off; entry e,e; e: getlp; lda a$b; link n,a$c; lda a$c",
     "org 50; a: tra a-9; org 7; equ far,a+900; segdef far; zero far",
   ])("gives the same words for %s", (source) => {
     const object = objectOf(source);

@@ -99,7 +99,7 @@ describe("bare programs", () => {
 
   it("starts at start0 and its fellows, or else an entry, or else the first word", () => {
     expect(bare("start1: nop; start0: nop").starts).toEqual([0o4001, 0o4000]);
-    expect(bare("entry e; dec 0; e: nop").starts).toEqual([0o4001]);
+    expect(bare("slips off; entry e; dec 0; e: nop").starts).toEqual([0o4001]);
     expect(bare("org 100; nop; org 8; nop")).toMatchObject({ starts: [100], offset: 0 });
   });
 

@@ -28,8 +28,8 @@ describe("doubtful text assembles, with a warning", () => {
     ["vfd 1/1/", "vfd 1/1"],
     ["vfd o9/19", "vfd o9/21"],
     ["bool b,8; lda b", "lda 8"],
-    ["segdef x; entry y,x; x: y: nop", "entry y,x; x: y: nop"],
-    ["entry x; segdef x; x: nop", "entry x; x: nop"],
+    ["slips off; segdef x; entry y,x; x: y: nop", "slips off; entry y,x; x: y: nop"],
+    ["slips off; entry x; segdef x; x: nop", "slips off; entry x; x: nop"],
     ["x:\nx: tra x", "x: tra x"],
     ['nop " one; zero otherwise', "nop"],
   ])("%j is %j", (source, plain) => {

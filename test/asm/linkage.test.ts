@@ -57,7 +57,7 @@ describe("links", () => {
 
 describe("entries", () => {
   it("gives each a stub that sets lp and goes through a link", () => {
-    const source = "entry e; nop; e: nop";
+    const source = "slips off; entry e; nop; e: nop";
     expect(instructions(source, 1).slice(0, 2)).toEqual(["eaplp -8,ic", "tra 1,ic*"]);
     expect(links(source)).toEqual(["10 <*text>|1"]);
     expect(objectOf(source).definitions).toEqual([{ name: "e", section: 1, offset: 8, entry: 1 }]);
@@ -78,7 +78,7 @@ describe("entries", () => {
   });
 
   it("enters a protected procedure by number, through a guard at word 0", () => {
-    const source = "mastermode; entry a,b; a: nop; b: nop";
+    const source = "slips off; mastermode; entry a,b; a: nop; b: nop";
     expect(instructions(source).slice(0, 6)).toEqual([
       "cmpx0 2,du",
       "trc 3",
@@ -109,7 +109,7 @@ describe("sequences", () => {
       "return ?2",
       "eapbp sp|26,*; eapbp bp|4,*; ldaq bp|0; eapbp bp|2,*; staq bp|20; ldb bp|0; lreg sp|8; rtcd sp|20",
     ],
-    ["ext_entry e,48; e: nop", "e: nop; save 48; tra e"],
+    ["slips off; ext_entry e,48; e: nop", "e: nop; save 48; tra e"],
   ])("%s", (source, equivalent) => {
     expect(words(source)).toBe(words(equivalent));
   });
