@@ -23,8 +23,15 @@ export function formatValue(
 
 /** One word or a pair, which may be the name of a channel. */
 export function formatValues(words: readonly number[], target: Target): string {
+  return channelIn(words, target) ?? words.map((word) => formatValue(word, target)).join(", ");
+}
+
+/** Such as "channel 3.1", if a pair is a channel's name. */
+export function channelIn(
+  words: readonly number[],
+  target: Pick<Target, "supervisor">,
+): string | undefined {
   const mark = (target.supervisor?.at("stack.name_mark") ?? Infinity) * HALF;
   const isName = words[1] > mark && words[1] < mark + 16 * 2 ** SERIAL_BITS;
-  if (isName) return `channel ${formatChannel([words[0], words[1]])}`;
-  return words.map((word) => formatValue(word, target)).join(", ");
+  return isName ? `channel ${formatChannel([words[0], words[1]])}` : undefined;
 }

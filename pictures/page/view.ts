@@ -24,7 +24,8 @@ export class View {
 
   constructor(private readonly timeline: Timeline) {
     this.folds = this.idle = findFolds(timeline);
-    this.showAll();
+    const { start, end } = programSpan(timeline);
+    this.show(start, end);
   }
 
   get canFold(): boolean {
@@ -92,6 +93,16 @@ export class View {
     const past = position - end;
     return at + width + (past >= 0 ? past : (past / (end - start)) * width);
   }
+}
+
+/** From the first run of the program's processes to the last: no boot, and no operator. */
+function programSpan(timeline: Timeline): { start: number; end: number } {
+  const runs = timeline.processors.flatMap((lane) => lane.runs).filter(({ who }) => who > 1);
+  if (!timeline.supervised || runs.length === 0) return timeline;
+  return {
+    start: runs.reduce((least, { start }) => Math.min(least, start), Infinity),
+    end: runs.reduce((most, { end }) => Math.max(most, end), 0),
+  };
 }
 
 /** Folds take a fiftieth of the busy time each, and never more than a tenth of it together. */

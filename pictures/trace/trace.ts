@@ -9,6 +9,7 @@ import type { Processor } from "../../emulator/processor/processor.js";
 import { lower, octal } from "../../emulator/word.js";
 import type { Installation } from "../../host/installation.js";
 import type { Context } from "../../host/inspect/supervisor.js";
+import { channelIn } from "../../host/inspect/values.js";
 import { nameCycle } from "../page/wording.js";
 import { TraceFilter, type TraceOptions } from "./filter.js";
 import { addressOf, keyOf, ProcessorTracker, type AddressKey } from "../tracker.js";
@@ -225,7 +226,8 @@ export class Trace implements Observer {
   }
 
   private describeEffect({ access, before, after }: MemoryCycle, operand: AddressKey): string {
-    const words = (values: readonly number[]): string => values.map((one) => octal(one)).join(" ");
+    const words = (values: readonly number[]): string =>
+      channelIn(values, this.installation) ?? values.map((one) => octal(one)).join(" ");
     const old = access === "read" ? "=" : `${words(before)} ->`;
     return `${this.name(operand)} ${old} ${words(after)}`;
   }

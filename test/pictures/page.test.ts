@@ -69,6 +69,14 @@ describe.skipIf(!HAS_CHROMIUM)("the timeline in Chromium", () => {
     await poll(() => page.textContent("#extent")).toMatch(/\d s in view/);
   });
 
+  it("opens on the program, with the boot out of view", async () => {
+    await open("contend", "contend");
+    await hover("cpu 0", 0.01);
+    await poll(tip).toMatch(/cpu 0: process 2/);
+    await page.keyboard.press("0");
+    await poll(tip).toMatch(/^cpu 0(?!: process 2)/);
+  });
+
   it("shows the guest's names and comments as text", async () => {
     const comment = "</script><!--<script> $& <img src=x onerror=console.log(1)>";
     const name = process.platform === "win32" ? "$&'x.alm" : '<img src=x>$&"<!-- tail -->.alm';

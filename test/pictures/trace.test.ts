@@ -208,3 +208,9 @@ describe("ge645 run --trace", () => {
     expect(Number(count.replaceAll(",", ""))).toBeLessThan(20_000);
   });
 });
+
+it("spells a channel's name as the console does", () => {
+  const program = `include multics\n entry main\n tempd name\n temp status\nmain: save
+    invoke ecm$create_ev_chn,name,=v36/mode.queue,status\n ldaq name\n return\n`;
+  expect(traced(install(program), { program: true }).text).toMatch(/ldaq .* = channel 2\.1\]/);
+});
