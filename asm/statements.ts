@@ -17,7 +17,7 @@ import { isProse } from "./prose.js";
 import { quote } from "../text/printable.js";
 import { ABANDON } from "./reporter.js";
 
-const PSEUDO_OPERATIONS: Record<string, Operation> = {
+export const PSEUDO_OPERATIONS: Record<string, Operation> = {
   ...CALL_OPERATIONS,
   ...CONTROL_OPERATIONS,
   ...DATA_OPERATIONS,

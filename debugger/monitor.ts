@@ -227,8 +227,8 @@ export class Monitor {
       {
         name: "help",
         aliases: ["h", "?"],
-        usage: "[COMMAND | addresses | expressions]",
-        summary: "list the commands, or explain one",
+        usage: "[COMMAND | INSTRUCTION | addresses | expressions]",
+        summary: "list the commands, or explain a command or an instruction",
         run: (session, { words }) => showHelp(session, this.groups, words[0] ?? ""),
       },
       {

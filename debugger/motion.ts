@@ -6,14 +6,19 @@ import { searchFor, type Breakpoint, type Hit } from "./breakpoints.js";
 import type { Counters } from "./history/checkpoints.js";
 import type { StepScope } from "./history/history.js";
 import { both } from "../host/observers.js";
-import { lastMomentWith, searchBack } from "./history/search.js";
+import { lastMomentWith, searchBack, stretchesBack } from "./history/search.js";
 import type { HandStep, Session } from "./session.js";
 import { spinOf } from "./spin.js";
+import { SteppingBack, type Visit } from "./stepping-back.js";
+import type { Extent } from "./stepping-over.js";
 import { isInMidInstruction } from "../host/inspect/running.js";
 
-/** Why a motion ended. "start" is as far back as it goes; "limit" is `--max-instructions`. */
+/**
+ * Why a motion ended. "start" is as far back as the history goes, and "birth" as far as the process
+ * does; "limit" is `--max-instructions`.
+ */
 export type Reason =
-  "done" | "hit" | "ended" | "waiting" | "spinning" | "input" | "limit" | "start";
+  "done" | "hit" | "ended" | "waiting" | "spinning" | "input" | "limit" | "start" | "birth";
 
 export interface MotionEnd {
   readonly reason: Reason;
@@ -108,10 +113,15 @@ export async function step(
   }
 }
 
+/** A backward run stops at the program's first instruction, unless it is already before that. */
+function earliestStop({ machine, origin, history }: Session): number {
+  return machine.moment >= origin ? origin : history.first;
+}
+
 /** Goes back towards a moment, but not past a hit or the start of the program. */
 export async function backward(session: Session, goal: number): Promise<MotionEnd> {
   const { history, target } = session;
-  const start = session.machine.moment >= session.origin ? session.origin : history.first;
+  const start = earliestStop(session);
   const floor = Math.max(goal, start);
   const search = searchFor(target, session.breakpoints.enabled);
   const hits = await searchBack(history, floor, search, () => session.pause());
@@ -140,4 +150,33 @@ export async function stepBack(
   const most = count - left;
   if (most < counter(history.checkpoints.first)) return backward(session, -1);
   return backward(session, await history.excursion(() => lastMomentWith(history, counter, most)));
+}
+
+/** Goes back to where an instruction, a line or a procedure of the selected processor began. */
+export async function stepBackOver(session: Session, extent: Extent): Promise<MotionEnd> {
+  const { history, target, machine } = session;
+  const finder = new SteppingBack(target, session.cpu, extent);
+  const floor = earliestStop(session);
+  const found = await history.excursion(async (): Promise<Visit | undefined> => {
+    for await (const visits of stretchesBack(history, floor, finder, () => session.pause())) {
+      for (const visit of visits.reverse()) {
+        const stop = finder.consider(visit);
+        if (stop) return stop;
+      }
+      if (finder.process !== 0 && !target.process(finder.process)) break;
+    }
+    return undefined;
+  });
+  const stop = found ?? finder.unmatchedReturn;
+  const visit = stop ?? finder.earliest;
+  const isAtStart = finder.process === 0 || (visit?.landing ?? machine.moment) === floor;
+  if (!stop && isAtStart) return backward(session, -1);
+  if (!visit) return { reason: "birth" };
+  // The last moment before that instruction began undoes the least of the others' work.
+  const counter = counterOf(visit.cpu, "instructions");
+  const goal = await history.excursion(() => lastMomentWith(history, counter, visit.count));
+  const halt = await backward(session, goal);
+  if (halt.reason === "hit") return halt;
+  session.selected = visit.cpu;
+  return stop ? halt : { reason: "birth" };
 }

@@ -7,6 +7,8 @@ import type { Scope } from "../host/inspect/addresses.js";
 import { Breakpoints } from "./breakpoints.js";
 import { History, type StepScope } from "./history/history.js";
 import { styled, type MonitorIo, type Span } from "./io.js";
+import type { Format } from "./views/words.js";
+import type { Address } from "../host/inspect/symbols.js";
 import { Target } from "../host/inspect/target.js";
 
 /** Thrown out of a long command by Ctrl-C. */
@@ -22,11 +24,22 @@ export interface HandStep {
   readonly inMiddle: boolean;
 }
 
+/** An expression that is shown at each stop. */
+export interface Display {
+  readonly number: number;
+  readonly text: string;
+  readonly format?: Format;
+  /** Where its names are looked up. */
+  readonly address: Address;
+}
+
 /** What the monitor's commands work on: one machine, its history, and the user's choices. */
 export class Session {
   target!: Target;
   history!: History;
   readonly breakpoints = new Breakpoints();
+  displays: Display[] = [];
+  lastDisplayNumber = 0;
   /** The selected processor's number. */
   selected = 0;
   /** The moment of the program's first instruction. Running backwards stops there. */

@@ -139,7 +139,7 @@ function isOlder(a: Pointer, b: Pointer): boolean {
   return a.segment > b.segment || (a.segment === b.segment && a.word < b.word);
 }
 
-function wordsOfLine(
+export function wordsOfLine(
   target: Target,
   address: Address,
 ): { start: Address; length: number } | undefined {

@@ -1,6 +1,7 @@
 import { InputError } from "../../text/diagnostic.js";
 import { quote } from "../../text/printable.js";
-import { parseCount } from "../../host/inspect/addresses.js";
+import { parseAddress, parseCount } from "../../host/inspect/addresses.js";
+import type { Address } from "../../host/inspect/symbols.js";
 import type { Session } from "../session.js";
 
 /** What follows a command's name. */
@@ -15,9 +16,14 @@ export interface Arguments {
 /** The command to run if the user's next line is empty, such as the rest of a listing. */
 export type FollowUp = string | void;
 
-export interface Command {
+export interface Named {
   readonly name: string;
   readonly aliases?: readonly string[];
+  /** It leaves a prefix to another name that has it, so that scripts keep their meaning. */
+  readonly yields?: boolean;
+}
+
+export interface Command extends Named {
   /** Its arguments. */
   readonly usage: string;
   readonly summary: string;
@@ -42,6 +48,21 @@ export function parseCpu({ machine }: Session, text = ""): number {
   throw new InputError(`there is no cpu ${number}; they are numbered from 0 to ${length - 1}`);
 }
 
+/** As `parseAddress`. To gdb's users a number alone is a line, so this says how to mean one. */
+export function parsePlace(session: Session, text: string): Address {
+  const { scope, target } = session;
+  if (!/^[1-9]\d*$/.test(text)) return parseAddress(scope, text || ".");
+  const hint = `${text} is taken as a physical address, in octal; for line ${text}, write :${text} or FILE:${text}`;
+  try {
+    const address = parseAddress(scope, text);
+    const isStray = target.symbols.sections.length > 0 && !target.symbols.sourceAt(address);
+    if (target.supervisor || isStray) session.notice(`${hint}.`);
+    return address;
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(`${error.message}. ${hint}`) : error;
+  }
+}
+
 /** A file name or a line of text, which needs quotes only to keep a `#` or outer blanks. */
 export function unquoted(text: string): string {
   return /^"(.*)"$/.exec(text)?.[1] ?? /^'(.*)'$/.exec(text)?.[1] ?? text;
@@ -52,15 +73,22 @@ export function pathIn({ text }: Arguments): string {
   return unquoted(text);
 }
 
-/** The one of `named` that has this name or alias, or else whose name starts so. */
-export function choose<T extends { name: string; aliases?: readonly string[] }>(
+/** Those of `named` that a word could mean: by name or alias, or else by the start of a name. */
+export function candidates<T extends Named>(text: string, named: readonly T[]): T[] {
+  const word = text.toLowerCase();
+  const exact = named.find(({ name, aliases }) => name === word || aliases?.includes(word));
+  const matches = exact ? [exact] : named.filter(({ name }) => word && name.startsWith(word));
+  const firm = matches.filter(({ yields }) => !yields);
+  return firm.length === 1 ? firm : matches;
+}
+
+/** The one candidate, or an error. */
+export function choose<T extends Named>(
   text: string,
   named: readonly T[],
   unknown: () => string,
 ): T {
-  const word = text.toLowerCase();
-  const exact = named.find(({ name, aliases }) => name === word || aliases?.includes(word));
-  const matches = exact ? [exact] : named.filter(({ name }) => word && name.startsWith(word));
+  const matches = candidates(text, named);
   if (matches.length === 1) return matches[0];
   if (matches.length === 0) throw new InputError(unknown());
   throw new InputError(`${quote(text)} could be ${matches.map(({ name }) => name).join(", ")}`);

@@ -1,9 +1,14 @@
 import { suggestion } from "../../text/diagnostic.js";
 import { quote } from "../../text/printable.js";
+import { PSEUDO_OPERATIONS } from "../../asm/statements.js";
+import { meaningOf, meaningOfRow, rowName } from "../../emulator/instructions/meanings.js";
+import { instructionByMnemonic } from "../../emulator/instructions/table.js";
+import { octal } from "../../emulator/word.js";
+import { systemInclude } from "../../host/link/package.js";
 import { styled } from "../io.js";
 import type { Session } from "../session.js";
 import { wrap } from "../views/text.js";
-import { choose, type Command } from "./command.js";
+import { candidates, choose, type Command } from "./command.js";
 
 export type Groups = Readonly<Record<string, readonly Command[]>>;
 
@@ -17,6 +22,7 @@ export const TOPICS: Readonly<Record<string, string>> = {
   locker$wait       a label; alone, this procedure's, or else the program's
   holder            a temp of the current procedure
   bank.alm:31       the first word of a source line
+  :31               the same, in the current file
   .                 the current instruction
   count+2           any of these, with an offset
 A RANGE is an address, FROM-TO or ADDRESS/COUNT.`,
@@ -40,10 +46,39 @@ export function findCommand(name: string, commands: readonly Command[]): Command
 export function showHelp(session: Session, groups: Groups, subject: string): void {
   if (subject === "") return showSummary(session, groups);
   if (Object.hasOwn(TOPICS, subject)) return showText(session, TOPICS[subject]);
-  const { name, usage, aliases, summary, details } = findCommand(
-    subject,
-    Object.values(groups).flat(),
-  );
+  const commands = Object.values(groups).flat();
+  const word = subject.toLowerCase();
+  const inAlm = explainOperation(word);
+  if (!inAlm) return showCommand(session, findCommand(subject, commands));
+  // `save` is a command too, and `ste` is short for one.
+  const namesakes = candidates(word, commands);
+  if (namesakes.length === 1) showCommand(session, namesakes[0]);
+  session.say(styled("title", inAlm.title));
+  showText(session, inAlm.text);
+}
+
+/** What an instruction does, or where the manual has a pseudo-operation or a macro. */
+function explainOperation(word: string): { title: string; text: string } | undefined {
+  // `ldx` and `ldxN` stand for all eight.
+  const instruction =
+    instructionByMnemonic(word) ?? instructionByMnemonic(word.replace(/n?$/, "0"));
+  if (instruction) {
+    const { mnemonic, aliases, opcode, privileged } = instruction;
+    const isRow = ![mnemonic, ...aliases].includes(word);
+    const title = isRow ? rowName(instruction) : `${word}, opcode ${octal(opcode, 3)}`;
+    const meaning = (isRow ? meaningOfRow : meaningOf)(instruction);
+    return { title, text: `${meaning}.${privileged ? " It is privileged." : ""}` };
+  }
+  if (Object.hasOwn(PSEUDO_OPERATIONS, word)) {
+    return { title: `${word}, in ALM`, text: "A pseudo-operation: see docs/assembler.md." };
+  }
+  const macros = systemInclude("multics.incl.alm")?.text.match(/(?<=^\s+macro\s+)\w+/gm);
+  if (!macros?.includes(word)) return undefined;
+  const text = "A macro that `include multics` gives: see Macros in docs/supervisor.md.";
+  return { title: `${word}, in ALM`, text };
+}
+
+function showCommand(session: Session, { name, usage, aliases, summary, details }: Command): void {
   const synopsis = usage.startsWith("[/") ? name + usage : `${name} ${usage}`.trim();
   session.say(
     styled("title", synopsis),
@@ -72,7 +107,7 @@ function showSummary(session: Session, groups: Groups): void {
   session.say();
   showText(
     session,
-    `See \`help COMMAND\`, \`help addresses\` and \`help expressions\`. Any unambiguous prefix will do, and
+    `See \`help COMMAND\`, \`help INSTRUCTION\` (such as \`help tnc\`), \`help addresses\` and \`help expressions\`. Any unambiguous prefix will do, and
 short forms are gdb's: b is break, d is delete, n is next. At the prompt, Tab completes and an
 empty line repeats a step. # starts a comment.`,
   );

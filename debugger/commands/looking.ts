@@ -3,26 +3,22 @@
 import { InputError, suggestion } from "../../text/diagnostic.js";
 import { quote } from "../../text/printable.js";
 import { counted, microseconds } from "../../text/wording.js";
-import { HALF, octal, signed } from "../../emulator/word.js";
+import { HALF, octal } from "../../emulator/word.js";
 import { formatAddress, splitFileAndLine, type Address } from "../../host/inspect/symbols.js";
 import { parseAddress, parseCount, parseRange, registerIn } from "../../host/inspect/addresses.js";
 import { backtraceOf, backtraceOfProcess } from "../../host/inspect/backtrace.js";
-import { parseExpression, type Expression } from "../../host/inspect/expression.js";
+import { parseExpression } from "../../host/inspect/expression.js";
 import type { Session } from "../session.js";
 import { offsetFrom } from "../../host/inspect/target.js";
 import * as hardware from "../views/hardware.js";
 import * as tables from "../views/supervisor.js";
-import {
-  characters,
-  FORMATS,
-  instructionText,
-  showSource,
-  showWord,
-  type Format,
-} from "../views/words.js";
+import { listDisplays, showDisplays, showLocals, valueText } from "../views/values.js";
+import { FORMATS, showSource, showWord, type Format } from "../views/words.js";
 import {
   AssertionFailure,
   choose,
+  parsePlace,
+  type Named,
   type Arguments,
   type Command,
   type FollowUp,
@@ -72,19 +68,30 @@ async function examine(session: Session, { text, suffix }: Arguments): Promise<F
   );
 }
 
-function formatValue(session: Session, expression: Expression, format?: Format): string {
-  const value = expression.value(session.cpu);
-  if (format === "d" || (expression.isCount && !format)) return String(signed(value));
-  if (format === "c") return characters(value);
-  if (format === "i") return instructionText(session.target, value, session.scope.address);
-  return format === "o" ? octal(value, 12) : `${octal(value, 12)} (${signed(value)}.)`;
+function display(session: Session, { text, suffix }: Arguments): void {
+  if (text === "") return showDisplays(session);
+  const { format } = parseSuffix(suffix);
+  const { scope } = session;
+  parseExpression(scope, text);
+  const added = { number: ++session.lastDisplayNumber, text, format, address: scope.address };
+  session.displays.push(added);
+  showDisplays(session, [added]);
+}
+
+function undisplay(session: Session, { words }: Arguments): void {
+  const numbers = words.map((word) => parseCount(word, "display"));
+  const unknown = numbers.find((n) => !session.displays.some(({ number }) => number === n));
+  if (unknown !== undefined) throw new InputError(`there is no display ${unknown}`);
+  session.displays = session.displays.filter(
+    ({ number }) => numbers.length > 0 && !numbers.includes(number),
+  );
 }
 
 function list(session: Session, { text }: Arguments): FollowUp {
-  const { target, scope } = session;
+  const { target } = session;
   const place = splitFileAndLine(text);
   const named = place && target.symbols.fileNamed(place.path);
-  const address = named ? undefined : parseAddress(scope, text || ".");
+  const address = named ? undefined : parsePlace(session, text);
   const source = address && target.symbols.sourceAt(address);
   const files = address && target.symbols.sectionAt(address)?.object.files;
   const file = named ?? files?.find(({ path }) => path === source?.path);
@@ -142,9 +149,7 @@ function showLock(session: Session, text: string): void {
   tables.showLock(session, { segment, word });
 }
 
-interface Subject {
-  readonly name: string;
-  readonly aliases?: readonly string[];
+interface Subject extends Named {
   readonly summary: string;
   readonly show: (session: Session, text: string) => void;
 }
@@ -156,6 +161,7 @@ const SUBJECTS: readonly Subject[] = [
     summary: "of the selected processor",
     show: hardware.showRegisters,
   },
+  { name: "locals", yields: true, summary: "the temps of this stack frame", show: showLocals },
   {
     name: "cpus",
     aliases: ["threads", "processors"],
@@ -202,6 +208,7 @@ const SUBJECTS: readonly Subject[] = [
     summary: "watchpoints and catchpoints too",
     show: showBreakpoints,
   },
+  { name: "display", summary: "the expressions that each stop shows", show: listDisplays },
   { name: "history", summary: "its extent, and what was done by hand", show: showHistory },
 ];
 
@@ -236,10 +243,24 @@ An empty line shows the words that follow. See \`help addresses\`.
     takesSuffix: true,
     run(session, { text, suffix }) {
       const { format } = parseSuffix(suffix);
-      session.say(
-        `${text} = ${formatValue(session, parseExpression(session.scope, text), format)}`,
-      );
+      session.say(`${text} = ${valueText(session, parseExpression(session.scope, text), format)}`);
     },
+  },
+  {
+    name: "display",
+    usage: "[/F] [EXPRESSION]",
+    summary: "print a value now, and at every stop",
+    details: `With no expression, it prints them all. One that names a temp is shown only in that temp's segment.
+  display count        display/d a        info display`,
+    takesSuffix: true,
+    run: display,
+  },
+  {
+    name: "undisplay",
+    yields: true,
+    usage: "[N...]",
+    summary: "drop these displays, or all of them",
+    run: undisplay,
   },
   {
     name: "assert",
@@ -250,7 +271,7 @@ An empty line shows the words that follow. See \`help addresses\`.
     run(session, { text }) {
       const expression = parseExpression(session.scope, text);
       if (expression.value(session.cpu) !== 0) return;
-      const sides = expression.sides?.map((side) => formatValue(session, side));
+      const sides = expression.sides?.map((side) => valueText(session, side));
       throw new AssertionFailure(
         `assertion failed: ${text}${sides ? `; the sides are ${sides.join(" and ")}` : ""}`,
       );
@@ -301,7 +322,7 @@ An empty line shows the words that follow. See \`help addresses\`.
     name: "info",
     aliases: ["i", "show"],
     usage: "SUBJECT",
-    summary: "show registers, cpus, ports, processes, locks and more",
+    summary: "show registers, locals, cpus, processes, locks and more",
     details: SUBJECTS.map(({ name, summary }) => `  ${name.padEnd(13)}${summary}`).join("\n"),
     keywords: SUBJECTS.map(({ name }) => name),
     run: info,

@@ -5,8 +5,9 @@ import { octal } from "../../emulator/word.js";
 import { parseAddress, parseCount } from "../../host/inspect/addresses.js";
 import { searchFor } from "../breakpoints.js";
 import { searchBack } from "../history/search.js";
-import { backward, forward, stepBack, type MotionEnd } from "../motion.js";
+import { backward, forward, stepBack, stepBackOver, type MotionEnd } from "../motion.js";
 import type { Session } from "../session.js";
+import type { Extent } from "../stepping-over.js";
 import { accessTo } from "../triggers.js";
 import { report, selectActive } from "../views/halt.js";
 import { showInstruction, whoIs } from "../views/position.js";
@@ -56,6 +57,31 @@ async function showLastWriter(session: Session, { text }: Arguments): Promise<vo
   });
 }
 
+/** Undoing an instruction may undo the end of a call or an interrupt, which few users expect. */
+function warningOfRingZero(run: Command["run"]): Command["run"] {
+  return async (session, args) => {
+    const { cpu, target } = session;
+    const wasOutside = target.supervisor && cpu.modeName === "slave";
+    await run(session, args);
+    if (!wasOutside || session.cpu.modeName === "slave") return;
+    session.notice(
+      "This is ring 0. `reverse-finish` goes back out; `reverse-next` never comes in.",
+    );
+  };
+}
+
+function steppingBackOver(extent: Extent): Command["run"] {
+  return (session, { text }) => {
+    const count = text ? parseCount(text) : 1;
+    return report(session, () =>
+      repeat(session, count, "done", () => stepBackOver(session, extent)),
+    );
+  };
+}
+
+const FOLLOWING = `It follows the process to whichever processor ran it, and undoes whatever the others did since.
+Breakpoints and watchpoints stop it early.`;
+
 const UNDOING = `History is one line, so whatever the others did since then is undone too. With \`all\`, N counts
 for the whole machine. Breakpoints and watchpoints stop it early.`;
 
@@ -67,7 +93,7 @@ export const PAST: readonly Command[] = [
     summary: "undo the selected processor's last N instructions",
     details: UNDOING,
     repeats: true,
-    run: stepping("instructions", stepBack),
+    run: warningOfRingZero(stepping("instructions", stepBack)),
   },
   {
     name: "reverse-cycle",
@@ -76,7 +102,34 @@ export const PAST: readonly Command[] = [
     summary: "undo the selected processor's last N memory cycles",
     details: UNDOING,
     repeats: true,
-    run: stepping("memoryCycles", stepBack),
+    run: warningOfRingZero(stepping("memoryCycles", stepBack)),
+  },
+  {
+    name: "reverse-next",
+    aliases: ["rn"],
+    usage: "[N]",
+    summary: "go back a source line, over calls and faults",
+    details: `From the middle of a line, it goes to that line's start.\n${FOLLOWING}`,
+    repeats: true,
+    run: steppingBackOver("line"),
+  },
+  {
+    name: "reverse-nexti",
+    aliases: ["rni"],
+    usage: "[N]",
+    summary: "go back an instruction, over calls and faults",
+    details: FOLLOWING,
+    repeats: true,
+    run: steppingBackOver("instruction"),
+  },
+  {
+    name: "reverse-finish",
+    aliases: ["rf"],
+    usage: "[N]",
+    summary: "go back to the call of this procedure, or out of ring 0",
+    details: `From ring 0, it goes to the last instruction that the process ran outside.\n${FOLLOWING}`,
+    repeats: true,
+    run: steppingBackOver("procedure"),
   },
   {
     name: "reverse-continue",

@@ -2,7 +2,7 @@
 
 import { InputError } from "../../text/diagnostic.js";
 import { quote } from "../../text/printable.js";
-import type { Address } from "../../host/inspect/symbols.js";
+import { splitFileAndLine, type Address } from "../../host/inspect/symbols.js";
 import { isOwnName, parseAddress, parseCount, parseRange } from "../../host/inspect/addresses.js";
 import type { Scope } from "../../host/inspect/addresses.js";
 import type { Breakpoint } from "../breakpoints.js";
@@ -12,7 +12,7 @@ import { accessTo, arrivalAt, EVENTS, occurrenceOf, WATCH_KINDS } from "../trigg
 import type { Trigger, WatchKind } from "../triggers.js";
 import { showTable } from "../views/text.js";
 import { sourceName } from "../views/words.js";
-import { parseCpu, type Arguments, type Command } from "./command.js";
+import { parseCpu, parsePlace, type Arguments, type Command } from "./command.js";
 
 export const FILTERS = "[cpu N] [process ID] [if CONDITION]";
 const MOST_WATCHED = 2 ** 18;
@@ -66,9 +66,9 @@ function limitsOf({ cpu, process, condition, temporary, disabled }: Breakpoint):
 /** Makes a trigger of the arguments. Its condition's names are looked up at `address`, if given. */
 type TriggerParser = (session: Session, what: string) => { trigger: Trigger; address?: Address };
 
-const atPlace: TriggerParser = ({ target, scope }, what) => {
-  const address = parseAddress(scope, what || ".");
-  return { trigger: arrivalAt(target, address), address };
+const atPlace: TriggerParser = (session, what) => {
+  const address = parsePlace(session, what);
+  return { trigger: arrivalAt(session.target, address), address };
 };
 
 const atEvent: TriggerParser = ({ target }, what) => {
@@ -87,11 +87,22 @@ const atEventOrPlace: TriggerParser = (session, what) => {
   return atPlace(session, what);
 };
 
+/** gdb can watch a condition. Here a word is watched, and the condition comes after it. */
+function refuseCondition(kind: WatchKind, text: string): never {
+  const [, bracketed, name] = /\[(.+?)\]|([a-z_][\w.$|]*)/i.exec(text) ?? [];
+  const command = kind === "change" ? "watch" : `watch ${kind}`;
+  const condition = text.replace(/(?<![<>=!])=(?!=)/, "==");
+  const cure = `${command} ${bracketed ?? name ?? "ADDRESS"} if ${condition}`;
+  throw new InputError(`a watchpoint is on a word, and its condition follows: try \`${cure}\``);
+}
+
 function atAccess(usual: WatchKind): TriggerParser {
   return ({ target, scope, cpu }, what) => {
     const [first, ...rest] = what.split(/\s+/);
     const kind = WATCH_KINDS.find((known) => known === first && rest.length > 0);
-    const { start, count = 1 } = parseRange(scope, kind ? rest.join(" ") : what);
+    const range = kind ? rest.join(" ") : what;
+    if (/[<>=]/.test(range) && !splitFileAndLine(range)) refuseCondition(kind ?? usual, range);
+    const { start, count = 1 } = parseRange(scope, range);
     if (count > MOST_WATCHED)
       throw new InputError(`a watchpoint covers ${MOST_WATCHED} words at most`);
     return { trigger: accessTo(target, kind ?? usual, start, count, cpu) };
@@ -158,7 +169,8 @@ export const STOPPING: readonly Command[] = [
     details: `A stop halts every processor and selects the one that caused it. As in gdb, \`b\` is this, not boot.
   break locker$wait process 3
   break bank.alm:31 if x1 == 4
-  break 4010 cpu 1`,
+  break :31                  line 31 of the current file
+  break 4010 cpu 1           a physical address`,
     run: setting(atPlace),
   },
   {

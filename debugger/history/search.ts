@@ -25,16 +25,28 @@ export async function searchBack<T extends Found>(
   search: Search<T>,
   pause: () => Promise<void>,
 ): Promise<T[]> {
-  let latest: T[] = [];
+  for await (const found of stretchesBack(history, floor, search, pause)) {
+    const latest = found.reduce((most, { landing }) => Math.max(most, landing), -1);
+    if (found.length > 0) return found.filter(({ landing }) => landing === latest);
+  }
+  return [];
+}
+
+/** Replays ever earlier stretches of the past, and yields what is found in each, oldest first. */
+export async function* stretchesBack<T extends Found>(
+  history: History,
+  floor: number,
+  search: Search<T>,
+  pause: () => Promise<void>,
+): AsyncGenerator<T[]> {
+  const stretch: T[] = [];
   let [low, high] = [history.machine.moment, Infinity];
   const observer = search.observer((found) => {
-    if (found.landing < low || found.landing >= high) return;
-    if (latest.length === 0 || found.landing > latest[0].landing) latest = [found];
-    else if (found.landing === latest[0].landing) latest.push(found);
+    if (found.landing >= low && found.landing < high) stretch.push(found);
   });
-  if (!observer) return [];
+  if (!observer) return;
   history.takeCheckpoint();
-  for (let window = FIRST_WINDOW; latest.length === 0; window = Math.min(4 * window, SPACING)) {
+  for (let window = FIRST_WINDOW; ; window = Math.min(4 * window, SPACING)) {
     high = search.stores ? history.checkpoints.unwrittenSince(low, search.stores) : low;
     if (high <= floor) break;
     low = Math.max(floor, high - window);
@@ -43,8 +55,8 @@ export async function searchBack<T extends Found>(
     history.takeCheckpoint();
     await history.replayTo(high, observer);
     await pause();
+    yield stretch.splice(0);
   }
-  return latest;
 }
 
 /** The last moment so far at which a counter was no more than `most`. */

@@ -11,6 +11,7 @@ import type { MotionEnd } from "../motion.js";
 import { workingRegisters } from "../../host/inspect/registers.js";
 import { Interrupted, type Session } from "../session.js";
 import { showCycle, showPosition } from "./position.js";
+import { showDisplays } from "./values.js";
 
 /** The latest memory cycles of a motion, which are shown with its stop. */
 export class LatestCycles {
@@ -32,6 +33,7 @@ const NOTICES: Partial<Record<MotionEnd["reason"], string>> = {
   input: "The program is waiting for the console: `type TEXT` sends it a line.",
   limit: "Stopped at the limit that --max-instructions set.",
   spinning: "Stopped early, because this processor can get no further alone.",
+  birth: "This process did nothing earlier.",
   start: "This is the start of the history.",
 };
 
@@ -54,7 +56,8 @@ export async function report(
     const { ending } = session.history;
     if (ending) showEnding(session, ending);
     const isIdle = session.cpu.waiting && session.target.supervisor !== undefined;
-    if (!(ending && isIdle)) show();
+    if (ending && isIdle) showDisplays(session);
+    else show();
   } catch (error) {
     if (error instanceof Interrupted) {
       session.notice("Interrupted.");

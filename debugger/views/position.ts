@@ -8,6 +8,7 @@ import { Mode } from "../../emulator/processor/terms.js";
 import type { MemoryRequest } from "../../emulator/request.js";
 import { octal } from "../../emulator/word.js";
 import { formatAddress, type Address } from "../../host/inspect/symbols.js";
+import { channelIn } from "../../host/inspect/values.js";
 import { lookAhead } from "../../host/observers.js";
 import { styled } from "../io.js";
 import { workingRegisters } from "../../host/inspect/registers.js";
@@ -16,6 +17,7 @@ import { spinOf } from "../spin.js";
 import { isInMidInstruction } from "../../host/inspect/running.js";
 import { type Target } from "../../host/inspect/target.js";
 import { wrap } from "./text.js";
+import { showDisplays } from "./values.js";
 import { instructionText, sourceName } from "./words.js";
 
 const ACCESSES = { read: "read", write: "write", alter: "read-alter-rewrite" };
@@ -50,6 +52,7 @@ export function showPosition(session: Session, options: PositionOptions = {}): v
   if (next) row("next", next);
   const stuck = describeStuck(target, cpu);
   if (stuck) session.notice(`  cpu ${cpu.number} ${stuck}`);
+  showDisplays(session);
 }
 
 export function showInstruction(session: Session, cpu: Processor): void {
@@ -118,11 +121,12 @@ export function showCycle(session: Session, cycle: MemoryCycle): void {
   const wanted = { segment: (ca | 7) === (address | 7) ? undefined : cycle.tbr, word: ca };
   const what = describeRequest(target, cycle, by === "gioc" ? undefined : wanted);
   const moved = cycle.access === "read" ? data(before) : `${data(before)} -> ${data(after)}`;
+  const channel = channelIn(after, target);
   const route = controller < 0 ? "no controller answered" : `controller ${controller}`;
   session.say(styled("faint", "  cycle   "), `${by === "gioc" ? "GIOC" : `cpu ${by}`}: ${what}`);
   session.say(
     " ".repeat(10),
-    moved && `${moved}, `,
+    moved && `${moved}${channel ? ` (${channel})` : ""}, `,
     styled("faint", `${route}, port ${port}, wait ${microseconds(wait)}`),
   );
 }

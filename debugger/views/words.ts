@@ -39,7 +39,7 @@ export function characters(word: number): string {
   return `"${shown.join("")}"`;
 }
 
-function pointerText(target: Target, even: number, odd: number): string {
+export function pointerText(target: Target, even: number, odd: number): string {
   const modifier = tagOf(odd) === Tag.n ? "" : `,${MODIFIER_NAMES[tagOf(odd)] ?? "?"}`;
   if (tagOf(even) === Tag.itb) {
     return `itb ${BASE_NAMES[field(even, 0, 2)]}|${octal(upper(odd))}${modifier}`;

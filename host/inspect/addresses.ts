@@ -141,8 +141,16 @@ function parseBase(scope: Scope, text: string): Locator {
   if (base >= 0) return through(base, signedNumber(right));
   const local = localName(scope, text);
   if (local) return local;
-  const address = parseFixedBase(target.symbols, text);
+  const file = /^:\d+$/.test(text) ? currentFile(scope) : "";
+  const address = parseFixedBase(target.symbols, file + text);
   return () => address;
+}
+
+/** The file of the line in scope or, where there is no line, the program's. */
+function currentFile({ target: { symbols }, address }: Scope): string {
+  const file = symbols.sourceAt(address) ?? symbols.sections.at(0)?.object.files[0];
+  if (!file) throw new InputError("this program has no source, so it has no lines");
+  return file.path;
 }
 
 function parseFixedBase(symbols: SymbolTable, text: string): Address {

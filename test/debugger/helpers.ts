@@ -66,6 +66,41 @@ statuses:
         end
 `;
 
+/** Calls by `tsx`: nested, with a skip, and recursive. */
+export const SUBROUTINES = `        bare
+        org     4
+        aos     derails                 " no transfer, so the program goes on
+        nop
+        org     2048
+start0: tsx1    outer
+after:  tsx2    skipping
+        dis
+skipped:
+        drl
+past:   eax3    3
+        tsx4    countdown
+done:   dis
+outer:  tsx2    inner
+back:   tra     0,x1
+inner:  aos     calls
+        tra     0,x2
+skipping:
+        tra     1,x2
+countdown:
+        stx4    stack,id
+        sblx3   1,du
+        tze     unwind
+again:  tsx4    countdown
+unwind: ldx4    stack,di
+        tra     0,x4
+stack:  zero    room,0
+calls:  dec     0
+derails:
+        dec     0
+room:   bss     ,4
+        end
+`;
+
 export function imageOf(text, machine = {}) {
   return new Installation({ software: bareSoftware(parseImage(text, "test.oct")), machine });
 }

@@ -213,7 +213,7 @@ describe("the command line", () => {
   });
 
   it.each([
-    ["rev", ["reverse-continue", "reverse-cycle", "reverse-step"]],
+    ["reverse-c", ["reverse-continue", "reverse-cycle"]],
     ["b lock", ["locker$"]],
     ["break locker$set_l", ["locker$set_lock "]],
     ["x/4d tal", ["tally "]],

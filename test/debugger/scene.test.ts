@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
 import { ROOT } from "../support.js";
@@ -43,7 +43,7 @@ it.each([
   },
 );
 
-it("does what the manual's worked example shows", async () => {
+it("does what the manual's worked example shows (UPDATE=1 renews its numbers)", async () => {
   const manual = readFileSync(join(ROOT, "docs/debugger.md"), "utf8");
   const example = manual.slice(manual.indexOf("## Choose who wins")).split(/^## /m)[1];
   const shown = [...example.matchAll(/```text\n([^]*?)```/g)].map(([, block]) => block).join("");
@@ -56,11 +56,16 @@ it("does what the manual's worked example shows", async () => {
       .trim();
   const exchanges = shown.split(/^\(cpu \d\) /m).slice(1);
   expect(exchanges.length).toBeGreaterThan(10);
+  let renewed = manual;
   for (const exchange of exchanges) {
     const [command, ...lines] = exchange.trimEnd().split("\n");
-    const output = (await run(command)).split("\n").map(blurred);
-    expect(output).toEqual(
-      expect.arrayContaining(lines.filter((line) => line.trim() !== "...").map(blurred)),
-    );
+    const output = (await run(command)).split("\n");
+    for (const line of lines.filter((line) => line.trim() !== "...")) {
+      expect(output.map(blurred)).toContain(blurred(line));
+      const at = output.findIndex((one) => blurred(one) === blurred(line));
+      const [now] = output.splice(at, 1);
+      renewed = renewed.replace(`\n${line}\n`, () => `\n${now}\n`);
+    }
   }
+  if (process.env.UPDATE) writeFileSync(join(ROOT, "docs/debugger.md"), renewed);
 });

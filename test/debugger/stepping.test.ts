@@ -1,39 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { CONSOLE, open, RACE } from "./helpers.js";
-
-const SUBROUTINES = `        bare
-        org     4
-        aos     derails                 " no transfer, so the program goes on
-        nop
-        org     2048
-start0: tsx1    outer
-after:  tsx2    skipping
-        dis
-skipped:
-        drl
-past:   eax3    3
-        tsx4    countdown
-done:   dis
-outer:  tsx2    inner
-back:   tra     0,x1
-inner:  aos     calls
-        tra     0,x2
-skipping:
-        tra     1,x2
-countdown:
-        stx4    stack,id
-        sblx3   1,du
-        tze     unwind
-again:  tsx4    countdown
-unwind: ldx4    stack,di
-        tra     0,x4
-stack:  zero    room,0
-calls:  dec     0
-derails:
-        dec     0
-room:   bss     ,4
-        end
-`;
+import { CONSOLE, open, RACE, SUBROUTINES } from "./helpers.js";
 
 const SPIN = `        bare
 start0: lda     1,dl

@@ -59,52 +59,57 @@ function refreshed(page, text, output) {
   return renewed.trimEnd().split("\n").slice(1);
 }
 
-describe.each(["README.md", "docs/tutorial.md", "docs/library.md", "docs/supervisor.md"])(
-  "%s",
-  (page) => {
-    const { folder, write } = scratchFolder();
+describe.each([
+  "README.md",
+  "docs/tutorial.md",
+  "docs/primer.md",
+  "docs/machine.md",
+  "docs/debugger.md",
+  "docs/library.md",
+  "docs/supervisor.md",
+])("%s", (page) => {
+  const { folder, write } = scratchFolder();
 
-    it.runIf(LONG || process.env.UPDATE || page !== "docs/tutorial.md")("does what it says", () => {
-      let token, printed;
-      let checks = 0;
-      for (const { kind, name, text } of blocksOf(page)) {
-        if (kind === "alm" && name) write(name, text);
-        else if (kind === "diff") {
-          const side = (other) => text.replace(other, "").replace(/^./gm, "");
-          const source = readFileSync(join(folder, name), "utf8");
-          expect(source).toContain(side(/^\+.*\n/gm));
-          write(
-            name,
-            source.replace(side(/^\+.*\n/gm), () => side(/^-.*\n/gm)),
-          );
-        } else if (kind === "js") {
-          mkdirSync(join(folder, "node_modules"));
-          symlinkSync(ROOT, join(folder, "node_modules/ge645"), "junction");
-          const { stdout, stderr } = spawnSync(process.execPath, [write("example.mjs", text)]);
-          printed = `${stdout}${stderr}`;
-        } else if (kind === "output") {
-          expect(printed).toBe(text);
-          checks++;
-        } else if (kind === "console") {
-          const [command, ...lines] = text.trimEnd().split("\n");
-          const args = command.replace("TOKEN", token).split(" ").slice(2);
-          const typed = lines.flatMap((line) => /^(?:>|\(cpu \d\)) (.*)/.exec(line)?.[1] ?? []);
-          const echo = args[0] === "debug" ? ["--echo"] : [];
-          const { stdout, stderr } = ge645([...args, ...echo], {
-            cwd: folder,
-            input: typed.join("\n"),
-          });
-          const output = stdout + stderr;
-          const shown = process.env.UPDATE ? refreshed(page, text, output) : lines;
-          expect(output).toMatch(patternOf(shown));
-          token = /--replay (\S+)/.exec(stdout)?.[1] ?? token;
-          checks++;
-        }
+  it.runIf(LONG || process.env.UPDATE || page !== "docs/tutorial.md")("does what it says", () => {
+    let token, printed;
+    let checks = 0;
+    for (const { kind, name, text } of blocksOf(page)) {
+      if (kind === "alm" && name) write(name, text);
+      else if (kind === "diff") {
+        const side = (other) => text.replace(other, "").replace(/^./gm, "");
+        const source = readFileSync(join(folder, name), "utf8");
+        expect(source).toContain(side(/^\+.*\n/gm));
+        write(
+          name,
+          source.replace(side(/^\+.*\n/gm), () => side(/^-.*\n/gm)),
+        );
+      } else if (kind === "js") {
+        mkdirSync(join(folder, "node_modules"));
+        symlinkSync(ROOT, join(folder, "node_modules/ge645"), "junction");
+        const { stdout, stderr } = spawnSync(process.execPath, [write("example.mjs", text)]);
+        printed = `${stdout}${stderr}`;
+      } else if (kind === "output") {
+        expect(printed).toBe(text);
+        checks++;
+      } else if (kind === "console") {
+        const [command, ...lines] = text.trimEnd().split("\n");
+        const args = command.replace("TOKEN", token).split(" ").slice(2);
+        const typed = lines.flatMap((line) => /^(?:>|\(cpu \d\)) (.*)/.exec(line)?.[1] ?? []);
+        const echo = args[0] === "debug" ? ["--echo"] : [];
+        const { stdout, stderr } = ge645([...args, ...echo], {
+          cwd: folder,
+          input: typed.join("\n"),
+        });
+        const output = stdout + stderr;
+        const shown = process.env.UPDATE ? refreshed(page, text, output) : lines;
+        expect(output).toMatch(patternOf(shown));
+        token = /--replay (\S+)/.exec(stdout)?.[1] ?? token;
+        checks++;
       }
-      expect(checks).toBeGreaterThan(0);
-    });
-  },
-);
+    }
+    expect(checks).toBeGreaterThan(0);
+  });
+});
 
 it.each(PAGES)("%s links only to pages and headings that are there", (page) => {
   const slug = (heading) =>
