@@ -5,8 +5,9 @@ import type { Processor } from "../emulator/processor/processor.js";
 import type { Replay } from "../explorer/replay/replay.js";
 import { Installation, type Driver } from "../host/installation.js";
 import { softwareToBoot } from "../host/link/software.js";
+import { warningsOf } from "../host/warnings.js";
 import { asInputError, replayOf, setupOf } from "./program.js";
-import type { Failure, MachineOptions, Program } from "./types.js";
+import type { Failure, MachineOptions, Program, RunWarning } from "./types.js";
 
 export interface LoadOptions extends MachineOptions {
   /** A token from `explore`, whose schedule `run` then follows. It sets the other options. */
@@ -17,6 +18,8 @@ export interface RunResult {
   /** "halted" is a good end. After "limit", or "input" and some typing, it can run on. */
   stop: "halted" | "limit" | "input" | Failure["kind"];
   failures: Failure[];
+  /** Of a run that can go on, they are worked out when first read: read them before running on. */
+  readonly warnings: RunWarning[];
 }
 
 export interface Registers {
@@ -89,8 +92,17 @@ export class Machine {
       { instructions: machine.instructions + instructions },
       this.#driver,
     );
-    if ("failures" in end) return end;
-    return { stop: end.reason === "input" ? "input" : "limit", failures: installation.failures() };
+    if ("failures" in end) return { ...end, warnings: warningsOf(installation, end.stop) };
+    const stop = end.reason === "input" ? "input" : "limit";
+    let warnings: RunWarning[] | undefined;
+    return {
+      stop,
+      failures: installation.failures(),
+      // A caller that runs in short slices must not pay for them at each.
+      get warnings() {
+        return (warnings ??= warningsOf(installation, stop));
+      },
+    };
   }
 
   /** Runs one processor alone to its next instruction. One that waits in `dis` stays there. */

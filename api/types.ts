@@ -39,6 +39,11 @@ export interface Failure {
   message: string;
 }
 
+export interface RunWarning {
+  kind: "assembler" | "lock" | "unfinished";
+  message: string;
+}
+
 export interface Warning {
   kind: "timing" | "lock" | "race";
   message: string;

@@ -17,7 +17,7 @@ import type { MachineFlags } from "./options.js";
 import { openPictures, splitFlags, type PictureFlags, type Pictures } from "./pictures.js";
 import { pipedLines, STANDARD_INPUT } from "./piped-lines.js";
 import { readReplay, type ReplayFlags } from "./replay.js";
-import { exitStatus, printReport } from "./report.js";
+import { exitStatus, printReport, withWarnings } from "./report.js";
 
 /** How long a timeline may hold up a session that has been told to end, in milliseconds. */
 const TIME_TO_DRAW = 3000;
@@ -76,7 +76,7 @@ export async function debugSession(
       console: monitor.printed,
       dump: dumpIn(monitor.installation),
     };
-    printReport(monitor.installation.machine, outcome, report);
+    printReport(monitor.installation.machine, withWarnings(monitor.installation, outcome), report);
   }
   return cutShort ?? exitStatus(outcome);
 }

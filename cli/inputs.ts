@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { basename, dirname, extname, join } from "node:path";
 import { assemble, type AssembleOptions, type Source } from "../asm/assemble.js";
-import { InputError, suggestion } from "../text/diagnostic.js";
+import { InputError, suggestion, type Diagnostic } from "../text/diagnostic.js";
 import { decodeText } from "../text/decode.js";
 import { kindOf } from "../text/kinds.js";
 import { parseImage, type CoreImage } from "../asm/formats/image.js";
@@ -30,6 +30,9 @@ export interface ReadOptions {
   read?: (path: string) => string;
   quiet?: boolean;
 }
+
+/** Those that have been shown, for the report at the end of a run. */
+export const assemblerWarnings: Diagnostic[] = [];
 
 /** Reads source, an object, a core image or a bundled program. A file of that name comes first. */
 export function readInput(given: string, options: ReadOptions = {}): Input {
@@ -111,7 +114,10 @@ function assembleAll(
   const diagnostics = results.flatMap((result) => result.diagnostics);
   const objects = results.flatMap(({ object }) => object ?? []);
   if (objects.length < sources.length) throw InputError.from(diagnostics);
-  if (!options.quiet) showDiagnostics(diagnostics);
+  if (!options.quiet) {
+    showDiagnostics(diagnostics);
+    assemblerWarnings.push(...diagnostics);
+  }
   const listings = results.map((result) => result.listing ?? "");
   return { kind: "objects", objects, listing: listings.join(""), assembled: true };
 }

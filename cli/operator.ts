@@ -10,6 +10,7 @@ import { Exit } from "./exit.js";
 import { Keyboard } from "./keyboard.js";
 import { catchingSignals, leave, leaving, onLeaving } from "./leaving.js";
 import { tell } from "./messages.js";
+import { tellLockWarnings, withWarnings } from "./report.js";
 
 export interface Outcome {
   /** "stopped" means that the monitor was left, or an error came, before the end. */
@@ -45,6 +46,8 @@ export class Operator {
   /** The prompt that output from the background has pushed aside, to be shown again. */
   private prompt = "";
   private graceUsed = false;
+  /** Since the last line was typed. */
+  private hasWarned = false;
   /** The wall clock when emulated time was zero, had it always kept pace. */
   private epoch = performance.now();
 
@@ -82,6 +85,7 @@ export class Operator {
       if (next.done || leaving.aborted) break;
       const { stop, wantsInput, deadlock } = next.value;
       if (deadlock) tell(deadlock.message);
+      if (wantsInput && installation.foregroundJob === 0) this.warn();
       if (wantsInput) await this.attendKeyboard(stop);
       if (options.realTime) await this.keepPace();
       await options.drain?.();
@@ -91,6 +95,14 @@ export class Operator {
       }
     }
     return { stop: leaving.aborted ? "interrupted" : "limit", failures: installation.failures() };
+  }
+
+  /** At the console's prompt, of the programs that have run. */
+  private warn(): void {
+    const { installation } = this;
+    if (!installation.hasConsole || this.hasWarned) return;
+    this.hasWarned = true;
+    tellLockWarnings(withWarnings(installation, { stop: "stopped", failures: [] }).warnings);
   }
 
   private interrupt(): void {
@@ -116,7 +128,7 @@ export class Operator {
     const { machine } = this.installation;
     const line = keyboard.take();
     if (line === undefined) return false;
-    this.graceUsed = false;
+    this.graceUsed = this.hasWarned = false;
     if (line === null) machine.endInput();
     else {
       machine.type(`${line}\n`);

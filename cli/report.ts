@@ -1,10 +1,19 @@
 import { asciiJson, grouped, microseconds } from "../text/wording.js";
 import type { Machine } from "../emulator/machine.js";
 import { octal } from "../emulator/word.js";
+import type { Installation } from "../host/installation.js";
+import { warningsOf, type RunWarning } from "../host/warnings.js";
 import { Exit } from "./exit.js";
+import { assemblerWarnings } from "./inputs.js";
 import { hasLostReader } from "./leaving.js";
 import { colours, tell } from "./messages.js";
 import type { Outcome } from "./operator.js";
+
+export type Report = Outcome & { warnings: RunWarning[] };
+
+export function withWarnings(installation: Installation, outcome: Outcome): Report {
+  return { ...outcome, warnings: warningsOf(installation, outcome.stop, assemblerWarnings) };
+}
 
 export function exitStatus({ stop, failures }: Outcome): Exit {
   if (stop === "halted" || (stop === "stopped" && failures.length === 0)) return Exit.Success;
@@ -20,7 +29,7 @@ function dumpOf(machine: Machine, addresses: readonly number[]): [string, string
 /** Prints what `--json` or `--dump` asked for. */
 export function printReport(
   machine: Machine,
-  outcome: Outcome,
+  outcome: Report,
   { json, console, dump }: { json?: boolean; console: string; dump: readonly number[] },
 ): void {
   const text = json ? `${jsonReport(machine, outcome, console, dump)}\n` : dumpText(machine, dump);
@@ -35,7 +44,7 @@ function dumpText(machine: Machine, addresses: readonly number[]): string {
 
 export function jsonReport(
   machine: Machine,
-  { stop, failures }: Outcome,
+  { stop, failures, warnings }: Report,
   console: string,
   dump: readonly number[],
 ): string {
@@ -51,15 +60,30 @@ export function jsonReport(
       portWaitMicroseconds: portWait / 1000,
     })),
     failures,
+    warnings,
   };
   return asciiJson(report, 2);
 }
 
-export function tellOutcome(machine: Machine, { stop, failures }: Outcome): void {
+const told = new Set<string>();
+
+/** Each only once, since the console tells them after every program. */
+export function tellLockWarnings(warnings: readonly RunWarning[]): void {
+  for (const { kind, message } of warnings) {
+    if (kind === "lock" && !told.has(message))
+      tell(`${colours.yellow.bold("warning:")} ${message}`);
+    told.add(message);
+  }
+}
+
+export function tellOutcome(machine: Machine, { stop, failures, warnings }: Report): void {
+  tellLockWarnings(warnings);
   for (const { message } of failures) tell(`${colours.red.bold("failed:")} ${message}`);
   if (stop === "limit")
     tell(`Stopped at the limit of ${grouped(machine.instructions)} instructions.`);
   if (stop === "interrupted" && !hasLostReader()) tell("Interrupted.");
+  if (hasLostReader()) return;
+  for (const { kind, message } of warnings) if (kind === "unfinished") tell(`  ${message}`);
 }
 
 export function tellStatistics(machine: Machine, hostMilliseconds: number): void {

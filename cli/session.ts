@@ -1,10 +1,10 @@
 import { Option, type Command } from "commander";
 import type { Driver, Installation } from "../host/installation.js";
 import { hasLostReader } from "./leaving.js";
-import { Operator, type Outcome } from "./operator.js";
+import { Operator } from "./operator.js";
 import { dumpOption, limitOption, withMachineOptions, type MachineFlags } from "./options.js";
 import { openPictures, watched, withPictureOptions, type PictureFlags } from "./pictures.js";
-import { printReport, tellOutcome, tellStatistics } from "./report.js";
+import { printReport, tellOutcome, tellStatistics, withWarnings, type Report } from "./report.js";
 
 /** The flags that `run` and `boot` share. */
 export interface SessionFlags extends MachineFlags, PictureFlags {
@@ -32,7 +32,7 @@ export async function runSession(
   installation: Installation,
   flags: SessionFlags,
   driver: Driver = installation,
-): Promise<Outcome> {
+): Promise<Report> {
   const { machine } = installation;
   const dump = (flags.dump ?? []).flatMap((text) => installation.range(text));
   const pictures = await openPictures(installation, flags);
@@ -44,13 +44,13 @@ export async function runSession(
     ...(pictures && watched(installation, driver, pictures)),
   });
   const start = performance.now();
-  let outcome: Outcome | undefined;
+  let outcome: Report | undefined;
+  let hostTime = 0;
   try {
-    outcome = await operator.run();
-    return outcome;
+    const ending = await operator.run().finally(() => (hostTime = performance.now() - start));
+    return (outcome = withWarnings(installation, ending));
   } finally {
-    const hostTime = performance.now() - start;
-    outcome ??= { stop: "stopped", failures: installation.failures() };
+    outcome ??= withWarnings(installation, { stop: "stopped", failures: installation.failures() });
     // An output that cannot be written must not take the others with it.
     try {
       await pictures?.finish(outcome.failures);

@@ -1,6 +1,8 @@
 import { Command } from "commander";
 import { Installation } from "../../host/installation.js";
+import { Exit } from "../exit.js";
 import { readSetup } from "../inputs.js";
+import { colours, tell } from "../messages.js";
 import { bareOption, withExamples } from "../options.js";
 import { readReplay, replayOption, type ReplayFlags } from "../replay.js";
 import { exitStatus } from "../report.js";
@@ -13,6 +15,7 @@ export function runCommand(): Command {
     .argument("<file...>", "ALM source, an object, a core image (.oct) or a bundled program")
     .addOption(bareOption())
     .addOption(replayOption())
+    .option("--strict", "fail if there is any warning")
     .action(run);
   return withExamples(
     withSessionOptions(command),
@@ -21,10 +24,16 @@ export function runCommand(): Command {
   );
 }
 
-async function run(files: string[], flags: SessionFlags & ReplayFlags): Promise<void> {
+async function run(
+  files: string[],
+  flags: SessionFlags & ReplayFlags & { strict?: boolean },
+): Promise<void> {
   const { installation, driver } =
     flags.replay === undefined
       ? { installation: new Installation(readSetup(files, flags)), driver: undefined }
       : await readReplay(files, flags, flags.replay);
-  process.exitCode = exitStatus(await runSession(installation, flags, driver));
+  const report = await runSession(installation, flags, driver);
+  const isRefused = flags.strict && report.stop === "halted" && report.warnings.length > 0;
+  if (isRefused) tell(`${colours.red.bold("failed:")} --strict allows no warning`);
+  process.exitCode = isRefused ? Exit.GuestFailed : exitStatus(report);
 }

@@ -142,7 +142,7 @@ function showHistory(session: Session): void {
 }
 
 function showLock(session: Session, text: string): void {
-  if (text === "") return tables.showAwaitedLocks(session);
+  if (text === "") return tables.showLocks(session);
   session.target.needSupervisor();
   const { segment, word } = parseAddress(session.scope, text);
   if (segment === undefined) throw new InputError("name the lock by its label, or as SEGMENT|WORD");

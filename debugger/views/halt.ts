@@ -5,6 +5,7 @@ import type { MemoryCycle } from "../../emulator/observer.js";
 import { instructionAddress } from "../../host/inspect/running.js";
 import type { Address } from "../../host/inspect/symbols.js";
 import type { Ending } from "../../host/installation.js";
+import { warningsOf } from "../../host/warnings.js";
 import type { Hit } from "../breakpoints.js";
 import { styled } from "../io.js";
 import type { MotionEnd } from "../motion.js";
@@ -113,6 +114,9 @@ async function makerOf(session: Session, cycle: MemoryCycle, moment: number): Pr
 }
 
 function showEnding(session: Session, { stop, failures }: Ending): void {
+  for (const { message } of warningsOf(session.target.installation, stop)) {
+    session.say(styled("notice", "warning:"), ` ${message}`);
+  }
   for (const { message } of failures) session.say(styled("failure", "failed:"), ` ${message}`);
   const hint =
     stop === "fault" && session.target.supervisor

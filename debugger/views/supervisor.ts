@@ -4,6 +4,7 @@ import { octal } from "../../emulator/word.js";
 import type { Pointer } from "../../host/link/segments.js";
 import { formatChannel, type ChannelInfo } from "../../host/inspect/tables.js";
 import { MOST_FRAMES, type Frame } from "../../host/inspect/backtrace.js";
+import { heldLocks } from "../../host/inspect/held-locks.js";
 import type { Session } from "../session.js";
 import { sameAddress } from "../../host/inspect/target.js";
 import { tidy } from "./position.js";
@@ -52,17 +53,17 @@ export function showLock(session: Session, zone: Pointer): void {
   }
 }
 
-/** The supervisor has no list of locks, so it knows only of those that somebody waits for. */
-export function showAwaitedLocks(session: Session): void {
-  const { tables } = session.target.needSupervisor();
-  const zones = tables
+/** Those that are held or waited for. */
+export function showLocks(session: Session): void {
+  const supervisor = session.target.needSupervisor();
+  const awaited = supervisor.tables
     .processes()
     .flatMap(({ waits }) => (waits?.for === "lock" ? waits.lock : []));
+  const zones = [...awaited, ...heldLocks(supervisor).map(({ lock }) => lock)];
   const distinct = zones.filter(
     (zone, n) => zones.findIndex((one) => sameAddress(one, zone)) === n,
   );
-  if (distinct.length === 0)
-    session.say("No process waits for a lock. `info lock ADDRESS` shows any one.");
+  if (distinct.length === 0) session.say("No lock is held. `info lock ADDRESS` shows any one.");
   for (const zone of distinct) showLock(session, zone);
 }
 

@@ -2,7 +2,7 @@
 
 import type { Processor } from "../../emulator/processor/processor.js";
 import { requestOf } from "../../emulator/request.js";
-import { backtraceOfProcess } from "../../host/inspect/backtrace.js";
+import { backtraceOfProcess, inProgram } from "../../host/inspect/backtrace.js";
 import { whereLines, type Failure } from "../../host/inspect/failures.js";
 import { Target } from "../../host/inspect/target.js";
 import type { Installation } from "../../host/installation.js";
@@ -13,7 +13,6 @@ import {
   describeClosedCycle,
   describeHeldLock,
   describeRefusal,
-  inProgram,
   nameOfWord,
 } from "./locks.js";
 import { describeLoop } from "./loop.js";

@@ -2,22 +2,17 @@
 
 import { Machine } from "../../emulator/machine.js";
 import type { Processor } from "../../emulator/processor/processor.js";
-import { backtraceOf, type Frame } from "../../host/inspect/backtrace.js";
+import { backtraceOf, inProgram } from "../../host/inspect/backtrace.js";
 import { whereLines } from "../../host/inspect/failures.js";
+import { endsHolding, unheededRefusal } from "../../host/inspect/lock-warnings.js";
 import type { Address } from "../../host/inspect/symbols.js";
 import type { Target } from "../../host/inspect/target.js";
-import { findObject } from "../../host/link/layout.js";
 import { scramble } from "../state/hash.js";
 
 /** How long a program has to show that it noticed a refusal, in instructions. */
 const TIME_TO_HEED = 200_000;
 const HEAD_START = 2000;
 const BP = 2;
-
-/** The innermost of these that is in the program's own code. */
-export function inProgram({ symbols }: Target, frames: readonly Frame[]): Address | undefined {
-  return frames.find(({ address, note }) => !note && !symbols.sectionAt(address)?.system)?.address;
-}
 
 /** The statement of the program that a processor is running, or that made the call it is in. */
 export function callerOf(target: Target, cpu: Processor): Address {
@@ -37,7 +32,7 @@ export function nameOfWord({ supervisor, symbols }: Target, physical: number): s
 export function describeHeldLock(target: Target, cpu: Processor, lock: number): string | undefined {
   const process = target.processOf(cpu);
   if (target.machine.core[lock] !== process) return undefined;
-  return `process ${process} ends while it holds the lock ${nameOfWord(target, lock)}`;
+  return endsHolding(process, nameOfWord(target, lock));
 }
 
 export function describeClosedCycle(target: Target, cpu: Processor, lock: number): string {
@@ -48,29 +43,18 @@ export function describeClosedCycle(target: Target, cpu: Processor, lock: number
   );
 }
 
-export function statusNames(target: Target, status: number): string[] {
-  return findObject(target.needSupervisor().contents.supervisor, "locker")
-    .symbols.filter(({ name, value }) => name.startsWith("locker.") && value & status)
-    .map(({ name }) => name);
-}
-
 /** The Locker is about to give the status in Q. Says so, unless the program takes any notice. */
 export function describeRefusal(target: Target, cpu: Processor): string | undefined {
-  const { at } = target.needSupervisor();
+  const supervisor = target.needSupervisor();
   // A reset with no status argument gives the program nothing to notice.
-  const hasStatus = cpu.ic === at("locker$give_status");
+  const hasStatus = cpu.ic === supervisor.at("locker$give_status");
   if (hasStatus) {
     const future = futureOf(target, cpu, cpu.q);
     if (future === undefined || future !== futureOf(target, cpu, 0)) return undefined;
   }
-  const statuses = statusNames(target, cpu.q);
   const lock = { segment: cpu.segmentOf(BP), word: cpu.offsetOf(BP) };
-  const isBad = statuses.includes("locker.bad_argument");
-  const call = isBad ? "a call" : `a call for ${target.symbols.nameOf(lock)}`;
   return (
-    `the Locker refuses ${call} with ${statuses.join(" and ")}, and process ` +
-    `${target.processOf(cpu)} goes on just as if it had not` +
-    (isBad ? "; a lock is four words in a shared block" : "") +
+    unheededRefusal(supervisor, { process: target.processOf(cpu), status: cpu.q, lock }) +
     whereLines(callerOf(target, cpu), undefined, target.symbols)
   );
 }

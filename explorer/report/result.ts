@@ -3,6 +3,7 @@
 import { resolveOptions } from "../../emulator/options.js";
 import { octal } from "../../emulator/word.js";
 import type { Failure, WarningKind } from "../../host/inspect/failures.js";
+import { expectedKinds } from "../../host/inspect/lock-warnings.js";
 import { VERSION } from "../../host/link/assets.js";
 import type { Setup } from "../../host/setup.js";
 import type { Gathered } from "../checks/evidence.js";
@@ -15,8 +16,6 @@ import type { Counts, CutReason, Schedule } from "../search/findings.js";
 import type { Rules } from "../state/rules.js";
 
 const MOST_WARNINGS = 20;
-/** A comment by which a program says that it means to do what would be warned of. */
-const EXPECTS = /"\s*explore: expect (.*)/;
 
 export interface Result extends Counts {
   /** "clean" means that the search covered all that the bounds below allow, and nothing failed. */
@@ -82,9 +81,7 @@ type Found = Pick<Schedule, "turns" | "claim">;
 export function expectedWarnings({ software }: Setup): WarningKind[] {
   const objects =
     software.kind === "bare" ? [software.source?.object] : software.programs[0].objects;
-  const lines = objects.flatMap((object) => object?.files.flatMap(({ lines }) => lines) ?? []);
-  const words = lines.flatMap((line) => EXPECTS.exec(line)?.[1].split(/\W+/) ?? []);
-  return (["lock", "race", "timing"] as const).filter((kind) => words.includes(kind));
+  return expectedKinds(objects.flatMap((object) => object ?? []));
 }
 
 export class Presenter {

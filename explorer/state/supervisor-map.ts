@@ -128,6 +128,9 @@ export class SupervisorMap {
       // Past its control pair is text, which only the GIOC reads.
       roles.fill(0, start + 2, start + at("line.size"));
     }
+    // Only the host reads the notes of refusals.
+    const notes = at("tc.notes");
+    if (notes) roles.fill(0, base + notes, base + notes + at("note.kept")! * at("note.size")!);
     const { meters, conditional } = this;
     for (let slot = 0, entry = tc.apt; slot < this.slots; slot++, entry += apte.size) {
       for (const field of conditional) roles[entry + field] = TABLED;

@@ -3,9 +3,10 @@
 import { DECODED } from "../../emulator/instructions/table.js";
 import type { Processor } from "../../emulator/processor/processor.js";
 import { lower } from "../../emulator/word.js";
+import { statusNames } from "../../host/inspect/lock-warnings.js";
 import type { Address } from "../../host/inspect/symbols.js";
 import type { Target } from "../../host/inspect/target.js";
-import { callerOf, statusNames } from "../checks/locks.js";
+import { callerOf } from "../checks/locks.js";
 import type { LocatedCycle } from "./cycles.js";
 
 /** In nanoseconds. A call that lasts so long may have been woken only by the Locker's own alarm. */
@@ -67,7 +68,7 @@ export class LockerCalls {
     if (DECODED[lower(cpu.instructionWord) >> 8].mnemonic !== "rtcd") return undefined;
     calls.delete(process);
     const { at, lock, status = 0, isBroken, began } = call;
-    const why = statusNames(target, status).join(" and ");
+    const why = statusNames(target.needSupervisor(), status).join(" and ");
     this.hasMisbehaved ||= isBroken && (/destroyed|quit|lost/.test(why) || time - began >= MINUTE);
     return status === 0
       ? undefined

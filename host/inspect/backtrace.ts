@@ -48,6 +48,11 @@ export function backtraceOfProcess(target: Target, process: ProcessInfo): Frame[
   return new Stack(target, target.needSupervisor(), process).fromConditions();
 }
 
+/** The innermost of these that is in the program's own code. */
+export function inProgram({ symbols }: Target, frames: readonly Frame[]): Address | undefined {
+  return frames.find(({ address, note }) => !note && !symbols.sectionAt(address)?.system)?.address;
+}
+
 /** A `tsx` leaves no frame, only an index register that may or may not be stale. */
 function subroutineCallers(
   target: Target,

@@ -1,11 +1,14 @@
 /** Puts a guest's failures into words: a process's, the supervisor's, or an empty vector. */
 
 import { disassemble } from "../../asm/disassembler/disassemble.js";
+import { encodeInstruction, opcodeOf, SP } from "../../asm/encoding.js";
+import { Kind } from "../../emulator/processor/modifiers.js";
 import { printable } from "../../text/printable.js";
 import { Fault } from "../../emulator/processor/faults.js";
 import type { Machine } from "../../emulator/machine.js";
 import type { FaultTaken } from "../../emulator/observer.js";
 import { octal, signed } from "../../emulator/word.js";
+import { explainFlaw } from "./bad-arguments.js";
 import { instructionAddress } from "./running.js";
 import type { Supervisor } from "./supervisor.js";
 import { formatAddress, type Address, type SymbolTable } from "./symbols.js";
@@ -20,17 +23,49 @@ export interface Failure {
   message: string;
 }
 
+/** The first instruction of a `return`. */
+const RETURN = encodeInstruction(opcodeOf("ldb"), 16, Kind.RI, SP);
+
 /** Says in words why a process was ended, and where. */
 export function describeFailure(report: FailureReport, symbols: SymbolTable): Failure {
   const { conditions, process, program, ring } = report;
   const who = `process ${process}${program ? ` (${program.name})` : ""} in ring ${ring}`;
   const at = instructionAddress(conditions.mode, conditions);
-  if (report.reason === "status") {
-    const message = `${who} logged out with status ${signed(report.code)}`;
-    return { kind: "status", message: printable(message + whereLines(at, undefined, symbols)) };
+  const isStatus = report.reason === "status";
+  // The supervisor's own line would mean nothing to the user, whose call has led there.
+  const caller = symbols.sectionAt(at)?.system ? report.caller : undefined;
+  const where = caller
+    ? `${whereLines(caller, undefined, symbols)}\n    inside that call, at ${symbols.nameOf(at)}`
+    : whereLines(at, isStatus ? undefined : conditions.instruction, symbols);
+  if (isStatus) {
+    const message = `${who} logged out with status ${signed(report.code)}${where}`;
+    return { kind: "status", message: printable(message) };
   }
-  const where = whereLines(at, conditions.instruction, symbols);
-  return { kind: "fault", message: printable(`${who}: ${cause(report, symbols)}${where}`) };
+  const why = explanation(report, at, symbols);
+  const message = `${who}: ${cause(report, symbols)}${where}${why ? `\n    ${why}` : ""}`;
+  return { kind: "fault", message: printable(message) };
+}
+
+/** The slip that is likely to lie behind a fault. */
+function explanation(
+  { flaw, conditions }: FailureReport,
+  at: Address,
+  symbols: SymbolTable,
+): string | undefined {
+  const gate = symbols.stubAt({ segment: conditions.tbr, word: conditions.ca })?.gate;
+  if (flaw && gate) return explainFlaw(flaw, gate, symbols);
+  const placed = symbols.sectionAt(at);
+  if (!placed || placed.system || placed.section.kind !== "text") return undefined;
+  if (conditions.instruction === RETURN) {
+    return "this return has no frame to leave: begin the procedure with save";
+  }
+  const { lines } = placed.section;
+  const isCode = lines.some(
+    ({ offset, length, data }) => !data && at.word >= offset && at.word < offset + length,
+  );
+  return isCode || lines.length === 0
+    ? undefined
+    : "that word is data, which the process has run into: is a return or a tra missing before it?";
 }
 
 export function describeCrash({ tables, symbols }: Supervisor, machine: Machine): Failure {

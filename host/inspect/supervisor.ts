@@ -1,3 +1,4 @@
+import type { Section } from "../../asm/formats/object.js";
 import type { Machine } from "../../emulator/machine.js";
 import type { Processor } from "../../emulator/processor/processor.js";
 import { upper } from "../../emulator/word.js";
@@ -67,6 +68,16 @@ export class Supervisor {
   read(pointer: Pointer, process?: ProcessInfo): number {
     const address = this.physical(pointer, process);
     return address === undefined ? 0 : this.machine.core[address];
+  }
+
+  /** A section's words in core; if each process has its own copy, the words that it starts with. */
+  wordsOf(section: Section): Float64Array {
+    const { at, tape } = this;
+    const { core } = this.machine;
+    const number = tape.segments.find((one) => one.section === section)?.number ?? 0;
+    const template = core[tape.addresses.get(at("seg.sst"))! + at("sst.template") + number];
+    const start = tape.addresses.get(number) ?? 64 * upper(template);
+    return core.subarray(start, start + section.length);
   }
 
   lock(zone: Pointer, process?: ProcessInfo): LockInfo {

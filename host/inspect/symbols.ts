@@ -3,7 +3,7 @@
 import { InputError, suggestion } from "../../text/diagnostic.js";
 import { closestPaths } from "../../text/paths.js";
 import { fileName } from "../../text/wording.js";
-import type { ObjectSegment, Section, SourceFile } from "../../asm/formats/object.js";
+import type { Definition, ObjectSegment, Section, SourceFile } from "../../asm/formats/object.js";
 import { octal } from "../../emulator/word.js";
 
 /** A word of a segment or, with no segment, a physical address. */
@@ -81,16 +81,20 @@ export class SymbolTable {
 
   /** Such as `hcs$wakeup`, for the stub that a call goes to. A stub has no label of its own. */
   entryAt(address: Address): string | undefined {
+    const stub = this.stubAt(address);
+    return stub && `${this.sectionAt(address)!.object.name}$${stub.name}`;
+  }
+
+  stubAt(address: Address): Definition | undefined {
     const placed = this.sectionAt(address);
     if (!placed) return undefined;
     const { object, section, start } = placed;
-    const stub = object.definitions.find(
+    return object.definitions.find(
       (one) =>
         one.entry !== undefined &&
         object.sections[one.section] === section &&
         one.offset === address.word - start.word,
     );
-    return stub && `${object.name}$${stub.name}`;
   }
 
   sourceAt(address: Address): SourceLine | undefined {

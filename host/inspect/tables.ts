@@ -56,8 +56,32 @@ export interface FailureReport {
   reason: "fault" | (typeof REASONS)[number];
   code: number;
   conditions: DecodedSnapshot;
+  /** The program's call that had led to the failing procedure. The first release kept none. */
+  caller?: Pointer;
+  flaw?: ArgumentFlaw;
 }
 
+/** What the Gatekeeper was looking at when it refused an argument list. */
+export interface ArgumentFlaw {
+  kind: (typeof FLAWS)[number];
+  /** Twice the argument's number. */
+  index: number;
+  /** From the list's head: twice the number of arguments. */
+  count: number;
+  address: Pointer;
+  /** The control field of the caller's ap, which says what base it is paired with. */
+  pairing: number;
+}
+
+/** The latest call from one place that the Locker refused, or with status 0, whose lock is private. */
+export interface LockNote {
+  caller: Pointer;
+  status: number;
+  process: number;
+  lock: Pointer;
+}
+
+const FLAWS = ["list", "count", "pointer", "access", "length"] as const;
 const STATES = ["running", "ready", "blocked", "quit"] as const;
 const REASONS = [
   "status",
@@ -74,6 +98,10 @@ export const SERIAL_BITS = 23;
 /** A channel's name as the console shows it: the owner's id and a serial number. */
 export function formatChannel([owner, serial]: ChannelName): string {
   return `${owner}.${Math.floor((serial % 2 ** SERIAL_BITS) / 4)}`;
+}
+
+function pointerIn(word = 0): Pointer {
+  return { segment: upper(word), word: lower(word) };
 }
 
 /** Reads the supervisor's shared tables out of core. It never changes them. */
@@ -128,6 +156,7 @@ export class SupervisorTables {
       const index = (count - kept + n) % at("failure.kept");
       const entry = at("tc.failure_log") + index * at("failure.size");
       const reason = this.word("failure.reason", entry);
+      const caller = this.word("failure.caller", entry);
       return {
         process: this.word("failure.process", entry),
         program: this.programAt(this.word("failure.program", entry)),
@@ -135,8 +164,37 @@ export class SupervisorTables {
         reason: REASONS.find((name) => at(`reason.${name}`) === reason) ?? "fault",
         code: this.word("failure.code", entry),
         conditions: this.conditions("failure.scu", entry),
+        caller: caller ? pointerIn(caller) : undefined,
+        flaw: reason === at("reason.bad_arguments") ? this.flawAt(entry) : undefined,
       };
     });
+  }
+
+  /** In the order of the calls' addresses. */
+  lockNotes(): LockNote[] {
+    const { at } = this;
+    return Array.from({ length: at("note.kept") ?? 0 }, (_, n) => {
+      const entry = at("tc.notes")! + n * at("note.size")!;
+      const names = ["note.caller", "note.status", "note.process", "note.lock"] as const;
+      return names.map((name) => this.word(name, entry)!);
+    })
+      .filter(([caller]) => caller !== 0)
+      .sort(([a], [b]) => a - b)
+      .map(([caller, status, process, lock]) => ({
+        caller: pointerIn(caller),
+        status,
+        process,
+        lock: pointerIn(lock),
+      }));
+  }
+
+  /** Whether a process is known to have ended well, and where, if the supervisor keeps that. */
+  goodEnd(id: number): { at?: Pointer } | undefined {
+    const slot = this.slots().find((one) => this.word("apte.id", one) === id);
+    const marks = ["apte.state", "apte.ending", "apte.code"] as const;
+    if (!slot || marks.some((name) => this.word(name, slot) !== 0)) return undefined;
+    const [pbr, ic = 0] = [0, 1].map((n) => this.word("apte.ended_at", slot + n));
+    return pbr === undefined ? {} : { at: { segment: upper(pbr), word: upper(ic) } };
   }
 
   /** Six words that `scu` stored. */
@@ -171,6 +229,18 @@ export class SupervisorTables {
       alarms: this.chain("tc.alarms", 0, "channel.next_alarm").length,
       freeUnits: this.word("core.free"),
     };
+  }
+
+  private flawAt(entry: number): ArgumentFlaw | undefined {
+    const [code = 0, halves = 0] = [
+      this.word("failure.flaw", entry),
+      this.word("failure.argument", entry),
+    ];
+    const kind = FLAWS.find((name) => this.at(`flaw.${name}`) === lower(code));
+    const address = pointerIn(this.word("failure.address", entry));
+    return (
+      kind && { kind, index: upper(halves), count: lower(halves), address, pairing: upper(code) }
+    );
   }
 
   private slots(): number[] {

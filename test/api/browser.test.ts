@@ -46,7 +46,7 @@ describe.skipIf(!HAS_CHROMIUM)("the library in Chromium", () => {
       return [result, machine.takeOutput(), machine.instructions, machine.microseconds];
     };
     const outcome = await inPage(runBank);
-    expect(outcome[0]).toEqual({ stop: "halted", failures: [] });
+    expect(outcome[0]).toEqual({ stop: "halted", failures: [], warnings: [] });
     expect(outcome).toEqual(runBank(library));
   });
 
@@ -71,7 +71,7 @@ describe.skipIf(!HAS_CHROMIUM)("the library in Chromium", () => {
     expect(verdict).toBe("failure");
     const [{ kind, message, replay: token }] = failures;
     const follow = ({ Machine }, replay) => Machine.load("hyman", { replay }).run();
-    const ending = { stop: kind, failures: [{ kind, message }] };
+    const ending = { stop: kind, failures: [{ kind, message }], warnings: [] };
     expect(await inPage(follow, token)).toEqual(ending);
     expect(follow(library, token)).toEqual(ending);
   });

@@ -8,7 +8,7 @@ import { setupOf } from "../explorer/helpers.js";
 const BOUND = { instructions: 20_000_000 };
 
 function expectPrompt(machine) {
-  expect(machine.run(BOUND)).toEqual({ stop: "input", failures: [] });
+  expect(machine.run(BOUND)).toEqual({ stop: "input", failures: [], warnings: [] });
   expect(machine.takeOutput()).toMatch(/> $/);
   machine.type("run hello\n");
   expect(machine.run(BOUND).stop).toBe("input");
@@ -22,6 +22,7 @@ describe("the library at the console", () => {
       machine.type("run deadlock\n");
       expect(machine.run(BOUND)).toEqual({
         stop: "deadlock",
+        warnings: [],
         failures: [{ kind: "deadlock", message: expect.stringContaining("a cycle of waits") }],
       });
       expectPrompt(machine);
@@ -37,7 +38,7 @@ describe("the library at the console", () => {
     const machine = Machine.restore(first.snapshot());
     expect(ask(machine, "run hello")).toMatch(/QUIT[^]*Hello from the GE-645.\n> $/);
     machine.type("shutdown\n");
-    expect(machine.run(BOUND)).toEqual({ stop: "halted", failures: [] });
+    expect(machine.run(BOUND)).toEqual({ stop: "halted", failures: [], warnings: [] });
   });
 
   it("reports a deadlock once, however short the runs", () => {

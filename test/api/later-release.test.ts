@@ -90,7 +90,7 @@ it("refuses a token for a source that is really different", () => {
 
 it("runs an old object under the new supervisor", () => {
   const machine = later.Machine.load({ object: text("logout_race.obj") });
-  expect(machine.run()).toEqual({ stop: "halted", failures: [] });
+  expect(machine.run()).toEqual({ stop: "halted", failures: [], warnings: [] });
 });
 
 it("goes on with a stored machine as today's does, and finds its words", () => {

@@ -10,7 +10,7 @@ describe("assemble", () => {
     const { object, listing, warnings } = assemble(source, { include, listing: true });
     expect([warnings, listing.includes("go: save")]).toEqual([[], true]);
     const machine = Machine.load({ object });
-    expect(machine.run()).toEqual({ stop: "halted", failures: [] });
+    expect(machine.run()).toEqual({ stop: "halted", failures: [], warnings: [] });
     expect(machine.takeOutput()).toBe("42\n");
   });
 
@@ -84,7 +84,11 @@ describe("Machine", () => {
   it("follows a token to a loop that never ends", async () => {
     const program = assemble(" bare\n szn flag\n tze *-1\n dis\nflag: dec 0\n");
     const [{ replay, ...failure }] = (await explore(program)).failures;
-    expect(Machine.load(program, { replay }).run()).toEqual({ stop: "loop", failures: [failure] });
+    expect(Machine.load(program, { replay }).run()).toEqual({
+      warnings: [],
+      stop: "loop",
+      failures: [failure],
+    });
   });
 
   it("runs a core image, with words written into it", () => {

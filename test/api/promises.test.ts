@@ -60,7 +60,7 @@ it("gives each command an example, and the program a version", () => {
 describe("what was stored in format 1", () => {
   it("an object runs", () => {
     const machine = Machine.load({ object: text("logout_race.obj") });
-    expect(machine.run()).toEqual({ stop: "halted", failures: [] });
+    expect(machine.run()).toEqual({ stop: "halted", failures: [], warnings: [] });
   });
 
   it("a core image can be explored", async () => {
@@ -70,13 +70,13 @@ describe("what was stored in format 1", () => {
 
   it("a saved machine runs on to the same end", () => {
     const machine = Machine.restore(readFileSync(sample("bank.saved")));
-    expect(machine.run()).toEqual({ stop: "halted", failures: [] });
+    expect(machine.run()).toEqual({ stop: "halted", failures: [], warnings: [] });
     expect(machine.takeOutput()).toMatch(/total +6000/);
   });
 
   it("a machine saved in mid-repeat, with a base's word in the index register, ends rightly", () => {
     const machine = Machine.restore(readFileSync(sample("repeat.saved")));
-    expect(machine.run()).toEqual({ stop: "halted", failures: [] });
+    expect(machine.run()).toEqual({ stop: "halted", failures: [], warnings: [] });
     expect(machine.takeOutput()).toContain("sum 63, x1 6");
   });
 

@@ -84,8 +84,9 @@ describe.each([
           source.replace(side(/^\+.*\n/gm), () => side(/^-.*\n/gm)),
         );
       } else if (kind === "js") {
-        mkdirSync(join(folder, "node_modules"));
-        symlinkSync(ROOT, join(folder, "node_modules/ge645"), "junction");
+        if (mkdirSync(join(folder, "node_modules"), { recursive: true })) {
+          symlinkSync(ROOT, join(folder, "node_modules/ge645"), "junction");
+        }
         const { stdout, stderr } = spawnSync(process.execPath, [write("example.mjs", text)]);
         printed = `${stdout}${stderr}`;
       } else if (kind === "output") {

@@ -1,0 +1,82 @@
+/** Says where each process, or each bare processor, has got to in a run that was cut short. */
+
+import { Machine } from "../../emulator/machine.js";
+import type { Processor } from "../../emulator/processor/processor.js";
+import { backtraceOf, backtraceOfProcess, inProgram } from "./backtrace.js";
+import { mnemonicOf } from "./calls.js";
+import { whereLines } from "./failures.js";
+import type { Address } from "./symbols.js";
+import type { Target } from "./target.js";
+
+/** How far a copy of the machine runs on, for each that could be spinning: over a quantum. */
+const LOOK_AHEAD = 20_000;
+const SPINNING = "is spinning, in a loop that changes nothing and that only another can end";
+
+export function whereabouts(target: Target): string[] {
+  const { machine, supervisor, symbols } = target;
+  const line = (who: string, doing: string, at?: Address): string =>
+    `${who} ${doing}${at ? whereLines(at, undefined, symbols) : ""}`;
+  if (!supervisor) {
+    const spinners = findSpinners(target, machine.processors.length);
+    return machine.processors.map((cpu) => {
+      const { number, waiting } = cpu;
+      const doing = waiting
+        ? "has stopped at a dis"
+        : spinners.has(number)
+          ? SPINNING
+          : "is running";
+      return line(`processor ${number}`, doing, target.runningAddress(cpu));
+    });
+  }
+  const processes = supervisor.tables.processes().filter(({ program }) => program);
+  const spinners = findSpinners(target, processes.filter(({ waits }) => !waits).length);
+  return processes.map((process) => {
+    const { id, program } = process;
+    const cpu = machine.processors.find((one) => target.processOf(one) === id);
+    const frames = cpu ? backtraceOf(target, cpu) : backtraceOfProcess(target, process);
+    const doing = spinners.has(id) ? SPINNING : supervisor.describeWait(process);
+    return line(`process ${id} (${program!.name})`, doing, inProgram(target, frames));
+  });
+}
+
+/** Those who come back to the same instruction and registers, with no call and no word changed. */
+function findSpinners({ machine, supervisor }: Target, runners: number): Set<number> {
+  const spinners = new Set<number>();
+  if (runners === 0) return spinners;
+  const copy = Machine.from(machine.snapshot());
+  const visits = new Map<number, Set<string>>();
+  const whoIs = (cpu: Processor): number | undefined => {
+    if (!supervisor) return cpu.number;
+    if (cpu.modeName !== "slave" || cpu.inVector) return undefined;
+    const { tables, at } = supervisor;
+    const entry = copy.core[tables.base + at("prds.process") + 2 * cpu.number] / 2 ** 18;
+    return copy.core[tables.base + entry + at("apte.id")];
+  };
+  const progress = (who: number | undefined): void => {
+    if (who === undefined) return;
+    visits.delete(who);
+    spinners.delete(who);
+  };
+  copy.observer = {
+    cycle({ by, before, after }) {
+      const changes = after.some((word, n) => word !== before[n]);
+      if (changes && by !== "gioc") progress(whoIs(copy.processors[by]));
+    },
+    instruction(cpu) {
+      const who = whoIs(cpu);
+      if (who === undefined || /^(stcd|dis)$/.test(mnemonicOf(cpu.instructionWord))) {
+        return progress(who);
+      }
+      const state = [cpu.pbr, cpu.ic, cpu.a, cpu.q, ...cpu.x].join();
+      const seen = visits.get(who) ?? new Set();
+      if (seen.has(state)) spinners.add(who);
+      visits.set(who, seen.add(state));
+    },
+  };
+  copy.frozen = false;
+  copy.run({
+    instructions: copy.instructions + LOOK_AHEAD * Math.min(runners, 16),
+    stopWhenIdle: true,
+  });
+  return spinners;
+}
