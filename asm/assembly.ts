@@ -73,8 +73,8 @@ export class Assembly {
   firstWord?: number;
   /** Whether the current statement has a label. */
   labelled = false;
-  /** The macros of `include multics`, once an unknown name has made them worth finding. */
-  systemMacros?: Set<string>;
+  /** The include file of each of the supervisor's macros. Only an unknown operation asks for it. */
+  libraryMacros?: Map<string, string>;
   /** The statements that were assembled under `slips off`. */
   private readonly deliberate = new Set<SourcePosition>();
   private statementPosition?: SourcePosition;

@@ -5,7 +5,7 @@ import type { Assembly, Operation } from "./assembly.js";
 import { REPEATS } from "./encoding.js";
 import { expected } from "./operands/syntax.js";
 import { CALL_OPERATIONS } from "./operations/calls.js";
-import { CONTROL_OPERATIONS, isSystemMacro } from "./operations/control.js";
+import { CONTROL_OPERATIONS, libraryWith } from "./operations/control.js";
 import { DATA_OPERATIONS } from "./operations/data.js";
 import { defineLabel, EXPORT_OPERATIONS } from "./operations/exports.js";
 import { machineOperation } from "./operations/instructions.js";
@@ -163,9 +163,10 @@ function reportUnknown(assembly: Assembly, name: string): void {
   if (reader.statementStart === 0 && isOperation(assembly, next)) {
     return reporter.error(`${unknown}; a label needs a colon after it`);
   }
-  if (isSystemMacro(assembly, name.toLowerCase())) {
+  const library = libraryWith(assembly, name);
+  if (library) {
     return reporter.error(
-      `${quote(name)} is one of the supervisor's macros; put 'include multics' at the top of the file`,
+      `${quote(name)} is one of the supervisor's macros; put 'include ${library}' at the top of the file`,
     );
   }
   const known = (): string[] => [

@@ -7,7 +7,7 @@ import type { Assembly } from "../assembly.js";
 import { BASE_BIT, instructionIn, LP } from "../encoding.js";
 import { LINK_SECTION } from "../formats/object.js";
 import type { Cell } from "../layout.js";
-import { loads, mnemonicOf, targetOf } from "./words.js";
+import { mnemonicOf, targetOf } from "./words.js";
 
 /** How far a search goes that is made afresh for each instruction, so that time stays linear. */
 const NEARBY = 32;
@@ -88,4 +88,12 @@ function follow(
 
 function baseOf({ word }: Cell): number | undefined {
   return word & BASE_BIT ? field(word, 0, 2) : undefined;
+}
+
+/** Loading an even base as a pointer loads the odd one after it too. */
+function loads(cell: Cell, base: number): boolean {
+  const mnemonic = mnemonicOf(cell);
+  const [, stem, digit] = /^(eap|tsb|eab|lbr)(\d)$/.exec(mnemonic) ?? [];
+  const isPair = (stem === "eap" || stem === "tsb") && Number(digit) === (base & ~1);
+  return mnemonic === "ldb" || Number(digit) === base || isPair;
 }

@@ -13,7 +13,7 @@ import { TEXT_SECTION } from "../formats/object.js";
 import type { Cell } from "../layout.js";
 import type { Address } from "../operands/address.js";
 import { resolve, sectionOf } from "../value.js";
-import { loads, mnemonicOf, targetOf } from "./words.js";
+import { mnemonicOf, targetOf } from "./words.js";
 
 /** One of the standard sequences. */
 type Step = { kind: "save" | "return" | "short_return" } | { kind: "call"; target: Address };
@@ -28,7 +28,10 @@ interface Path {
 }
 
 /** How many times over the text may be searched for callees' ways back, so that time stays linear. */
-const SEARCHES = 16;
+const SEARCHES = 8;
+
+const ENDS = new Set(["rtcd", "ret", "rcu", "tss", "dis", "drl", "mme", "mme2", "mme3", "mme4"]);
+const LOADS_SP = new Set(["eap6", "eab6", "tsb6", "lbr6", "adb6", "ldb"]);
 
 export class FrameCheck {
   /** Where the text is entered by a call. */
@@ -124,18 +127,19 @@ export class FrameCheck {
       : saved
         ? "'return'"
         : "'return', or with 'short_return' if it needs no save";
+    const label = this.labels.get(at);
+    // A macro's own labels start with a dot, and its user sees no jump.
+    const isInMacro = label?.startsWith(".");
     const missing = (where: string): string =>
-      falls
+      falls || isInMacro
         ? `after this the program runs ${where}; end it with ${exit}`
         : `this jump leads ${where}; go to a label that ends with ${exit}`;
     if (falls && from < end && at >= end) return missing("off the end of the code");
     if (!cell?.position || cell.form !== "instruction") {
-      const label = this.labels.get(at);
       // Data with no label may be an instruction in octal, and a jump to data a way to fault.
       if (cell?.position && (label === undefined || (!falls && cell.form === "data")))
         return undefined;
-      // A macro's own labels start with a dot.
-      const isNamed = falls && label?.startsWith(".") === false;
+      const isNamed = falls && label !== undefined && !isInMacro;
       return missing(isNamed ? `into the data at ${quote(label)}` : "off the end of the code");
     }
     if (saved && this.steps.get(at)?.kind === "save") {
@@ -170,8 +174,7 @@ export class FrameCheck {
     }
     if (step) return step.kind === "save" ? [step.end] : [];
     const mnemonic = mnemonicOf(cells[at]);
-    if (/^(?:|rtcd|ret|rcu|tss|drl|dis|mme\d?|adb6)$/.test(mnemonic) || loads(cells[at], SP))
-      return [];
+    if (mnemonic === "" || ENDS.has(mnemonic) || LOADS_SP.has(mnemonic)) return [];
     // What is executed may be a jump.
     if (/^xe[cd]$/.test(mnemonic) && (!mnemonicOf(cells[at + 1]) || this.labels.has(at + 1)))
       return [];
@@ -208,7 +211,11 @@ export class FrameCheck {
         if (kind === "return" || kind === "short_return") return true;
       } else {
         // A subroutine may make a frame for its caller, or step over arguments that follow the `tsx`.
-        if (kind === "save" || (!kind && loads(cell, SP)) || stepsOn.includes(mnemonicOf(cell)))
+        if (
+          kind === "save" ||
+          (!kind && LOADS_SP.has(mnemonicOf(cell))) ||
+          stepsOn.includes(mnemonicOf(cell))
+        )
           return false;
         found ||= jumpsBack(cell, enteredBy);
       }

@@ -1,6 +1,7 @@
 /** Finds a number that is written where an address goes: `lda 5` for `lda 5,dl`, `sleep 5` for `sleep =5`. */
 
 import { Sequence, type Instruction } from "../../emulator/instructions/instruction.js";
+import { Mailbox } from "../../emulator/io/gioc.js";
 import { HALF_MASK } from "../../emulator/word.js";
 import { quote } from "../../text/printable.js";
 import type { Assembly } from "../assembly.js";
@@ -24,22 +25,24 @@ const SMALL_OFFSET = 8;
 
 export class NumberCheck {
   private readonly uses: Use[] = [];
-  /** The lowest numbered address that the program, or a channel that it starts, may write. */
-  private lowestWritten = Infinity;
+  /** The numbered words that the program stores in. */
+  private readonly written = new Set<number>();
+  /** From here up, any word may be written: by an indexed store, or by the GIOC. */
+  private writtenFrom = Infinity;
   private halts = false;
 
   constructor(private readonly assembly: Assembly) {}
 
   note(instruction: Instruction, { offset, tag, base, section }: Address, text: string): void {
     const { access, mnemonic, sequence, tagIsData, words } = instruction;
-    if (mnemonic === "cioc") this.lowestWritten = 0;
+    if (mnemonic === "cioc") this.writtenFrom = Math.min(this.writtenFrom, Mailbox.ConnectWord);
     if (mnemonic === "dis") this.halts = true;
     if (base !== undefined || section !== undefined || isDirect(tag)) return;
-    if (
-      (access === "write" || access === "alter") &&
-      (tag === 0 || tagIsData || offset >= SMALL_OFFSET)
-    )
-      this.lowestWritten = Math.min(this.lowestWritten, offset);
+    if (access === "write" || access === "alter") {
+      // A pair or a block is aligned, whatever the low bits of its address.
+      if (tag === 0 || tagIsData) for (let n = 0; n < words; n++) this.written.add(offset ^ n);
+      else if (offset >= SMALL_OFFSET) this.writtenFrom = Math.min(this.writtenFrom, offset);
+    }
     // `5,n` says that the address is meant, and `**` that it is filled in later.
     if (/^$|,|^\*\*$/.test(text)) return;
     const macro = this.assembly.reader.frame.caller;
@@ -67,9 +70,14 @@ export class NumberCheck {
     if (!isBare && linkage.definitions.size === 0) return;
     // A bare program may use any word of core, but has no reason to read one that nothing fills.
     const start = layout.absolute ? layout.cells[TEXT_SECTION].findIndex(Boolean) : BARE_ORIGIN;
-    const unfilled = Math.min(start, this.lowestWritten);
+    const isUnfilled = (word: number): boolean =>
+      word < Math.min(start, this.writtenFrom) && !this.written.has(word);
     for (const use of this.uses) {
-      if (!isBare || (takesConstant(use.instruction) && use.number < unfilled))
+      if (
+        !isBare ||
+        (isUnfilled(use.number) &&
+          (takesConstant(use.instruction) || use.instruction.sequence === Sequence.Transfer))
+      )
         this.assembly.slip(describe(use, isBare ? "core" : "this procedure"), use.position);
     }
   }

@@ -9,14 +9,6 @@ export function mnemonicOf(cell?: Cell): string {
   return (cell?.form === "instruction" && instructionIn(cell.word)?.mnemonic) || "";
 }
 
-/** Loading an even base as a pointer loads the odd one after it too. */
-export function loads(cell: Cell | undefined, base: number): boolean {
-  const mnemonic = mnemonicOf(cell);
-  const [, stem, digit] = /^(eap|tsb|eab|lbr)(\d)$/.exec(mnemonic) ?? [];
-  const isPair = (stem === "eap" || stem === "tsb") && Number(digit) === (base & ~1);
-  return mnemonic === "ldb" || Number(digit) === base || isPair;
-}
-
 /** The word of its own section that an instruction names, if no register or pointer comes into it. */
 export function targetOf(cells: Cell[], offset: number): number | undefined {
   const { word, upper: section } = cells[offset];

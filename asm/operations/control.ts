@@ -98,16 +98,20 @@ export const CONTROL_OPERATIONS: Record<string, Operation> = {
   },
 };
 
-/** Whether `include multics` would have defined a macro of this name. */
-export function isSystemMacro(assembly: Assembly, name: string): boolean {
-  if (!assembly.systemMacros) {
-    const file = findInclude(assembly, "multics.incl.alm");
-    const lines = typeof file === "string" ? [] : assembly.reader.files[file].lines;
-    assembly.systemMacros = new Set(
-      lines.flatMap((line) => /^\s*macro\s+(\w+)/.exec(line)?.[1] ?? []),
-    );
-  }
-  return assembly.systemMacros.has(name);
+/** The supervisor's include files that give programs macros. */
+const MACRO_LIBRARIES = ["multics", "assert", "semaphores"];
+
+/** What to include, to have a macro of this name. */
+export function libraryWith(assembly: Assembly, macro: string): string | undefined {
+  assembly.libraryMacros ??= new Map(
+    MACRO_LIBRARIES.flatMap((library) => {
+      const file = findInclude(assembly, `${library}.incl.alm`);
+      const lines = typeof file === "string" ? [] : assembly.reader.files[file].lines;
+      const names = lines.flatMap((line) => /^\s*macro\s+(\w+)/.exec(line)?.[1] ?? []);
+      return names.map((name) => [name, library] as const);
+    }),
+  );
+  return assembly.libraryMacros.get(macro) ?? assembly.libraryMacros.get(macro.toLowerCase());
 }
 
 /** Returns the file's number, or the reason that it cannot be read. Both passes get the same answer. */

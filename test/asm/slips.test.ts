@@ -88,6 +88,7 @@ describe("save and return", () => {
     [program("main: save / lda k / mod 16 / k: bss ,2"), 2, "into the data at 'k'"],
     [program("main: save / l: aos x / tnz l"), 3, "off the end"],
     [program("main: save / tze out / return / out: null"), 2, "this jump leads off the end"],
+    [program("macro m / tra &U / drl / &U: / &end / main: save / m"), 7, "after this"],
     [program("main: save / call other$thing"), 2, "off the end"],
     [program("main: save / call sub / sub: save / return"), 2, "into the save of 'sub'"],
     [program("main: save / call sub / sub: short_return"), 2, "into the procedure 'sub'"],
@@ -146,6 +147,8 @@ describe("numbers and texts", () => {
     [program("macro m / lda &1 / &end / main: save / m 5 / return"), 5, "argument '5'", "'=5'"],
     [program("macro m / lda 5 / &end / main: save / m / return"), 5, "in the macro 'm'", "5,dl"],
     ["bare\nlda 5\nsta 0,x1\ndis", 2, "word 5 of core", "'lda 5,dl'"],
+    ["bare\nstaq 0\ncioc 8\nada 48\ndis", 4, "'ada 48,dl'"],
+    ["bare\ntze 2\ndis", 2, "jump to a label"],
     ["lda 5\ndis", 1, "word 5 of core"],
     ["bare\norg 100\nlda 5\nlda 100\ndis", 3, "word 5 of core"],
   ])("%s", names);
@@ -175,7 +178,8 @@ describe("what is right", () => {
     inMain("lda 5,dl / lda 5,x1 / lda 5,n / als 5 / eax1 5 / eapbp 0 / lda bp|5 / lda **"),
     inMain("print (^d ^d ^d),x,x,x / print (^^d^/) / print (^8a),(p,*)"),
     "bare; stz 64; lda 64; sta 100,x1; lda 103; dis",
-    "bare; cioc 8; lda 5; dis",
+    "bare; cioc 8; lda 1000; dis",
+    "bare; staq 64; lda 65; dis",
   ])("%s", (text) => expect(said(text)).toEqual([]));
 
   it("is whatever comes between slips off and slips on", () => {
