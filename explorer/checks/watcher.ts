@@ -10,6 +10,7 @@ import { decodeSnapshot } from "../../emulator/processor/scu.js";
 import { scramble } from "../state/hash.js";
 import { Mode, Phase } from "../../emulator/processor/terms.js";
 import { HALF, lower, upper } from "../../emulator/word.js";
+import { semaphoreLibrary } from "../../host/inspect/semaphores.js";
 import { Target } from "../../host/inspect/target.js";
 import type { Installation } from "../../host/installation.js";
 import type { Pointer } from "../../host/link/segments.js";
@@ -21,7 +22,7 @@ import type { SupervisorMap } from "../state/supervisor-map.js";
 import { callerOf } from "./locks.js";
 import type { Properties } from "./properties.js";
 
-/** What an instruction is to a call of the Locker. */
+/** What an instruction is to a call of the Locker, or of a semaphore. */
 export const enum Call {
   Neither,
   Begins,
@@ -38,6 +39,8 @@ const enum Note {
   /** 0, or 1 in a call of the Locker, or 2 plus the lock's address if the call may wait for ever. */
   Call,
   LocksHeld,
+  /** 1 in a call of P or V that can be taken whole. */
+  Semaphore,
   /** Plus a section: 0 outside it, 1 inside, or 2 plus the return point of a call made from it. */
   Inside,
 }
@@ -62,6 +65,7 @@ export class Watcher {
   private readonly programs = new Set<number>();
   private readonly libraries = new Set<number>();
   private readonly locker = { segment: -1, entries: [] as number[], wait: 0, status: 0, reset: 0 };
+  private readonly semaphores = { segment: -1, entries: [] as (number | undefined)[] };
   private readonly hcs = { segment: -1, birth: 0, exit: 0 };
   private readonly inhibitCounter = { segment: -1, word: 0 };
 
@@ -95,6 +99,13 @@ export class Watcher {
     });
     this.hcs = { segment: at("seg.hcs"), birth: at("hcs$begin_process"), exit: at("hcs$end_well") };
     this.inhibitCounter = { segment: at("seg.stack") + 1, word: at("stack.inhibit") };
+    // P and V do their work under a lock, so only a quit or a destruction could split one.
+    const library = semaphoreLibrary(map.supervisor);
+    const links = tape.segments.flatMap(({ program, object }) => (program ? object.links : []));
+    if (library && !links.some(({ symbol }) => /^(quit|destroy)(_group)?$/.test(symbol ?? ""))) {
+      const entries = library.object.definitions.map(({ entry }) => entry);
+      this.semaphores = { segment: library.start.segment!, entries };
+    }
   }
 
   // During a step.
@@ -108,6 +119,7 @@ export class Watcher {
         this.sightings.push({ moments, exitOf: recorder.peek(entry + this.map!.apte.id) });
       } else for (let n = 0; n < this.notesEach; n++) recorder.note(this.notesOf(cpu) + n, 0);
     }
+    if (cpu.pbr === this.semaphores.segment && !cpu.inVector) return this.inSemaphore(cpu);
     if (cpu.pbr !== locker.segment || cpu.inVector) return Call.Neither;
     if (locker.entries.includes(cpu.ic)) {
       const call = this.describeCall(cpu);
@@ -125,13 +137,22 @@ export class Watcher {
     }
     if (DECODED[lower(cpu.instructionWord) >> 8].mnemonic !== "rtcd") return Call.Neither;
     recorder.note(this.notesOf(cpu) + Note.Call, 0);
-    return Call.Ends;
+    return recorder.peek(this.notesOf(cpu) + Note.Semaphore) ? Call.Neither : Call.Ends;
   }
 
-  /** The entry of the processor's process if that is in a call of the Locker, or else 0. */
+  private inSemaphore(cpu: Processor): Call {
+    const begins = this.semaphores.entries.includes(cpu.ic);
+    if (!begins && DECODED[lower(cpu.instructionWord) >> 8].mnemonic !== "rtcd")
+      return Call.Neither;
+    this.recorder.note(this.notesOf(cpu) + Note.Semaphore, Number(begins));
+    return begins ? Call.Begins : Call.Ends;
+  }
+
+  /** The entry of the processor's process if that is in a call of the Locker, P or V, or else 0. */
   caller(cpu: Processor): number {
     const entry = this.map ? this.entryOn(cpu) : 0;
-    return entry && this.recorder.peek(this.notesOf(cpu) + Note.Call) && entry;
+    const note = (n: Note): number => this.recorder.peek(this.notesOf(cpu) + n);
+    return entry && (note(Note.Call) || note(Note.Semaphore)) && entry;
   }
 
   /** Call before each store. */

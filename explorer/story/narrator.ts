@@ -17,6 +17,7 @@ import type { Census } from "./census.js";
 import { CycleLocator, isProgramData, type LocatedCycle } from "./cycles.js";
 import { LockerCalls } from "./locker-calls.js";
 import { ProcessChanges, type ProcessChange } from "./process-changes.js";
+import { SemaphoreCalls } from "./semaphore-calls.js";
 import type { StoryLine } from "./story.js";
 
 const COMMANDS: Partial<Record<string, string>> = {
@@ -26,7 +27,7 @@ const COMMANDS: Partial<Record<string, string>> = {
 };
 
 export interface Told extends StoryLine {
-  /** A "call" sums up lines of the "locker", so a story has the one or the others. */
+  /** A "call" sums up lines of the "locker" or a semaphore, so a story has the one or the others. */
   about: "data" | "locker" | "call" | "birth" | "event";
   cycle?: MemoryCycle;
 }
@@ -37,6 +38,7 @@ export class Narrator implements Observer {
   private readonly lines: Told[] = [];
   private readonly changes?: ProcessChanges;
   private readonly calls?: LockerCalls;
+  private readonly semaphores?: SemaphoreCalls;
   private readonly instructions: number[] = [];
   /** What has been said since anything changed, so that a spin is told once. */
   private readonly said = new Set<string>();
@@ -54,6 +56,7 @@ export class Narrator implements Observer {
     this.locator = new CycleLocator(machine);
     this.changes = supervisor && new ProcessChanges(machine, supervisor);
     this.calls = supervisor && new LockerCalls(target, (cycle) => this.wordOf(cycle));
+    this.semaphores = supervisor && new SemaphoreCalls(target);
     this.time = machine.time;
   }
 
@@ -73,6 +76,7 @@ export class Narrator implements Observer {
   instruction(cpu: Processor): void {
     this.instructions[cpu.number] = cpu.instructionWord;
     this.locator.follow(cpu);
+    this.semaphores?.instruction(cpu);
     const refusal = this.calls?.instruction(cpu);
     if (refusal) this.tell(cpu.number, refusal.at, { about: "event", text: refusal.text });
   }
@@ -103,8 +107,12 @@ export class Narrator implements Observer {
     // Under the supervisor every call is a fault, and every wakeup an interrupt.
     if (this.changes && !(fault.interrupt && fault.mode === "slave")) return;
     const text = fault.interrupt ? "is interrupted" : `${fault.name} fault`;
-    const about = this.calls?.callOf(this.target.processOf(cpu)) ? "locker" : "event";
+    const about = this.isInCall(this.target.processOf(cpu)) ? "locker" : "event";
     this.tell(cpu.number, instructionAddress(fault.mode, fault), { about, text });
+  }
+
+  private isInCall(process: number): boolean {
+    return !!(this.calls?.callOf(process) ?? this.semaphores?.callOf(process));
   }
 
   /** One line for a stretch in which nothing else is told. */
@@ -131,7 +139,8 @@ export class Narrator implements Observer {
     const cpu = target.machine.processors[by];
     const process = target.processOf(cpu);
     const call = calls.callOf(process);
-    if (!call) {
+    const operation = this.semaphores?.callOf(process);
+    if (!call && !operation) {
       const isSystem = target.symbols.sectionAt(instruction)?.system;
       return this.tell(by, isSystem ? callerOf(target, cpu) : instruction, {
         about: "data",
@@ -140,18 +149,23 @@ export class Narrator implements Observer {
       });
     }
     this.tell(by, instruction, { about: "locker", text });
-    const summary = calls.access(process, cycle);
-    if (summary) this.tell(by, call, { about: "call", text: summary });
+    const summary = call ? calls.access(process, cycle) : this.semaphores?.access(cycle, word);
+    // A semaphore's own lock is no part of its line.
+    if (summary && !(call && operation)) {
+      this.tell(by, call ?? operation, { about: "call", text: summary });
+    }
   }
 
   private change(by: number, { process, text, at }: ProcessChange): void {
     const call = this.calls!.callOf(process);
     // What stops a process in the middle of a call is part of every story.
-    const isInside = call && !/\b(is destroyed|is quit|fails)\b/.test(text);
+    const isInside = this.isInCall(process) && !/\b(is destroyed|is quit|fails)\b/.test(text);
     const about = isInside ? "locker" : /^creates process \d+$/.test(text) ? "birth" : "event";
     this.tell(by, at, { about, text, process });
     const summary = call && text === "blocks" && this.calls!.blocks(process);
-    if (summary) this.tell(by, call, { about: "call", text: summary, process });
+    if (summary && !this.semaphores?.callOf(process)) {
+      this.tell(by, call, { about: "call", text: summary, process });
+    }
   }
 
   private wordOf({ operand }: LocatedCycle): string {

@@ -4,6 +4,7 @@ import type { Machine } from "../../emulator/machine.js";
 import type { MemoryCycle } from "../../emulator/observer.js";
 import type { Processor } from "../../emulator/processor/processor.js";
 import { signed } from "../../emulator/word.js";
+import { reasonOfDerail } from "../../host/inspect/derails.js";
 import { instructionAddress } from "../../host/inspect/running.js";
 import type { Supervisor } from "../../host/inspect/supervisor.js";
 import type { Address } from "../../host/inspect/symbols.js";
@@ -12,7 +13,7 @@ import type { FailureReport, ProcessInfo } from "../../host/inspect/tables.js";
 export interface ProcessChange {
   process: number;
   text: string;
-  /** The statement that led to it, in the program or in the Locker. An idle processor has none. */
+  /** The statement that led to it, in the program, the Locker or a semaphore. An idle processor has none. */
   at?: Address;
 }
 
@@ -35,7 +36,8 @@ export class ProcessChanges {
   ) {
     this.lock = supervisor.tables.base + supervisor.at("tc.lock");
     const told = supervisor.symbols.sections.filter(
-      ({ section, system, name }) => section.kind === "text" && (!system || name === "locker"),
+      ({ section, system, name }) =>
+        section.kind === "text" && (!system || name === "locker" || name === "semaphore_"),
     );
     this.told = new Set(told.map(({ start }) => start.segment));
   }
@@ -68,8 +70,11 @@ export class ProcessChanges {
     const { tables, at } = this.supervisor;
     const failure = this.failureOf(id);
     if (failure?.reason === "status") return `fails with status ${signed(failure.code)}`;
-    if (failure)
-      return failure.reason === "fault" ? `fails: ${failure.conditions.name} fault` : "fails";
+    if (failure) {
+      const { name, instruction } = failure.conditions;
+      const isPlain = failure.reason === "fault" && !reasonOfDerail(instruction);
+      return isPlain ? `fails: ${name} fault` : "fails";
+    }
     const entry = at("tc.apt") + (id % at("apt.slots")) * at("apte.size");
     return tables.word("apte.ending", entry) === 0 ? "ends" : "is destroyed";
   }

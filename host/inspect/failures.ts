@@ -9,6 +9,7 @@ import type { Machine } from "../../emulator/machine.js";
 import type { FaultTaken } from "../../emulator/observer.js";
 import { octal, signed } from "../../emulator/word.js";
 import { explainFlaw } from "./bad-arguments.js";
+import { reasonOfDerail } from "./derails.js";
 import { instructionAddress } from "./running.js";
 import type { Supervisor } from "./supervisor.js";
 import { formatAddress, type Address, type SymbolTable } from "./symbols.js";
@@ -32,17 +33,18 @@ export function describeFailure(report: FailureReport, symbols: SymbolTable): Fa
   const who = `process ${process}${program ? ` (${program.name})` : ""} in ring ${ring}`;
   const at = instructionAddress(conditions.mode, conditions);
   const isStatus = report.reason === "status";
+  const reason = report.reason === "fault" ? reasonOfDerail(conditions.instruction) : undefined;
   // The supervisor's own line would mean nothing to the user, whose call has led there.
   const caller = symbols.sectionAt(at)?.system ? report.caller : undefined;
   const where = caller
     ? `${whereLines(caller, undefined, symbols)}\n    inside that call, at ${symbols.nameOf(at)}`
-    : whereLines(at, isStatus ? undefined : conditions.instruction, symbols);
+    : whereLines(at, isStatus || reason ? undefined : conditions.instruction, symbols);
   if (isStatus) {
     const message = `${who} logged out with status ${signed(report.code)}${where}`;
     return { kind: "status", message: printable(message) };
   }
   const why = explanation(report, at, symbols);
-  const message = `${who}: ${cause(report, symbols)}${where}${why ? `\n    ${why}` : ""}`;
+  const message = `${who}: ${reason ?? cause(report, symbols)}${where}${why ? `\n    ${why}` : ""}`;
   return { kind: "fault", message: printable(message) };
 }
 
@@ -81,6 +83,11 @@ export function describeCrash({ tables, symbols }: Supervisor, machine: Machine)
 /** A fault or an interrupt that found nothing in its vector. */
 export function describeEmptyVector(fault: FaultTaken, symbols: SymbolTable): Failure {
   const { name, cause, during, interrupt, processor } = fault;
+  const reason = name === "derail" && reasonOfDerail(fault.instruction);
+  if (reason) {
+    const where = whereLines(instructionAddress(fault.mode, fault), undefined, symbols);
+    return { kind: "fault", message: printable(`processor ${processor}: ${reason}${where}`) };
+  }
   const message =
     `processor ${processor}: ${name}${interrupt ? "" : " fault"}${cause ? ` (${cause})` : ""}` +
     `${during ? ` while taking ${during}` : ""}, and its vector at ` +

@@ -5,6 +5,7 @@ import { upper } from "../../emulator/word.js";
 import { findObject, layoutOf, type Layout } from "../link/layout.js";
 import type { Name } from "../link/names.js";
 import type { Pointer } from "../link/segments.js";
+import { awaitedSemaphore } from "./semaphores.js";
 import { SymbolTable } from "./symbols.js";
 import { formatChannel, SupervisorTables, type ChannelName, type ProcessInfo } from "./tables.js";
 import type { Tape, TapeContents } from "../link/tape.js";
@@ -100,9 +101,12 @@ export class Supervisor {
     switch (waits?.for) {
       case undefined:
         return state === "quit" ? "has been quit" : `is ${state}`;
-      case "channel":
+      case "channel": {
         if (waits.name[0] === 0) return "waits for a wakeup";
+        const semaphore = awaitedSemaphore(this, process);
+        if (semaphore) return `waits for the semaphore ${this.symbols.nameOf(semaphore)}`;
         return `waits for an event on channel ${formatChannel(waits.name)}`;
+      }
       case "process":
         return `waits for process ${waits.id} to end`;
       case "output":

@@ -16,6 +16,7 @@ const SOURCES = [
   "library/crossing_",
   "library/ioa_",
   "library/timer_",
+  "library/semaphore_",
 ];
 
 /**

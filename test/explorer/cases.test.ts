@@ -11,7 +11,7 @@ const text = (file) => readFileSync(join(CASES, file), "utf8");
 const kindsOf = (findings) => [...new Set(findings.map(({ kind }) => kind))].sort();
 
 function programOf(name, edit = (source) => source) {
-  const include = (file) => (/^(harness|sem)/.test(file) ? text(file) : undefined);
+  const include = (file) => (/^(harness|sem|semops)\./.test(file) ? text(file) : undefined);
   return { object: assemble(edit(text(`${name}.alm`)), { path: `${name}.alm`, include }).object };
 }
 
@@ -97,6 +97,7 @@ const SLOW = [
   ["poll_ok", { progress: true }, CLEAN],
   ["timeout_ok", { strict: true }, CLEAN],
   ["timeout_ok", { strict: true, sample: "every" }, CLEAN, quickHolder],
+  ["barber_library_ok", WHOLE_CALLS, CLEAN],
   ["diners_bug", {}, fails("deadlock")],
   ["barber_bug", {}, fails("deadlock")],
   ["barrier_bug", {}, fails("loop")],
