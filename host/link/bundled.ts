@@ -11,6 +11,8 @@ export interface BundledProgram {
   /** From its first line, which reads `" name: summary`. */
   summary: string;
   bare: boolean;
+  /** Whether it is the starting file of a lab, and so fails until a student has mended it. */
+  lab: boolean;
   /** The files to assemble, the one with its name first. */
   sources: Source[];
   /** The package that it is from, which has its include files. */
@@ -37,7 +39,8 @@ function readProgram(name: string, files: Files): BundledProgram {
   const sources = [...paths].flatMap((path) => packageFile(path, files) ?? []);
   const { text } = sources[0];
   const summary = /^" \w+: (.*)/.exec(text)?.[1] ?? "";
-  return { name, summary, bare: /^\s+bare\b/m.test(text), sources, files };
+  const [bare, lab] = [/^\s+bare\b/m.test(text), /^lab\d/.test(name)];
+  return { name, summary, bare, lab, sources, files };
 }
 
 export function requireBundled(name: string, files?: Files): BundledProgram {
@@ -46,8 +49,11 @@ export function requireBundled(name: string, files?: Files): BundledProgram {
   throw new InputError(`there is no bundled program ${name}${suggestion(name, bundledNames())}`);
 }
 
+/** The examples, and then the labs. */
 export function bundledPrograms(): BundledProgram[] {
-  return bundledNames().map((name) => readProgram(name, FILES));
+  return bundledNames()
+    .map((name) => readProgram(name, FILES))
+    .sort((a, b) => Number(a.lab) - Number(b.lab));
 }
 
 export function assembleBundled({ name, summary, sources, files }: BundledProgram): Program {

@@ -28,7 +28,7 @@ export function softwareToRun(
   return bareSoftware("image" in first ? first.image : parts[0]);
 }
 
-/** For the console: a program for each unit that has an entry, and then the bundled ones. */
+/** For the console: a program for each unit that has an entry, and then the bundled examples. */
 export function softwareToBoot(units: readonly Unit[], locker?: LockerVersion): Software {
   const own = programsOf(
     units.map((unit) => {
@@ -37,7 +37,7 @@ export function softwareToBoot(units: readonly Unit[], locker?: LockerVersion): 
     }),
   );
   const bundled = bundledPrograms()
-    .filter(({ name, bare }) => !bare && !own.some((program) => program.name === name))
+    .filter(({ name, bare, lab }) => !bare && !lab && !own.some((program) => program.name === name))
     .map(assembleBundled);
   return supervisedSoftware([...own, ...bundled], false, locker);
 }

@@ -15,7 +15,7 @@ import { ge645, LONG, ROOT, scratchFolder } from "../support.js";
 
 const PAGES = [
   "README.md",
-  ...readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`),
+  ...readdirSync(join(ROOT, "docs"), { recursive: true }).map((name) => `docs/${name}`),
 ].filter((page) => page.endsWith(".md"));
 const read = (page) => readFileSync(join(ROOT, page), "utf8");
 
