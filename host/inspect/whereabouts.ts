@@ -17,7 +17,10 @@ export function whereabouts(target: Target): string[] {
   const line = (who: string, doing: string, at?: Address): string =>
     `${who} ${doing}${at ? whereLines(at, undefined, symbols) : ""}`;
   if (!supervisor) {
-    const spinners = findSpinners(target, machine.processors.length);
+    const spinners = findSpinners(
+      target,
+      machine.processors.flatMap((cpu) => (cpu.waiting ? [] : cpu.number)),
+    );
     return machine.processors.map((cpu) => {
       const { number, waiting } = cpu;
       const doing = waiting
@@ -29,7 +32,10 @@ export function whereabouts(target: Target): string[] {
     });
   }
   const processes = supervisor.tables.processes().filter(({ program }) => program);
-  const spinners = findSpinners(target, processes.filter(({ waits }) => !waits).length);
+  const spinners = findSpinners(
+    target,
+    processes.flatMap(({ id, waits }) => (waits ? [] : id)),
+  );
   return processes.map((process) => {
     const { id, program } = process;
     const cpu = machine.processors.find((one) => target.processOf(one) === id);
@@ -40,42 +46,40 @@ export function whereabouts(target: Target): string[] {
 }
 
 /** Those who come back to the same instruction and registers, with no call and no word changed. */
-function findSpinners({ machine, supervisor }: Target, runners: number): Set<number> {
+function findSpinners({ machine, supervisor }: Target, runners: number[]): Set<number> {
   const spinners = new Set<number>();
-  if (runners === 0) return spinners;
+  if (runners.length === 0) return spinners;
   const copy = Machine.from(machine.snapshot());
-  const visits = new Map<number, Set<string>>();
-  const whoIs = (cpu: Processor): number | undefined => {
+  // Of those that are still in doubt.
+  const visits = new Map(runners.map((who) => [who, new Set<string>()]));
+  const whoIs = (cpu: Processor): number => {
     if (!supervisor) return cpu.number;
-    if (cpu.modeName !== "slave" || cpu.inVector) return undefined;
+    if (cpu.modeName !== "slave" || cpu.inVector) return 0;
     const { tables, at } = supervisor;
     const entry = copy.core[tables.base + at("prds.process") + 2 * cpu.number] / 2 ** 18;
     return copy.core[tables.base + entry + at("apte.id")];
   };
-  const progress = (who: number | undefined): void => {
-    if (who === undefined) return;
-    visits.delete(who);
-    spinners.delete(who);
-  };
   copy.observer = {
     cycle({ by, before, after }) {
       const changes = after.some((word, n) => word !== before[n]);
-      if (changes && by !== "gioc") progress(whoIs(copy.processors[by]));
+      if (changes && by !== "gioc") visits.delete(whoIs(copy.processors[by]));
     },
     instruction(cpu) {
       const who = whoIs(cpu);
-      if (who === undefined || /^(stcd|dis)$/.test(mnemonicOf(cpu.instructionWord))) {
-        return progress(who);
+      const seen = visits.get(who);
+      if (seen) {
+        const state = [cpu.pbr, cpu.ic, cpu.a, cpu.q, cpu.indicators, ...cpu.x].join();
+        if (seen.has(state)) spinners.add(who);
+        const leaves = /^(stcd|dis)$/.test(mnemonicOf(cpu.instructionWord));
+        if (leaves || spinners.has(who)) visits.delete(who);
+        seen.add(state);
       }
-      const state = [cpu.pbr, cpu.ic, cpu.a, cpu.q, ...cpu.x].join();
-      const seen = visits.get(who) ?? new Set();
-      if (seen.has(state)) spinners.add(who);
-      visits.set(who, seen.add(state));
+      return visits.size === 0;
     },
   };
   copy.frozen = false;
   copy.run({
-    instructions: copy.instructions + LOOK_AHEAD * Math.min(runners, 16),
+    instructions: copy.instructions + LOOK_AHEAD * Math.min(runners.length, 16),
     stopWhenIdle: true,
   });
   return spinners;
