@@ -165,9 +165,10 @@ describe("the command", () => {
   });
 });
 
+// A lab begins with a mistake, which may rightly draw one.
 it.each(
   someOf(
-    bundledPrograms().filter(({ bare }) => !bare),
+    bundledPrograms().filter(({ bare, name }) => !bare && !name.startsWith("lab")),
     4,
   ).map(({ name }) => name),
 )("%s draws no warning", (name) => expect(Machine.load(name).run().warnings).toEqual([]));
