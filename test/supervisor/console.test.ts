@@ -14,7 +14,7 @@ const software = supervisedSoftware(
     named("spin", " tra *"),
     named("reader", " temp line(32)\n gives 0,hcs$read_line,line\n print (read ^d),line"),
     named("crash", " div 0,dl"),
-    named("pry", " eabbb 29\n lda bb|0"),
+    named("pry", " eabbb 31\n lda bb|0"),
   ],
   false,
 );
@@ -100,7 +100,7 @@ describe("the operator's console", () => {
   it("reports a program that fails, and keeps programs out of each other's segments", () => {
     const { type, installation } = boot();
     expect(type("run crash")).toMatch(/^Process 2 of crash failed in ring 32 at .*: divide check/);
-    expect(installation.symbols.segmentName(29)).toBe("hello");
+    expect(installation.symbols.segmentName(31)).toBe("hello");
     expect(type("run pry")).toMatch(/no access/);
   });
 
