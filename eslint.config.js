@@ -25,7 +25,7 @@ const NODE_GLOBALS = Object.keys(globals.node).filter((name) => !(name in global
 const root = fileURLToPath(new URL(".", import.meta.url));
 const folderOf = (file) => (file === "index.ts" ? "api" : file.split("/")[0]);
 const rowOf = (folder) => ROWS.findIndex((row) => row.includes(folder));
-const sourcesIn = (folders) => folders.map((folder) => `${folder}/**/*.ts`);
+const sourcesIn = (folders) => folders.map((folder) => `${folder}/**/*.{ts,tsx}`);
 
 /** Why a file may not import a module, if it may not. The file's path is from the project's root. */
 function objection(file, module) {
@@ -72,7 +72,7 @@ export default defineConfig(
   tseslint.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {
-    files: ["**/*.ts"],
+    files: ["**/*.{ts,tsx}"],
     ignores: ["test/**"],
     extends: [tseslint.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
@@ -86,7 +86,7 @@ export default defineConfig(
     rules: { "house/rows": "error" },
   },
   {
-    files: sourcesIn(BELOW_FACES),
+    files: sourcesIn([...BELOW_FACES, "web"]),
     ignores: [`${LOWERING}**`],
     rules: withoutGlobals(NODE_GLOBALS),
   },

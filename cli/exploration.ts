@@ -1,7 +1,7 @@
 /** How an exploration is shown: its progress, its story and its verdict. */
 
 import { printable } from "../text/printable.js";
-import { asciiJson, grouped } from "../text/wording.js";
+import { asciiJson } from "../text/wording.js";
 import type { Progress, Result } from "../explorer/explore.js";
 import { expectedWarnings } from "../explorer/report/result.js";
 import { storyOf, type Detail } from "../explorer/story/story.js";
@@ -13,9 +13,10 @@ import type { Setup } from "../host/setup.js";
 import { Exit } from "./exit.js";
 import { colours, coloursFor, isScreen, tell } from "./messages.js";
 import { storyLines } from "./story.js";
-import { bound, many, verdictLines } from "./verdict.js";
+import { counts, many, progressLine, verdictLines } from "../explorer/report/verdict.js";
 
 const MOST_STORIES = 3;
+const COLOURS = { clean: "green", incomplete: "yellow", failure: "red" } as const;
 const REDRAW_SECONDS = 0.1;
 const paint = coloursFor(process.stdout);
 
@@ -23,10 +24,10 @@ export class ProgressLine {
   private drawnAt = 0;
 
   show(progress: Progress): void {
-    const { stage, preemptions, seconds } = progress;
+    const { seconds } = progress;
     if (!isScreen(process.stderr) || seconds < this.drawnAt + REDRAW_SECONDS) return;
     this.drawnAt = seconds;
-    const line = `${stage}, ${preemptions === null ? "sampling" : bound(preemptions)}: ${counts(progress)}`;
+    const line = progressLine(progress);
     process.stderr.write(`\r${line.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);
   }
 
@@ -67,7 +68,9 @@ export function reportExploration(
         .filter(({ replay }) => !result.warnings.some((warning) => warning.replay === replay))
         .map((failure, n) => told(failure, paint.red, "failed", n === 0)),
       unfinishedLines(result, command),
-      verdictLines(result, setup ? expectedWarnings(setup) : []),
+      verdictLines(result, setup ? expectedWarnings(setup) : []).map((line) =>
+        line.replace(/^\w+:/, (word) => paint[COLOURS[result.verdict]].bold(word)),
+      ),
     ];
     const paragraphs = sections
       .filter((lines) => lines.length > 0)
@@ -117,17 +120,6 @@ function unfinishedLines(
     "To run the first schedule that was left unfinished:",
     `${command("run", unfinished.replay)} --max-instructions ${unfinished.instructions}`,
   ];
-}
-
-function counts({
-  schedules,
-  states,
-  steps,
-  seconds,
-}: Omit<Progress, "stage" | "preemptions">): string {
-  const rate = grouped(Math.round(steps / seconds));
-  const totals = [many(schedules, "schedule"), many(states, "state"), many(steps, "step")];
-  return `${totals.join(", ")} in ${seconds.toFixed(1)} s (${rate} steps/s)`;
 }
 
 function quoted(argument: string): string {

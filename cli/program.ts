@@ -9,6 +9,7 @@ import { exploreCommand } from "./commands/explore.js";
 import { mergeCommand } from "./commands/merge.js";
 import { programsCommand } from "./commands/programs.js";
 import { runCommand } from "./commands/run.js";
+import { webCommand } from "./commands/web.js";
 import { withExamples } from "./options.js";
 
 export function makeProgram(): Command {
@@ -22,6 +23,7 @@ export function makeProgram(): Command {
     runCommand,
     bootCommand,
     debugCommand,
+    webCommand,
     exploreCommand,
     mergeCommand,
     asmCommand,

@@ -46,7 +46,7 @@ const COMMENT = /("[^"]*")|(?:^|\s)#.*/g;
 export class Monitor {
   /** Set by `quit`. */
   isDone = false;
-  private readonly session: Session;
+  readonly session: Session;
   private readonly groups: Groups;
   private followUp = "";
   private scriptDepth = 0;

@@ -1,9 +1,11 @@
 /** What the stored formats need of bytes, in a browser as in Node. */
 
+import { sha256 } from "@noble/hashes/sha2.js";
 import { Gunzip, Inflate } from "fflate";
 
 /** Deflate shrinks by about 1,000 times at most, so a piece overshoots a limit by 16 MB at most. */
 const PIECE_BYTES = 2 ** 14;
+const CHECKSUM_BYTES = 4;
 
 export function joinBytes(parts: readonly Uint8Array[]): Uint8Array {
   const joined = new Uint8Array(parts.reduce((sum, { length }) => sum + length, 0));
@@ -49,4 +51,19 @@ export function fromBase64(text: string): Uint8Array {
   const bytes = new Uint8Array(characters.length);
   for (let n = 0; n < bytes.length; n++) bytes[n] = characters.charCodeAt(n);
   return bytes;
+}
+
+/** Deflated bytes, and a checksum of them and the salt, in the base 64 of URLs. */
+export function seal(body: Uint8Array, salt: readonly number[]): string {
+  const checksum = sha256(joinBytes([body, Uint8Array.from(salt)])).subarray(0, CHECKSUM_BYTES);
+  const text = toBase64(joinBytes([body, checksum]));
+  return text.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
+}
+
+/** Gives the bytes inflated. Throws as `decompress` does, or if the text is not just what `seal` made. */
+export function unseal(text: string, salt: readonly number[], mostBytes: number): Uint8Array {
+  const bytes = fromBase64(text.replaceAll("-", "+").replaceAll("_", "/"));
+  const body = bytes.subarray(0, -CHECKSUM_BYTES);
+  if (seal(body, salt) !== text) throw new Error("the checksum is wrong");
+  return decompress(body, "deflate", mostBytes);
 }

@@ -34,6 +34,8 @@ try {
   buildImage();
   const { buildAssets } = await import("./assets.js");
   await buildAssets();
+  const { buildWorkbench } = await import("./workbench.js");
+  await buildWorkbench();
 } catch (error) {
   console.error(error.message);
   process.exit(1);

@@ -3,7 +3,15 @@
 import { InputError } from "./diagnostic.js";
 
 export type Kind =
-  "object" | "image" | "machine" | "listing" | "numbered" | "timeline" | "report" | "source";
+  | "object"
+  | "image"
+  | "machine"
+  | "listing"
+  | "numbered"
+  | "timeline"
+  | "workbench"
+  | "report"
+  | "source";
 
 export const KIND_NAMES: Readonly<Record<Kind, string>> = {
   object: "an object file",
@@ -12,6 +20,7 @@ export const KIND_NAMES: Readonly<Record<Kind, string>> = {
   listing: "an assembly listing",
   numbered: "a numbered listing",
   timeline: "a timeline",
+  workbench: "the workbench's page",
   report: "a JSON report",
   source: "ALM source",
 };
@@ -23,6 +32,7 @@ const ADVICE: Readonly<Partial<Record<Kind, string>>> = {
   listing: "give the source that it was made from",
   numbered: "take the numbers off the front of its lines",
   timeline: "a browser or Perfetto shows it",
+  workbench: "a browser shows it",
 };
 
 /** How much of a file's text is looked at. */
@@ -34,6 +44,7 @@ const OPENINGS: readonly [Kind, RegExp][] = [
   ["listing", /^\s*ASSEMBLY LISTING OF SEGMENT/],
   ["timeline", /^<!doctype html>[^]{0,400}<title>[^\n]*GE-645 timeline/],
   ["timeline", /^\{"displayTimeUnit":"ns","otherData":/],
+  ["workbench", /^<!doctype html>[^]{0,400}<title>GE-645 workbench/],
   ["report", /^\{\s*"(stop|verdict)":/],
 ];
 

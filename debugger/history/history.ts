@@ -40,7 +40,7 @@ export interface HistoryOptions {
   onDeparture(moment: number, lost: { moments: number; schedule: boolean }): void;
 }
 
-/** Moments between pauses, and between checkpoints. */
+/** Moments between pauses under an observer. With none, a slice is as long as from checkpoint to checkpoint. */
 const SLICE = 2 ** 16;
 export const SPACING = 2 ** 19;
 
@@ -203,7 +203,7 @@ export class History {
   private slice(mover: StepScope, limits: RunLimits, observer: Observer | null): Stop {
     const { machine } = this;
     const start = machine.moment;
-    const moment = Math.min(limits.moment ?? Infinity, start + SLICE);
+    const moment = Math.min(limits.moment ?? Infinity, start + (observer ? SLICE : SPACING));
     const advance = (): Stop =>
       mover === "all"
         ? this.driver.advance({ ...limits, moment })

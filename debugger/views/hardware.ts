@@ -16,7 +16,7 @@ import {
   registerNamed,
 } from "../../host/inspect/registers.js";
 import type { Session } from "../session.js";
-import { describeStuck, nextCycleOf } from "./position.js";
+import { describeStuck, nextRequestOf } from "./position.js";
 import { showTable } from "./text.js";
 import { instructionText } from "./words.js";
 
@@ -93,7 +93,7 @@ export function showPorts(session: Session): void {
     [
       row(GIOC_PORT, "GIOC", gioc, giocWants),
       ...machine.processors.map((cpu) =>
-        row(cpu.number + 1, `cpu ${cpu.number}`, cpu, nextCycleOf(target, cpu)),
+        row(cpu.number + 1, `cpu ${cpu.number}`, cpu, nextRequestOf(target, cpu)?.text),
       ),
     ],
   );

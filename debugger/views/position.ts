@@ -48,7 +48,7 @@ export function showPosition(session: Session, options: PositionOptions = {}): v
   const changed =
     options.before && workingRegisters(cpu).filter((one) => !options.before!.includes(one));
   for (const [n, line] of wrap(changed ?? [], 70).entries()) row(n === 0 ? "changed" : "", line);
-  const next = (options.nextCycle || isInMidInstruction(cpu)) && nextCycleOf(target, cpu);
+  const next = (options.nextCycle || isInMidInstruction(cpu)) && nextRequestOf(target, cpu)?.text;
   if (next) row("next", next);
   const stuck = describeStuck(target, cpu);
   if (stuck) session.notice(`  cpu ${cpu.number} ${stuck}`);
@@ -86,18 +86,23 @@ export function describeStuck(target: Target, cpu: Processor): string | undefine
   return `is spinning in a loop of ${counted(spin.instructions, "instruction")}${reading}`;
 }
 
-/** The cycle that a processor waits for, or would ask for first. */
-export function nextCycleOf(target: Target, cpu: Processor): string | undefined {
+/** The cycle that a processor waits for or, with `looksAhead`, would ask for first. */
+export function nextRequestOf(
+  target: Target,
+  cpu: Processor,
+  looksAhead = true,
+): (MemoryRequest & { text: string }) | undefined {
   const { machine } = target;
+  const request = machine.request(cpu.number);
+  if (request) {
+    const isAbsolute = cpu.mode === Mode.Absolute && !cpu.appended;
+    const wanted = { segment: isAbsolute ? undefined : cpu.tbr, word: cpu.ca };
+    return { ...request, text: describeRequest(target, request, wanted) };
+  }
+  if (!looksAhead) return undefined;
   return lookAhead(machine, () => {
     machine.run({ only: cpu.number, memoryCycles: machine.memoryCycles });
-    const request = machine.request(cpu.number);
-    if (!request) return undefined;
-    const isAbsolute = cpu.mode === Mode.Absolute && !cpu.appended;
-    return describeRequest(target, request, {
-      segment: isAbsolute ? undefined : cpu.tbr,
-      word: cpu.ca,
-    });
+    return nextRequestOf(target, cpu, false);
   });
 }
 

@@ -5,6 +5,7 @@ import type { Pointer } from "../../host/link/segments.js";
 import { formatChannel, type ChannelInfo } from "../../host/inspect/tables.js";
 import { MOST_FRAMES, type Frame } from "../../host/inspect/backtrace.js";
 import { heldLocks } from "../../host/inspect/held-locks.js";
+import type { Supervisor } from "../../host/inspect/supervisor.js";
 import type { Session } from "../session.js";
 import { sameAddress } from "../../host/inspect/target.js";
 import { tidy } from "./position.js";
@@ -54,17 +55,18 @@ export function showLock(session: Session, zone: Pointer): void {
 }
 
 /** Those that are held or waited for. */
-export function showLocks(session: Session): void {
-  const supervisor = session.target.needSupervisor();
+export function locksInUse(supervisor: Supervisor): Pointer[] {
   const awaited = supervisor.tables
     .processes()
     .flatMap(({ waits }) => (waits?.for === "lock" ? waits.lock : []));
   const zones = [...awaited, ...heldLocks(supervisor).map(({ lock }) => lock)];
-  const distinct = zones.filter(
-    (zone, n) => zones.findIndex((one) => sameAddress(one, zone)) === n,
-  );
-  if (distinct.length === 0) session.say("No lock is held. `info lock ADDRESS` shows any one.");
-  for (const zone of distinct) showLock(session, zone);
+  return zones.filter((zone, n) => zones.findIndex((one) => sameAddress(one, zone)) === n);
+}
+
+export function showLocks(session: Session): void {
+  const locks = locksInUse(session.target.needSupervisor());
+  if (locks.length === 0) session.say("No lock is held. `info lock ADDRESS` shows any one.");
+  for (const zone of locks) showLock(session, zone);
 }
 
 export function showChannels(session: Session): void {

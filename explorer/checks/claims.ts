@@ -2,19 +2,13 @@
 
 import type { Processor } from "../../emulator/processor/processor.js";
 import { requestOf } from "../../emulator/request.js";
-import { backtraceOfProcess, inProgram } from "../../host/inspect/backtrace.js";
+import { backtraceOfProcess, callerOf, inProgram } from "../../host/inspect/backtrace.js";
 import { whereLines, type Failure } from "../../host/inspect/failures.js";
 import { Target } from "../../host/inspect/target.js";
 import type { Installation } from "../../host/installation.js";
 import { printable } from "../../text/printable.js";
 import type { Claim } from "../replay/token.js";
-import {
-  callerOf,
-  describeClosedCycle,
-  describeHeldLock,
-  describeRefusal,
-  nameOfWord,
-} from "./locks.js";
+import { describeClosedCycle, describeHeldLock, describeRefusal, nameOfWord } from "./locks.js";
 import { describeLoop } from "./loop.js";
 import { Invariant } from "./properties.js";
 

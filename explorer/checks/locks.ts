@@ -2,10 +2,9 @@
 
 import { Machine } from "../../emulator/machine.js";
 import type { Processor } from "../../emulator/processor/processor.js";
-import { backtraceOf, inProgram } from "../../host/inspect/backtrace.js";
+import { callerOf } from "../../host/inspect/backtrace.js";
 import { whereLines } from "../../host/inspect/failures.js";
 import { endsHolding, unheededRefusal } from "../../host/inspect/lock-warnings.js";
-import type { Address } from "../../host/inspect/symbols.js";
 import type { Target } from "../../host/inspect/target.js";
 import { scramble } from "../state/hash.js";
 
@@ -13,11 +12,6 @@ import { scramble } from "../state/hash.js";
 const TIME_TO_HEED = 200_000;
 const HEAD_START = 2000;
 const BP = 2;
-
-/** The statement of the program that a processor is running, or that made the call it is in. */
-export function callerOf(target: Target, cpu: Processor): Address {
-  return inProgram(target, backtraceOf(target, cpu)) ?? target.runningAddress(cpu);
-}
 
 /** The name of the shared word at a physical address. */
 export function nameOfWord({ supervisor, symbols }: Target, physical: number): string {

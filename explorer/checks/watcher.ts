@@ -19,7 +19,7 @@ import type { SavedPart } from "../state/parts.js";
 import { Half, IN_TURN, type Recorder } from "../state/recorder.js";
 import type { Sharing } from "../state/sharing.js";
 import type { SupervisorMap } from "../state/supervisor-map.js";
-import { callerOf } from "./locks.js";
+import { callerOf } from "../../host/inspect/backtrace.js";
 import type { Properties } from "./properties.js";
 
 /** What an instruction is to a call of the Locker, or of a semaphore. */

@@ -1,16 +1,14 @@
 /** Replay tokens. docs/explorer.md gives the format. */
 
-import { sha256 } from "@noble/hashes/sha2.js";
 import { deflateSync } from "fflate";
 import { InputError } from "../../text/diagnostic.js";
 import { MachineError, resolveOptions, type MachineOptions } from "../../emulator/options.js";
-import { decompress, fromBase64, joinBytes, toBase64 } from "../../host/bytes.js";
+import { seal, unseal } from "../../host/bytes.js";
 import type { Identity } from "./identity.js";
 import { isEvent, Moves, type Turn } from "./schedule.js";
 
 /** Raise this for any change, and go on reading the old. */
 const FORMAT = 2;
-const CHECKSUM_BYTES = 4;
 const MOST_BYTES = 2 ** 23;
 
 /**
@@ -67,7 +65,7 @@ export function formatToken(token: Token): string {
     ...turns.flatMap(numbersOf),
   ];
   const body = deflateSync(Uint8Array.from(numbers.flatMap(bytesOf)), { level: 9 });
-  return `r${isOld ? 1 : FORMAT}-${seal(body, isOld ? 1 : FORMAT)}`;
+  return `r${isOld ? 1 : FORMAT}-${seal(body, saltOf(isOld ? 1 : FORMAT))}`;
 }
 
 export function parseToken(text: string): Token {
@@ -75,7 +73,7 @@ export function parseToken(text: string): Token {
   if (!format) throw new InputError("that is not a replay token: `ge645 explore` prints them");
   if (Number(format) > FORMAT) throw new InputError("the replay token is from a newer version");
   try {
-    return tokenFrom(numbersIn(unseal(encoded, Number(format))), Number(format));
+    return tokenFrom(numbersIn(opened(encoded, Number(format))), Number(format));
   } catch (error) {
     throw error instanceof MachineError ? damaged() : error;
   }
@@ -126,22 +124,18 @@ function damaged(): InputError {
   return new InputError("the replay token is damaged: was all of it copied?");
 }
 
-/** The compressed bytes and their checksum, in the base 64 of URLs. */
-function seal(body: Uint8Array, format: number): string {
-  const sealed = format === 1 ? body : joinBytes([body, Uint8Array.of(format)]);
-  const text = toBase64(joinBytes([body, sha256(sealed).subarray(0, CHECKSUM_BYTES)]));
-  return text.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
+/** What is hashed after a token's bytes, so that one format cannot pass for another. */
+function saltOf(format: number): number[] {
+  return format === 1 ? [] : [format];
 }
 
-function unseal(text: string, format: number): Uint8Array {
+function opened(text: string, format: number): Uint8Array {
   try {
-    const bytes = fromBase64(text.replaceAll("-", "+").replaceAll("_", "/"));
-    const body = bytes.subarray(0, -CHECKSUM_BYTES);
-    if (seal(body, format) === text) return decompress(body, "deflate", MOST_BYTES);
+    return unseal(text, saltOf(format), MOST_BYTES);
   } catch {
     // However it is wrong, the user can only copy it again.
+    throw damaged();
   }
-  throw damaged();
 }
 
 /** Seven bits to a byte, lowest first. The top bit says that more follow. */

@@ -6,7 +6,7 @@ import { lower } from "../../emulator/word.js";
 import { statusNames } from "../../host/inspect/lock-warnings.js";
 import type { Address } from "../../host/inspect/symbols.js";
 import type { Target } from "../../host/inspect/target.js";
-import { callerOf } from "../checks/locks.js";
+import { callerOf } from "../../host/inspect/backtrace.js";
 import type { LocatedCycle } from "./cycles.js";
 
 /** In nanoseconds. A call that lasts so long may have been woken only by the Locker's own alarm. */

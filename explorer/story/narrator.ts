@@ -12,7 +12,7 @@ import type { Target } from "../../host/inspect/target.js";
 import { formatValues } from "../../host/inspect/values.js";
 import { printable } from "../../text/printable.js";
 import { fileName } from "../../text/wording.js";
-import { callerOf } from "../checks/locks.js";
+import { callerOf } from "../../host/inspect/backtrace.js";
 import type { Census } from "./census.js";
 import { CycleLocator, isProgramData, type LocatedCycle } from "./cycles.js";
 import { LockerCalls } from "./locker-calls.js";

@@ -6,7 +6,7 @@ import { mnemonicOf } from "../../host/inspect/calls.js";
 import { semaphoreField, semaphoreLibrary } from "../../host/inspect/semaphores.js";
 import type { Address, PlacedSection } from "../../host/inspect/symbols.js";
 import type { Target } from "../../host/inspect/target.js";
-import { callerOf } from "../checks/locks.js";
+import { callerOf } from "../../host/inspect/backtrace.js";
 import type { LocatedCycle } from "./cycles.js";
 
 export class SemaphoreCalls {

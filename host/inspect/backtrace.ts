@@ -53,6 +53,11 @@ export function inProgram({ symbols }: Target, frames: readonly Frame[]): Addres
   return frames.find(({ address, note }) => !note && !symbols.sectionAt(address)?.system)?.address;
 }
 
+/** The statement of the program that a processor is running, or that made the call it is in. */
+export function callerOf(target: Target, cpu: Processor): Address {
+  return inProgram(target, backtraceOf(target, cpu)) ?? target.runningAddress(cpu);
+}
+
 /** A `tsx` leaves no frame, only an index register that may or may not be stale. */
 function subroutineCallers(
   target: Target,

@@ -21,9 +21,15 @@ export function formatValue(
   return label?.distance === 0 ? `${label.name},du` : octal(word, 12);
 }
 
-/** One word or a pair, which may be the name of a channel. */
+/** Any pair among them may be the name of a channel. */
 export function formatValues(words: readonly number[], target: Target): string {
-  return channelIn(words, target) ?? words.map((word) => formatValue(word, target)).join(", ");
+  const texts: string[] = [];
+  for (let n = 0; n < words.length; n++) {
+    const channel = channelIn(words.slice(n, n + 2), target);
+    texts.push(channel ?? formatValue(words[n], target));
+    if (channel) n++;
+  }
+  return texts.join(", ");
 }
 
 /** Such as "channel 3.1", if a pair is a channel's name. */

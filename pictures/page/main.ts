@@ -48,13 +48,27 @@ class Page {
       this.pointer = event.type === "pointermove" && event.buttons === 0 ? event : undefined;
       this.redraw();
     };
+    if (parent !== window) this.reportClicks();
     addEventListener("hashchange", () => this.followBookmark());
     this.followBookmark();
     new ResizeObserver(() => this.resize()).observe(byId("lanes"));
   }
 
+  /** In the workbench's frame, a click that is no drag puts the machine at that time or moment. */
+  private reportClicks(): void {
+    const { canvas } = this.pen;
+    const { axis } = this.timeline;
+    let pressedAt = 0;
+    canvas.addEventListener("pointerdown", ({ x }) => (pressedAt = x));
+    canvas.onclick = ({ x, offsetX }) => {
+      const at = Math.round(this.view.position(offsetX) / (axis === "time" ? 1 : STEP));
+      if (Math.abs(x - pressedAt) < 4) parent.postMessage({ axis, at }, "*");
+    };
+  }
+
   /** The address holds the view, as FROM-TO in microseconds or moments. */
   private bookmark(): void {
+    if (location.protocol === "about:") return;
     const edges = [0, this.view.width].map((x) => (this.view.position(x) / STEP).toFixed(1));
     history.replaceState(null, "", `#${edges.join("-")}`);
   }

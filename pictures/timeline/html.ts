@@ -8,18 +8,35 @@ const PAGE = "pictures/page/";
 
 /** One page that needs nothing else. Its policy lets it run its own script and fetch nothing. */
 export function timelinePage(timeline: Timeline): string {
-  const script = read(`${PAGE}page.js`);
-  const style = read(`${PAGE}page.css`);
+  const [script, style] = [timelineScript(), read(`${PAGE}page.css`)];
   const policy = `default-src 'none'; script-src ${digest(script)}; style-src ${digest(style)}`;
-  // With no "<" in it, nothing from the guest can end the element or open a comment.
-  const data = JSON.stringify(timeline).replaceAll("<", "\\u003c");
+  return filled(read(`${PAGE}page.html`), {
+    policy,
+    style,
+    data: embedded("data", timeline),
+    script,
+  });
+}
+
+export function timelineScript(): string {
+  return read(`${PAGE}page.js`);
+}
+
+/** Puts a page's parts where its `head` and `tail` comments are. */
+export function filled(
+  html: string,
+  parts: Record<"policy" | "style" | "data" | "script", string>,
+): string {
+  const { policy, style, data, script } = parts;
   const head = `<meta http-equiv="Content-Security-Policy" content="${policy}" /><style>${style}</style>`;
-  const tail =
-    `<script type="application/json" id="data">${data}</script>\n` +
-    `<script type="module">${script}</script>`;
-  return read(`${PAGE}page.html`).replace(/<!-- (head|tail) -->/g, (_, part) =>
-    part === "head" ? head : tail,
-  );
+  const tail = `${data}\n<script type="module">${script}</script>`;
+  return html.replace(/<!-- (head|tail) -->/g, (_, part) => (part === "head" ? head : tail));
+}
+
+/** With no "<" in it, nothing from the guest can end the element or open a comment. */
+export function embedded(id: string, data: unknown): string {
+  const json = JSON.stringify(data).replaceAll("<", "\\u003c");
+  return `<script type="application/json" id="${id}">${json}</script>`;
 }
 
 /** A browser hashes the text as it has parsed it, which is without carriage returns. */
@@ -29,6 +46,6 @@ function read(path: string): string {
   return file.text.replaceAll("\r", "");
 }
 
-function digest(text: string): string {
+export function digest(text: string): string {
   return `'sha256-${toBase64(sha256(utf8ToBytes(text)))}'`;
 }

@@ -174,6 +174,7 @@ const SECTIONS = {
   startup,
   idle,
   explorer: () => measureExplorer(verdict),
+  workbench: async () => (await import("./workbench.js")).measureWorkbench(runs, verdict),
   history: () => table(measureHistory()),
   assembler: () => table(measureAssembler()),
 };

@@ -40,10 +40,11 @@ main:   save
 const assembled = (name, text) => assemblePackageFile({ path: `${name}.alm`, text });
 const supervised = (name, text) => supervisedSoftware([{ name, objects: [assembled(name, text)] }]);
 
+export const bareKernel = (name, passes) => BARE(passes) + read(`kernels/${name}.alm`);
+
 export function kernel(name, passes, asProcess) {
-  const body = read(`kernels/${name}.alm`);
-  if (asProcess) return supervised(name, PROCESS(passes) + body);
-  return bareSoftware(assembled(name, BARE(passes) + body));
+  if (asProcess) return supervised(name, PROCESS(passes) + read(`kernels/${name}.alm`));
+  return bareSoftware(assembled(name, bareKernel(name, passes)));
 }
 
 export function checksum(installation, readWord = (at) => installation.machine.read(at)) {

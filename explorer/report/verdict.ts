@@ -1,11 +1,8 @@
 /** The last lines of an exploration's report: the verdict, and exactly what it rests on. */
 
-import type { StageName } from "../explorer/options.js";
-import type { Reported, Result, StageReport, StopReason } from "../explorer/report/result.js";
-import { counted, grouped } from "../text/wording.js";
-import { coloursFor } from "./messages.js";
-
-const paint = coloursFor(process.stdout);
+import { counted, grouped } from "../../text/wording.js";
+import type { Progress, StageName } from "../options.js";
+import type { Reported, Result, StageReport, StopReason } from "./result.js";
 
 const STOPS: Record<StopReason, string> = {
   interrupted: "it was interrupted",
@@ -105,22 +102,38 @@ function advice({ stopped, stages, assumptions, covered, preemptions }: Result):
 function headline({ verdict, failures, warnings, stopped }: Result): string {
   const warned = warnings.length > 0 ? `, with ${many(warnings.length, "warning")}` : "";
   if (verdict === "clean") {
-    return `${paint.green.bold("clean:")} no schedule within these bounds fails${warned}`;
+    return `clean: no schedule within these bounds fails${warned}`;
   }
   if (verdict === "incomplete") {
-    return `${paint.yellow.bold("incomplete:")} no failure so far${warned}, but ${STOPS[stopped!]}`;
+    return `incomplete: no failure so far${warned}, but ${STOPS[stopped!]}`;
   }
   const [{ preemptions, foundBy }] = failures;
   const how = FOUND_BY[foundBy] ?? "by sampling";
   const found = preemptions === null ? how : `with ${many(preemptions, "pre-emption")}`;
-  return `${paint.red.bold("failure:")} found ${found}${stopped ? `, and ${STOPS[stopped]}` : ""}`;
+  return `failure: found ${found}${stopped ? `, and ${STOPS[stopped]}` : ""}`;
 }
 
-export function bound(preemptions: number | "all"): string {
+function bound(preemptions: number | "all"): string {
   if (preemptions === "all") return "any number of pre-emptions";
   return preemptions === 0 ? "no pre-emption" : `up to ${many(preemptions, "pre-emption")}`;
 }
 
 export function many(number: number, noun: string): string {
   return counted(number, noun).replace(/^\d+/, grouped(number));
+}
+
+export function progressLine(progress: Progress): string {
+  const { stage, preemptions } = progress;
+  return `${stage}, ${preemptions === null ? "sampling" : bound(preemptions)}: ${counts(progress)}`;
+}
+
+export function counts({
+  schedules,
+  states,
+  steps,
+  seconds,
+}: Omit<Progress, "stage" | "preemptions">): string {
+  const rate = grouped(Math.round(steps / seconds));
+  const totals = [many(schedules, "schedule"), many(states, "state"), many(steps, "step")];
+  return `${totals.join(", ")} in ${seconds.toFixed(1)} s (${rate} steps/s)`;
 }

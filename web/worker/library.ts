@@ -1,0 +1,52 @@
+/** The requests that need no machine: the bundled programs, the assembler, and files and links. */
+
+import type { Source } from "../../asm/assemble.js";
+import { meaningOf } from "../../emulator/instructions/meanings.js";
+import { INSTRUCTIONS } from "../../emulator/instructions/table.js";
+import { Installation } from "../../host/installation.js";
+import { bundledFiles, bundledPrograms, requireBundled } from "../../host/link/bundled.js";
+import { packageFile } from "../../host/link/package.js";
+import { isSavedMachine } from "../../host/saved-machine.js";
+import { decodeText } from "../../text/decode.js";
+import { InputError, isBadInput, type Diagnostic } from "../../text/diagnostic.js";
+import { parseLink } from "../link.js";
+import type { Project } from "../project.js";
+import { setupOf } from "./software.js";
+
+export interface Catalogue {
+  programs: { name: string; summary: string }[];
+  /** By mnemonic. */
+  meanings: Record<string, string>;
+  /** To be read beside any program. */
+  locker: Source;
+}
+
+export const library = {
+  catalogue: (): Catalogue => ({
+    programs: bundledPrograms().map(({ name, summary }) => ({ name, summary })),
+    meanings: Object.fromEntries(INSTRUCTIONS.map((one) => [one.mnemonic, meaningOf(one)])),
+    locker: packageFile("supervisor/admin/locker.alm")!,
+  }),
+
+  bundled: (name: string): Source[] => bundledFiles(requireBundled(name)),
+
+  /** What the assembler and the linker have to say. */
+  check(project: Project): readonly Diagnostic[] {
+    const warnings: Diagnostic[] = [];
+    try {
+      new Installation(
+        setupOf({ ...project, options: { ...project.options, console: false } }, warnings),
+      );
+    } catch (error) {
+      if (!isBadInput(error)) throw error;
+      if (error instanceof InputError) warnings.push(...error.diagnostics);
+    }
+    return warnings;
+  },
+
+  /** None for a saved machine. */
+  decode: (path: string, bytes: Uint8Array): string | undefined =>
+    isSavedMachine(bytes) ? undefined : decodeText(bytes, path, ["object", "image"]),
+
+  parseLink,
+};
