@@ -32,7 +32,9 @@ function messageFor(
       const { offender, readsRegisters, values } = new Invariant(installation, text);
       if (offender === undefined) return undefined;
       const whose = readsRegisters ? ` for processor ${offender}` : "";
-      return `the invariant ${text} is false${whose}${values.length > 0 ? ": " : ""}${values.join(", ")}`;
+      const octal = /(?<![\w.$|])\d\d+(?![\w.|])/.exec(text)?.[0];
+      const hint = octal ? ` (its ${octal} is octal; ${octal}. is decimal)` : "";
+      return `the invariant ${text} is false${whose}${values.length > 0 ? ": " : ""}${values.join(", ")}${hint}`;
     }
     case "exclusion":
       return `two are in the section ${text} at once:${details.map((one) => whereIs(target, one)).join("")}`;

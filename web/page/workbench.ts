@@ -92,6 +92,8 @@ export class Workbench {
           .map((span) => (typeof span === "string" ? span : span.text))
           .join("");
       }
+      // The view that follows is drawn with all that was said.
+      if (this.tab !== "Monitor") return;
     } else if ("progress" in news) this.progress &&= news.progress;
     else download(news.file, news.bytes as BlobPart);
     this.redraw();
@@ -110,6 +112,7 @@ export class Workbench {
   }
 
   async choose(name: string, schedule?: Schedule): Promise<void> {
+    if (!schedule) leaveLink();
     this.load(name, shelf.filesOf(name) ?? (await this.machine.call("bundled", name)));
     await this.restart(schedule);
   }
@@ -189,6 +192,7 @@ export class Workbench {
 
   async setOptions(options: Partial<Options>): Promise<void> {
     this.project = { ...this.project, options: { ...this.project.options, ...options } };
+    leaveLink();
     shelf.put("options", this.project.options);
     await this.restart();
   }
@@ -335,8 +339,7 @@ export class Workbench {
     this.project = { ...this.project, files };
     [this.isStale, this.message] = [true, undefined];
     this.keep(this.project.name, files);
-    // A reload would otherwise open the link again, and not the edit.
-    if (location.hash) history.replaceState(null, "", location.href.split("#")[0]);
+    leaveLink();
     this.checkSoon();
     this.redraw();
   }
@@ -365,6 +368,11 @@ export class Workbench {
   private say(line: readonly Span[]): void {
     this.log = [...this.log.slice(-MOST_LOG_LINES), line];
   }
+}
+
+/** A reload would otherwise open the link again, and not what the user has gone on to. */
+function leaveLink(): void {
+  if (location.hash) history.replaceState(null, "", location.href.split("#")[0]);
 }
 
 function stem(path: string): string {
