@@ -58,7 +58,7 @@ function measureIn(folder, report) {
   ratio("  times as fast", then.seconds / now.seconds, 10);
 
   const whole = (...args) => explore([...args, "--atomic-locker", ...all]);
-  for (const name of ["locks5_ok", "barrier3_ok", "diners_ok", "barber_ok"]) {
+  for (const name of ["locks5_ok", "barrier3_ok", "diners_ok", "barber_library_ok", "barber_ok"]) {
     isCleanIn(`${name}, whole calls`, whole(`${name}.alm`), 20);
   }
   const smaller = variant(folder, "test/explorer/cases/barber_ok.alm", (source) =>
