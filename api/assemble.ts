@@ -12,6 +12,8 @@ export interface AssembleOptions {
   /** For `ifarg` and `&A`. */
   arguments?: string[];
   listing?: boolean;
+  /** It will be run with `dynamic`, so `firstref` draws no warning. */
+  dynamic?: boolean;
 }
 
 export interface Assembled {
@@ -31,6 +33,7 @@ export function assemble(source: string, options: AssembleOptions = {}): Assembl
     {
       arguments: options.arguments,
       listing: options.listing,
+      dynamic: options.dynamic,
       include(name) {
         const text = options.include?.(name);
         if (text === undefined) return systemInclude(name);

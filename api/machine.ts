@@ -4,6 +4,7 @@ import { checkRange } from "../emulator/options.js";
 import type { Processor } from "../emulator/processor/processor.js";
 import type { Replay } from "../explorer/replay/replay.js";
 import { Installation, type Driver } from "../host/installation.js";
+import { linkedAs } from "../host/link/dynamic.js";
 import { softwareToBoot } from "../host/link/software.js";
 import { warningsOf } from "../host/warnings.js";
 import { asInputError, replayOf, setupOf } from "./program.js";
@@ -64,7 +65,7 @@ export class Machine {
 
   /** One that will give the operator's console, as `ge645 boot` does. */
   static boot(programs: Program = [], options: MachineOptions = {}): Machine {
-    const setup = setupOf(programs, options, (units) => softwareToBoot(units, options.locker));
+    const setup = setupOf(programs, options, (units) => linkedAs(softwareToBoot(units, options.locker), options.dynamic));
     return new Machine(() => new Installation(setup));
   }
 

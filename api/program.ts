@@ -25,12 +25,13 @@ export function replayOf(program: Program, token: string, options: MachineOption
   return openReplay(token, (files) => unitsOf(program, files), wishesOf(options));
 }
 
-function wishesOf({ locker, bare, ...machine }: MachineOptions): Wishes {
+function wishesOf({ locker, bare, dynamic, ...machine }: MachineOptions): Wishes {
   if (![undefined, ...LOCKER_VERSIONS].includes(locker)) {
     throw new InputError('the Locker must be "corrected" or "published"');
   }
+  if (![undefined, true, false].includes(dynamic)) throw new InputError("dynamic is true or false");
   const given = Object.entries(machine).filter(([, value]) => value !== undefined);
-  return { locker, bare, machine: Object.fromEntries(given) };
+  return { locker, bare, dynamic, machine: Object.fromEntries(given) };
 }
 
 function unitsOf(program: Program, files?: Files): Unit[] {

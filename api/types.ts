@@ -12,6 +12,8 @@ export interface MachineOptions {
   locker?: "corrected" | "published";
   /** Runs an object in absolute mode, with no supervisor. */
   bare?: boolean;
+  /** Leaves each link for the supervisor to make at its first use. */
+  dynamic?: boolean;
   controllers?: number;
   /** 32768, 65536 or 131072. */
   wordsPerController?: number;

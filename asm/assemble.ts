@@ -20,6 +20,8 @@ export interface AssembleOptions {
   /** What `ifarg`, `inarg` and `&A` see. */
   arguments?: string[];
   listing?: boolean;
+  /** It will be linked dynamically, so `firstref` needs no warning. */
+  dynamic?: boolean;
   /** Fixes the text at this address, unless the source has an `org` of its own. */
   origin?: number;
 }

@@ -39,6 +39,7 @@ export function buildObject(assembly: Assembly): ObjectSegment {
     sections,
     definitions: [...linkage.definitions.values()],
     links: linkage.links.toSorted((a, b) => a.offset - b.offset),
+    ...(linkage.firstReference && { firstReference: linkage.firstReference }),
     symbols: [...symbols.names].flatMap(symbolEntry),
     files: reader.files,
   };

@@ -20,6 +20,7 @@ export const REFUSAL = GUARD_LENGTH - 1;
 export class Linkage {
   readonly links: Link[] = [];
   readonly definitions = new Map<string, Definition>();
+  firstReference?: Link[];
   private readonly byTarget = new Map<string, Link>();
   /** The places of the links that `link` statements name. */
   private readonly declared = new Map<string, Value>();
@@ -71,6 +72,13 @@ export class Linkage {
     links.moveTo(end);
     this.filled.set(place, key);
     if (!this.byTarget.has(key)) this.byTarget.set(key, link);
+  }
+
+  /** Notes the procedure of a `firstref`, and its argument. */
+  setFirstReference(targets: LinkTarget[]): void {
+    if (!this.assembly.finalPass) return;
+    if (this.firstReference) this.assembly.reporter.warning("only a segment's first firstref counts");
+    this.firstReference ??= targets.map((target) => this.linkAt(0, target));
   }
 
   /** Makes a stub that sets lp and goes to an offset in the text, and returns the stub's place. */
@@ -127,24 +135,32 @@ export class Linkage {
     this.assembly.emitIn(counter, { word, form: "instruction", position: this.assembly.position });
   }
 
-  /** Until the linker makes it, a link is a pair that raises fault tag 2. */
-  private emitLink(counter: Counter, { target, symbol, addend, tag }: LinkTarget): Link {
+  private emitLink(counter: Counter, target: LinkTarget): Link {
     const { assembly } = this;
-    const offset = counter.address;
-    const link: Link = {
+    const link = this.linkAt(counter.address, target);
+    for (const word of unmadePair(link.offset, link.tag)) {
+      assembly.emitIn(counter, { word, form: "data" });
+    }
+    if (assembly.finalPass) this.links.push(link);
+    return link;
+  }
+
+  private linkAt(offset: number, { target, symbol, addend, tag }: LinkTarget): Link {
+    return {
       offset,
       target,
       ...(symbol !== undefined && { symbol }),
       addend: addend % HALF || 0,
       tag,
-      position: assembly.position,
+      position: this.assembly.position,
       references: [],
     };
-    assembly.emitIn(counter, { word: fromHalves(-offset, Tag.f2), form: "data" });
-    assembly.emitIn(counter, { word: tag, form: "data" });
-    if (assembly.finalPass) this.links.push(link);
-    return link;
   }
+}
+
+/** Until a linker makes it, a link is a pair that raises fault tag 2. */
+export function unmadePair(offset: number, tag: number): [number, number] {
+  return [fromHalves(-offset, Tag.f2), tag];
 }
 
 export function keyOf({ target, symbol, addend, tag }: LinkTarget): string {

@@ -24,6 +24,7 @@ export type Input = { path: string; name: string } & (
 export interface ReadOptions {
   include?: string[];
   listing?: boolean;
+  dynamic?: boolean;
   arguments?: string[];
   /** Where bundled programs and the supervisor's include files come from, if not from today's. */
   files?: Files;
@@ -101,16 +102,18 @@ export function programReader(
     if (!texts.has(path)) texts.set(path, readProgramText(path));
     return texts.get(path)!;
   };
+  // The token says how to link, so a warning that asks for the flag would be wrong.
+  const dynamic = true;
   let readings = 0;
-  return (files) => readInputs(paths, { include, files, read, quiet: readings++ > 0 });
+  return (files) => readInputs(paths, { include, files, read, dynamic, quiet: readings++ > 0 });
 }
 
 function assembleAll(
   sources: Source[],
   options: AssembleOptions & { quiet?: boolean },
 ): { kind: "objects"; objects: ObjectSegment[]; listing: string; assembled: true } {
-  const { include, listing, arguments: given } = options;
-  const results = sources.map((source) => assemble(source, { include, listing, arguments: given }));
+  const { include, listing, dynamic, arguments: given } = options;
+  const results = sources.map((source) => assemble(source, { include, listing, dynamic, arguments: given }));
   const diagnostics = results.flatMap((result) => result.diagnostics);
   const objects = results.flatMap(({ object }) => object ?? []);
   if (objects.length < sources.length) throw InputError.from(diagnostics);

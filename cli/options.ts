@@ -8,6 +8,7 @@ export interface MachineFlags {
   seed?: number;
   locker?: LockerVersion;
   bare?: boolean;
+  dynamic?: boolean;
   include?: string[];
   controllers?: number;
   memory?: number;
@@ -61,6 +62,7 @@ export function withMachineOptions(command: Command): Command {
   return command
     .addOption(includeOption())
     .addOption(choice("--locker <version>", "which Locker to boot", ...LOCKER_VERSIONS))
+    .option("--dynamic", "leave each link for the supervisor to make at its first use")
     .optionsGroup("Machine:")
     .option("--cpus <n>", "processors, 1 to 7", wholeNumber(1, 7))
     .option("--seed <n>", "jitter the processors' timing, repeatably", spelt(NONE, "0"))

@@ -141,6 +141,7 @@ function checkSoftware(software: Software): void {
   }
   const { kind, supervisor, programs, autorun } = software;
   ensure(kind === "supervised" && typeof autorun === "boolean" && programs.length > 0, "software");
+  ensure([undefined, true].includes(software.dynamic), "software");
   for (const { name, summary = "" } of programs) {
     ensure(typeof name === "string" && typeof summary === "string", "program");
   }

@@ -56,9 +56,10 @@ export class Verdict {
 
   /** The processes that have failed so far. */
   failures(): Failure[] {
-    if (!this.supervisor) return [];
-    const { tables } = this.supervisor;
-    const failures = tables.failures().map((report) => describeFailure(report, this.symbols));
+    const { supervisor } = this;
+    if (!supervisor) return [];
+    const { tables } = supervisor;
+    const failures = tables.failures().map((report) => describeFailure(report, supervisor));
     const forgotten = tables.word("tc.failures") - failures.length;
     if (forgotten === 0) return failures;
     return [{ kind: "fault", message: `${forgotten} earlier processes failed too` }, ...failures];

@@ -6,6 +6,7 @@ import { fileURLToPath } from "node:url";
 import { afterAll } from "vitest";
 import { assemble } from "../asm/assemble.js";
 import { assembleBundled, bundledProgram } from "../host/link/bundled.js";
+import { linkedAs } from "../host/link/dynamic.js";
 import { Installation } from "../host/installation.js";
 import { bareSoftware, supervisedSoftware } from "../host/setup.js";
 import { packageIncludes } from "../host/link/package.js";
@@ -56,10 +57,10 @@ export function programOf(nameOrSources) {
 }
 
 /** A machine that is about to run the program: bare if it says so, or else under the supervisor. */
-export function install(nameOrSources, { locker, ...machine } = {}) {
+export function install(nameOrSources, { locker, dynamic, ...machine } = {}) {
   const program = programOf(nameOrSources);
   const software = program.objects[0].bare
     ? bareSoftware(program.objects[0])
     : supervisedSoftware([program], true, locker);
-  return new Installation({ software, machine });
+  return new Installation({ software: linkedAs(software, dynamic), machine });
 }

@@ -112,6 +112,7 @@ const segment = record({
   sections: list(section, 2, 2 + LIMITS.sharedSegments),
   definitions: list(definition),
   links: list(link),
+  firstReference: optional(list(link, 1, 2)),
   symbols: list(
     record({
       name,
@@ -166,7 +167,7 @@ export function checkObject(value: unknown): ObjectSegment {
       ensure(isOptional || !all[i - 1]?.optional, "optional");
     });
   }
-  for (const each of object.links) {
+  for (const each of object.links.concat(object.firstReference ?? [])) {
     const { target } = each;
     const keys = Object.keys(target);
     ensure(keys.length === 1 && ["segment", "section", "base"].includes(keys[0]), "target");
@@ -176,8 +177,9 @@ export function checkObject(value: unknown): ObjectSegment {
         : "segment" in target || each.symbol !== undefined,
       "target",
     );
+    const isPlaced = each.offset % 2 === 0 && fits(LINK_SECTION, each.offset, 2);
     ensure(
-      each.offset % 2 === 0 && fits(LINK_SECTION, each.offset, 2) && inSource(each.position),
+      (isPlaced || object.firstReference?.includes(each) === true) && inSource(each.position),
       "links",
     );
     ensure(

@@ -16,6 +16,8 @@ export interface ObjectSegment {
   /** The names that other segments can refer to, in source order. */
   definitions: Definition[];
   links: Link[];
+  /** From `firstref`: links to a procedure and to any argument. They are in no section yet. */
+  firstReference?: Link[];
   /** Every label, `equ`, `bool`, `set` and `temp` name. */
   symbols: SymbolEntry[];
   files: SourceFile[];

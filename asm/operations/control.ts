@@ -1,16 +1,11 @@
 import type { Assembly, Operation } from "../assembly.js";
 import { InputError } from "../../text/diagnostic.js";
 import { LIMITS, LimitError } from "../limits.js";
+import { linkTarget } from "../operands/address.js";
 import { EARLY, numberIn } from "../operands/expression.js";
-import { endOperand, expected } from "../operands/syntax.js";
+import { endOperand, expect, expected } from "../operands/syntax.js";
 
 function nothing(): void {}
-
-function needsDynamicLinker({ reporter }: Assembly): void {
-  reporter.warning(
-    "this has no effect: it acts when a link is first used, and here all links are made before a program runs",
-  );
-}
 
 export const CONTROL_OPERATIONS: Record<string, Operation> = {
   null: nothing,
@@ -22,8 +17,21 @@ export const CONTROL_OPERATIONS: Record<string, Operation> = {
   entrybound: nothing,
   perprocess_static: nothing,
 
-  firstref: needsDynamicLinker,
-  init_link: needsDynamicLinker,
+  firstref(assembly) {
+    const { scanner, reporter, options, linkage } = assembly;
+    if (!options.dynamic) reporter.warning("this has no effect unless the program runs with --dynamic");
+    const targets = [linkTarget(assembly)];
+    if (scanner.take("(")) {
+      targets.push(linkTarget(assembly));
+      expect(assembly, ")");
+    }
+    endOperand(assembly);
+    linkage.setFirstReference(targets);
+  },
+
+  init_link({ reporter }) {
+    reporter.warning("this has no effect: the linker here never makes a segment for a link");
+  },
 
   end({ state }) {
     state.ended = true;

@@ -11,6 +11,7 @@ import { parseExpression } from "../../host/inspect/expression.js";
 import type { Session } from "../session.js";
 import { offsetFrom } from "../../host/inspect/target.js";
 import * as hardware from "../views/hardware.js";
+import { showLinks } from "../views/links.js";
 import * as tables from "../views/supervisor.js";
 import { listDisplays, showDisplays, showLocals, valueText } from "../views/values.js";
 import { FORMATS, showSource, showWord, type Format } from "../views/words.js";
@@ -202,6 +203,7 @@ const SUBJECTS: readonly Subject[] = [
     summary: "their numbers, rings and places in core",
     show: tables.showSegments,
   },
+  { name: "links", yields: true, summary: "this process's, made and unmade", show: showLinks },
   {
     name: "breakpoints",
     aliases: ["watchpoints"],

@@ -19,7 +19,8 @@ export function identityOf(software: Software): Identity {
 
 export function programIdentity(software: Software): number {
   if (software.kind === "bare") return digest(image(software.image));
-  return objectsIdentity(software.programs.flatMap(({ objects }) => objects));
+  const identity = objectsIdentity(software.programs.flatMap(({ objects }) => objects));
+  return software.dynamic ? digest(["dynamic", identity]) : identity;
 }
 
 export function objectsIdentity(objects: readonly ObjectSegment[]): number {

@@ -2,6 +2,7 @@
 
 import type { ObjectSegment } from "../../asm/formats/object.js";
 import type { MachineOptions } from "../../emulator/options.js";
+import { linkedAs } from "../../host/link/dynamic.js";
 import { LOCKER_VERSIONS, type Files, type LockerVersion } from "../../host/link/package.js";
 import { builtSupervisor } from "../../host/link/prebuilt.js";
 import { reassemble, releases } from "../../host/link/releases.js";
@@ -19,6 +20,7 @@ export type ProgramReader = (files: Files) => Unit[];
 export interface Wishes {
   locker?: LockerVersion;
   bare?: boolean;
+  dynamic?: boolean;
   machine: Partial<MachineOptions>;
 }
 
@@ -30,6 +32,10 @@ export function openReplay(text: string, read: ProgramReader, wishes: Wishes): R
     throw new InputError("the replay token sets the machine and the Locker, and an option differs");
   }
   const software = findProgram(token, read, bare);
+  const isDynamic = software.kind === "supervised" && software.dynamic === true;
+  if ((wishes.dynamic ?? isDynamic) !== isDynamic) {
+    throw new InputError(`the replay token was made ${isDynamic ? "with" : "without"} --dynamic`);
+  }
   if (found && software.kind === "supervised") software.supervisor = found.supervisor;
   return new Replay({ software, machine }, token);
 }
@@ -50,7 +56,8 @@ function findProgram(token: Token, read: ProgramReader, bare?: boolean): Softwar
     // A token of a bare run stands for --bare. A program that cannot run so is not the token's.
     const software = orError(() => softwareToRun(units, { bare: bare || token.supervisor === 0 }));
     if (software instanceof InputError) return undefined;
-    return programIdentity(software) === token.program ? software : undefined;
+    const ways = software.kind === "bare" ? [software] : [software, linkedAs(software, true)];
+    return ways.find((way) => programIdentity(way) === token.program);
   };
   const readings: (Unit[] | InputError)[] = [];
   for (const { files } of releases()) {

@@ -2,7 +2,6 @@
 
 import { BASE_BIT, LP } from "../../asm/encoding.js";
 import {
-  LINK_SECTION,
   TEXT_SECTION,
   type Definition,
   type ObjectSegment,
@@ -11,6 +10,7 @@ import { Kind, Tag, tagOf } from "../../emulator/processor/modifiers.js";
 import { fromHalves, lower, upper } from "../../emulator/word.js";
 import type { Pointer } from "../link/segments.js";
 import { mnemonicOf } from "./calls.js";
+import { madeLinkage } from "./links.js";
 import type { Supervisor } from "./supervisor.js";
 
 /** An instruction without its operation. Two that are equal refer to the same word. */
@@ -29,10 +29,10 @@ export class Code {
 
   constructor(
     private readonly supervisor: Supervisor,
-    { sections }: ObjectSegment,
+    object: ObjectSegment,
   ) {
-    this.words = supervisor.wordsOf(sections[TEXT_SECTION]);
-    this.links = supervisor.wordsOf(sections[LINK_SECTION]);
+    this.words = supervisor.wordsOf(object.sections[TEXT_SECTION]);
+    this.links = madeLinkage(supervisor, object);
   }
 
   mnemonic(at: number): string {

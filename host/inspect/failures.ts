@@ -10,6 +10,7 @@ import type { FaultTaken } from "../../emulator/observer.js";
 import { octal, signed } from "../../emulator/word.js";
 import { explainFlaw } from "./bad-arguments.js";
 import { reasonOfDerail } from "./derails.js";
+import { whyUnmade } from "./links.js";
 import { instructionAddress } from "./running.js";
 import type { Supervisor } from "./supervisor.js";
 import { formatAddress, type Address, type SymbolTable } from "./symbols.js";
@@ -28,7 +29,8 @@ export interface Failure {
 const RETURN = encodeInstruction(opcodeOf("ldb"), 16, Kind.RI, SP);
 
 /** Says in words why a process was ended, and where. */
-export function describeFailure(report: FailureReport, symbols: SymbolTable): Failure {
+export function describeFailure(report: FailureReport, supervisor: Supervisor): Failure {
+  const { symbols } = supervisor;
   const { conditions, process, program, ring } = report;
   const who = `process ${process}${program ? ` (${program.name})` : ""} in ring ${ring}`;
   const at = instructionAddress(conditions.mode, conditions);
@@ -42,6 +44,13 @@ export function describeFailure(report: FailureReport, symbols: SymbolTable): Fa
   if (isStatus) {
     const message = `${who} logged out with status ${signed(report.code)}${where}`;
     return { kind: "status", message: printable(message) };
+  }
+  const link = { segment: conditions.tbr, word: conditions.ca };
+  const unmade = report.reason === "linkage" && whyUnmade(supervisor, link);
+  if (unmade) {
+    // The supervisor follows the link of a firstref, so only the link knows its line.
+    const lines = symbols.sectionAt(at)?.system ? `\n    ${unmade.line}` : where;
+    return { kind: "fault", message: printable(`${who}: linkage error: ${unmade.why}${lines}`) };
   }
   const why = explanation(report, at, symbols);
   const message = `${who}: ${reason ?? cause(report, symbols)}${where}${why ? `\n    ${why}` : ""}`;

@@ -135,6 +135,7 @@ function symbolsOf(contents: TapeContents, tape: Tape, at: Layout): SymbolTable 
   const bootstrap = { name: object.name, object, section: object.sections[0], system: true };
   const wired = ["dseg", "pds", "tc", "sst", "return", "directory", "core"] as const;
   const names = new Map<number, string>(wired.map((name) => [at(`seg.${name}`), name]));
+  if (contents.dynamic) names.set(at("seg.first_calls")!, "first_calls");
   for (let ring = 0; ring < 64; ring++) names.set(at("seg.stack") + ring, `stack_${ring}`);
   return new SymbolTable([...sections, { ...bootstrap, start: { word: 0 } }], names);
 }

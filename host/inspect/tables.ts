@@ -90,6 +90,7 @@ const REASONS = [
   "bad_arguments",
   "bad_return",
   "no_core",
+  "linkage",
 ] as const;
 
 /** Of the second word of a channel's name, only so many are shown. */
@@ -161,7 +162,7 @@ export class SupervisorTables {
         process: this.word("failure.process", entry),
         program: this.programAt(this.word("failure.program", entry)),
         ring: upper(this.word("failure.ring", entry)),
-        reason: REASONS.find((name) => at(`reason.${name}`) === reason) ?? "fault",
+        reason: REASONS.find((name) => at(`reason.${name}` as OptionalName) === reason) ?? "fault",
         code: this.word("failure.code", entry),
         conditions: this.conditions("failure.scu", entry),
         caller: caller ? pointerIn(caller) : undefined,

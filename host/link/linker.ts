@@ -13,15 +13,21 @@ export function itsPair({ segment, word }: Pointer, tag = 0): [number, number] {
   return [fromHalves(segment, Tag.its), fromHalves(word, tag)];
 }
 
+export function itbPair(base: number, word: number, tag: number): [number, number] {
+  return [fromHalves(base << 15, Tag.itb), fromHalves(word, tag)];
+}
+
 /** A name that a link cannot be bound to. */
 class Unbound extends Error {}
 
-/** Binds links before the bootload, where Multics bound them on a fault. */
+const LEAVE_IT = "; with --dynamic, a link is not made until it is used";
+
+/** Binds links before the bootload. On a dynamic tape, the programs' are left to the supervisor. */
 export class Linker {
   constructor(private readonly segments: readonly Segment[]) {}
 
-  /** The words of every segment, with all links made. Reports all the missing names at once. */
-  bind(): Map<Segment, Float64Array> {
+  /** The words of every segment, with its links made. Reports all the missing names at once. */
+  bind(dynamic = false): Map<Segment, Float64Array> {
     const diagnostics: Diagnostic[] = [];
     const contents = new Map<Segment, Float64Array>();
     for (const segment of this.segments) {
@@ -32,12 +38,13 @@ export class Linker {
         const linkage = this.sectionOf(object, LINK_SECTION)?.number ?? 0;
         words.set(itsPair({ segment: linkage, word: 0 }), object.linkagePointer);
       }
-      for (const link of section.kind === "link" ? object.links : []) {
-        try {
-          words.set(this.pairFor(link, segment), link.offset);
-        } catch (error) {
-          if (!(error instanceof Unbound)) throw error;
-          diagnostics.push(diagnosticAt(object, link.position, error.message));
+      const isBound = section.kind === "link" && !(dynamic && segment.program);
+      for (const link of isBound ? object.links : []) {
+        const made = this.resolve(link, segment);
+        if (typeof made !== "string") words.set(made, link.offset);
+        else {
+          const message = made + (segment.program ? LEAVE_IT : "");
+          diagnostics.push(diagnosticAt(object, link.position, message));
         }
       }
       contents.set(segment, words);
@@ -46,13 +53,23 @@ export class Linker {
     return contents;
   }
 
+  /** The pair that a link is when made, or else why it cannot be. */
+  resolve(link: Link, from: Segment): [number, number] | string {
+    try {
+      return this.pairFor(link, from);
+    } catch (error) {
+      if (error instanceof Unbound) return error.message;
+      throw error;
+    }
+  }
+
   /** Where a `segment$symbol` of the supervisor leads. */
   system(reference: string): Pointer {
     const [name, symbol] = reference.split("$");
     return this.find(this.visibleFrom(undefined), name, symbol, "the supervisor");
   }
 
-  pointerTo(object: ObjectSegment, { section, offset }: Definition): Pointer {
+  pointerTo(object: ObjectSegment, { section, offset }: Omit<Definition, "name">): Pointer {
     return { segment: this.sectionOf(object, section)?.number ?? 0, word: offset };
   }
 
@@ -61,7 +78,7 @@ export class Linker {
   }
 
   /** A program's own segments come first, so its names hide the supervisor's. */
-  private visibleFrom(program: Program | undefined): Segment[] {
+  visibleFrom(program: Program | undefined): Segment[] {
     const own = this.segments.filter((segment) => program && segment.program === program);
     return [...own, ...this.segments.filter((segment) => !segment.program)];
   }
@@ -71,7 +88,7 @@ export class Linker {
     const visible = this.visibleFrom(from.program);
     if ("base" in target) {
       const word = symbol === undefined ? 0 : this.findAnywhere(visible, symbol, object.name);
-      return [fromHalves(target.base << 15, Tag.itb), fromHalves(word + addend, tag)];
+      return itbPair(target.base, word + addend, tag);
     }
     let place: Pointer;
     if ("segment" in target) place = this.find(visible, target.segment, symbol, object.name);
@@ -108,7 +125,7 @@ export class Linker {
     throw new Unbound(`${who} refers to ${wanted}, but ${name} does not export ${symbol}${hint}`);
   }
 
-  /** `base|[symbol]` names no segment, so it can be bound early only if the name is unambiguous. */
+  /** `base|[symbol]` names no segment, so the name must be unambiguous. */
   private findAnywhere(visible: Segment[], symbol: string, who: string): number {
     const offsets = new Set<number>();
     for (const { object } of visible) {

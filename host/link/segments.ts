@@ -46,6 +46,7 @@ export function numberSegments(
   supervisor: readonly ObjectSegment[],
   programs: readonly Program[],
   at: Layout,
+  dynamic = false,
 ): Segment[] {
   const segments: Segment[] = [];
   let next = at("seg.first");
@@ -53,13 +54,16 @@ export function numberSegments(
     for (const section of object.sections) {
       if (section.length === 0 && section.kind !== "shared") continue;
       const number = isHardcore(object, section, program) ? at("seg.hcs") : next++;
-      segments.push(segmentOf(number, object, section, program));
+      const segment = segmentOf(number, object, section, program);
+      // Each process makes its own links.
+      if (dynamic && program && section.kind === "link") segment.private = true;
+      segments.push(segment);
     }
   };
   for (const object of supervisor) if (object.name !== "bootstrap") add(object);
   const room = at("seg.stack") - next;
   for (const program of programs) {
-    checkProgram(program, at);
+    checkProgram(program, at, dynamic);
     for (const object of program.objects) add(object, program);
   }
   if (next > at("seg.stack")) {
@@ -111,7 +115,7 @@ function accessOf(object: ObjectSegment, section: Section, program?: Program): A
   return { low: rings.write, write, read: rings.read, call: rings.call };
 }
 
-function checkProgram(program: Program, at: Layout): void {
+function checkProgram(program: Program, at: Layout, dynamic: boolean): void {
   const procedures = new Set<string>();
   const data = new Set<string>();
   for (const object of program.objects) {
@@ -124,6 +128,9 @@ function checkProgram(program: Program, at: Layout): void {
     const link = object.sections[LINK_SECTION];
     if (link.hasStatic && link.length > at("stack.size")) {
       refuse(`static storage is limited to ${at("stack.size")} words; use a shared block`);
+    }
+    if (dynamic && link.length > at("stack.size")) {
+      refuse(`with --dynamic, a linkage section is limited to ${at("stack.size")} words`);
     }
     for (const { kind, name, length } of object.sections) {
       if (kind === "link" || (kind === "text" && length === 0)) continue;

@@ -4,6 +4,7 @@ import { InputError } from "../../text/diagnostic.js";
 import type { CoreImage } from "../../asm/formats/image.js";
 import { assembleBundled, bundledPrograms } from "./bundled.js";
 import { hasEntry } from "./directory.js";
+import { linkedAs } from "./dynamic.js";
 import type { LockerVersion } from "./package.js";
 import type { Program } from "./segments.js";
 import { bareSoftware, supervisedSoftware, type Software } from "../setup.js";
@@ -14,18 +15,19 @@ export type Unit = Program | { name: string; image: CoreImage };
 /** All the units as one program, to be run to its end. */
 export function softwareToRun(
   units: readonly Unit[],
-  { bare, locker }: { bare?: boolean; locker?: LockerVersion },
+  { bare, dynamic, locker }: { bare?: boolean; dynamic?: boolean; locker?: LockerVersion },
 ): Software {
   const parts = units.flatMap((unit) => ("image" in unit ? [] : unit.objects));
   const [first] = units;
   if (!first) throw new InputError("there is no program to run");
   if (!bare && units.every((unit) => "objects" in unit) && !parts[0].bare) {
-    return supervisedSoftware([{ name: first.name, objects: parts }], true, locker);
+    const software = supervisedSoftware([{ name: first.name, objects: parts }], true, locker);
+    return linkedAs(software, dynamic);
   }
   if (units.length > 1 || parts.length > 1) {
     throw new InputError("a core image or a bare program runs alone, and cannot be linked");
   }
-  return bareSoftware("image" in first ? first.image : parts[0]);
+  return linkedAs(bareSoftware("image" in first ? first.image : parts[0]), dynamic);
 }
 
 /** For the console: a program for each unit that has an entry, and then the bundled examples. */
@@ -63,7 +65,7 @@ function withReferents(first: Program, units: Program[]): Program[] {
     unit.objects.some(({ sections }) => sections.some(({ name }) => name === segment));
   const group = new Set([first]);
   for (const { objects } of group) {
-    for (const { target } of objects.flatMap(({ links }) => links)) {
+    for (const { target } of objects.flatMap((one) => one.links.concat(one.firstReference ?? []))) {
       const owner =
         "segment" in target && [...group, ...units].find((one) => has(one, target.segment));
       if (owner) group.add(owner);

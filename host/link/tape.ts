@@ -3,6 +3,7 @@ import { TEXT_SECTION, type ObjectSegment } from "../../asm/formats/object.js";
 import { controllerAddress, coreSize, type MachineOptions } from "../../emulator/options.js";
 import { Descriptor } from "../../emulator/processor/descriptors.js";
 import { fromHalves } from "../../emulator/word.js";
+import { Definitions } from "./definitions.js";
 import { directoryOffset, directoryWords } from "./directory.js";
 import { findObject, layoutOf, type Layout } from "./layout.js";
 import { itsPair, Linker } from "./linker.js";
@@ -19,6 +20,8 @@ export interface TapeContents {
   programs: Program[];
   /** Run the first program and shut down, instead of giving the operator a prompt. */
   autorun: boolean;
+  /** The programs' links are unmade, and the supervisor makes each when it is first used. */
+  dynamic?: boolean;
   /** A saved machine goes on with the tape that it was booted from. */
   [ALREADY_LINKED]?: Tape;
 }
@@ -45,7 +48,7 @@ const LEAST_FREE_UNITS = 80;
 export function makeTape(contents: TapeContents, machine: MachineOptions): Tape {
   if (contents[ALREADY_LINKED]) return contents[ALREADY_LINKED];
   const at = layoutOf(contents.supervisor);
-  const segments = numberSegments(contents.supervisor, contents.programs, at);
+  const segments = numberSegments(contents.supervisor, contents.programs, at, contents.dynamic);
   const linker = new Linker(segments);
   const loader = new Loader(at);
   const table = new SegmentTable(at);
@@ -56,7 +59,7 @@ export function makeTape(contents: TapeContents, machine: MachineOptions): Tape 
   };
 
   // The supervisor's come first, which keeps sys_info in the controller that has the clock.
-  for (const [segment, words] of linker.bind()) {
+  for (const [segment, words] of linker.bind(contents.dynamic)) {
     const { program, section } = segment;
     const renewed = program && !contents.autorun && segment.class === "data";
     const copied = segment.private || renewed;
@@ -70,6 +73,7 @@ export function makeTape(contents: TapeContents, machine: MachineOptions): Tape 
     });
     table.enterGates(segment);
   }
+  if (contents.dynamic) new Definitions(table, linker, at).enter(segments);
 
   const wire = (name: Name, length: number, words?: ArrayLike<number>, read = 0): number => {
     const address = loader.place(length, words);

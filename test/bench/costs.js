@@ -1,6 +1,7 @@
 // What the supervisor's services cost the guest. These are emulated figures, the same on any host.
 import { pathToFileURL } from "node:url";
 import { Installation } from "../../dist/host/installation.js";
+import { linkedAs } from "../../dist/host/link/dynamic.js";
 import { supervisedSoftware } from "../../dist/host/setup.js";
 import { assemblePackageFile } from "../../dist/host/link/sources.js";
 
@@ -51,10 +52,22 @@ granted: unlock zone
         tnz     ask
         return`;
 
-/** Rows of instructions and microseconds, by name. */
-export function measureCosts() {
-  const objects = [MAIN, INNER].map((text) => assemblePackageFile({ path: "costs.alm", text }));
-  const software = supervisedSoftware([{ name: "costs", objects }]);
+// The first link brings in the page and the descriptors that the others need.
+const LINKS = `
+        name    costs
+        entry   main
+        shared  common
+word:   dec     0,0
+        sharedend
+main:   eapbp   word
+own:    eapbp   word+1
+far:    eapbp   locker$wait
+done:   short_return`;
+
+/** Runs a program, and gives a function for what it did between the last visits of two labels. */
+function measure(sources, dynamic) {
+  const objects = sources.map((text) => assemblePackageFile({ path: "costs.alm", text }));
+  const software = linkedAs(supervisedSoftware([{ name: "costs", objects }]), dynamic);
   const installation = new Installation({ software, machine: { cpus: 2 } });
   const { machine, symbols } = installation;
   const marks = {};
@@ -69,11 +82,18 @@ export function measureCosts() {
     },
   };
   if (installation.run().stop !== "halted") throw new Error("the measured program failed");
-  const between = (from, to) => ({
+  return (from, to) => ({
     instructions: marks[to].instructions - marks[from].instructions,
     microseconds: Math.round((marks[to].time - marks[from].time) / 1000),
   });
+}
+
+/** Rows of instructions and microseconds, by name. */
+export function measureCosts() {
+  const [between, linking] = [measure([MAIN, INNER]), measure([LINKS], true)];
   return {
+    "link fault, to the program's own data": linking("own", "far"),
+    "link fault, to locker$wait": linking("far", "done"),
     "call and return within a ring": between("near", "inward"),
     "call and return across rings": between("inward", "hardcore"),
     "call to ring 0, one argument": between("hardcore", "take"),

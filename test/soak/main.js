@@ -1,4 +1,4 @@
-// npm run soak -- [--acquisitions N] [--seed N]
+// npm run soak -- [--acquisitions N] [--seed N] [--dynamic]
 import { parseArgs } from "node:util";
 import { soak } from "./soak.js";
 
@@ -6,6 +6,7 @@ const { values } = parseArgs({
   options: {
     acquisitions: { type: "string", default: "1000000" },
     seed: { type: "string", default: "1" },
+    dynamic: { type: "boolean" },
   },
 });
 const [goal, seed] = [values.acquisitions, values.seed].map(Number);
@@ -16,7 +17,7 @@ if (![goal, seed].every((value) => Number.isInteger(value) && value >= 0 && valu
 
 const start = performance.now();
 const progress = (done) => process.stderr.isTTY && process.stderr.write(`${done} of ${goal}\r`);
-const { problems, ...figures } = soak({ goal, seed, progress });
+const { problems, ...figures } = soak({ goal, seed, dynamic: values.dynamic, progress });
 console.table({ ...figures, hostSeconds: Math.round((performance.now() - start) / 1000) });
 console.log(problems.join("\n") || "No problem found.");
 process.exitCode = problems.length > 0 ? 1 : 0;

@@ -1,17 +1,18 @@
 import { readFileSync } from "node:fs";
 import { Installation } from "../../dist/host/installation.js";
+import { linkedAs } from "../../dist/host/link/dynamic.js";
 import { supervisedSoftware } from "../../dist/host/setup.js";
 import { assemblePackageFile } from "../../dist/host/link/sources.js";
 
 const COUNTERS = ["acquired", "quits", "destroys", "broken", "told_quit", "told_destroyed"];
 
 /** Runs soak.alm on seven processors. Returns its counters, and what went wrong. */
-export function soak({ goal, seed, supervisor, progress = () => {} }) {
+export function soak({ goal, seed, supervisor, dynamic, progress = () => {} }) {
   const text = readFileSync(new URL("soak.alm", import.meta.url), "utf8")
     .replace("goal:   dec     0", `goal:   dec     ${goal}`)
     .replace("seed:   dec     0", `seed:   dec     ${seed}`);
   const objects = [assemblePackageFile({ path: "soak.alm", text })];
-  const software = supervisedSoftware([{ name: "soak", objects }]);
+  const software = linkedAs(supervisedSoftware([{ name: "soak", objects }]), dynamic);
   const installation = new Installation({
     software: { ...software, supervisor: supervisor ?? software.supervisor },
     machine: { cpus: 7, seed },

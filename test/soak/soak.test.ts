@@ -10,6 +10,12 @@ it("survives a short soak, in which every kind of torment happens", () => {
   expect(Object.entries(counts).filter(([, count]) => count === 0)).toEqual([]);
 });
 
+it("survives one in which each process makes its own links", () => {
+  const { problems, quits, destroys } = soak({ goal: 1500, seed: 2, dynamic: true });
+  expect(problems).toEqual([]);
+  expect(Math.min(quits, destroys)).toBeGreaterThan(0);
+});
+
 it("catches a Locker that lets two in", () => {
   const edit = (text) => text.replace(/stac +bp\|x.lock/, "sta bp|x.lock\n cmpa bp|x.lock");
   const mutant = assembleSupervisorFile("admin/locker", "corrected", edit);

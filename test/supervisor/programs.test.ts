@@ -10,6 +10,10 @@ describe("bank", () => {
 
   const seeds = LONG ? 50 : 2;
 
+  it("keeps its total with its links unmade", () => {
+    expect(pass("bank", { dynamic: true }).output).toMatch(/total +6000, as at the start/);
+  });
+
   it.each([1, 2, 4, 7])("keeps its total on %i processors, whatever the seed", (cpus) => {
     const times = new Set();
     for (let seed = 1; seed <= seeds; seed++) {

@@ -49,7 +49,7 @@ it("random words on a bare machine, vectors included, never upset the host", () 
   expect(stops).toContain(undefined);
 });
 
-it("random words in ring 32 never upset the supervisor", () => {
+it.each([false, true])("random words in ring 32 never upset the supervisor; dynamic: %s", (dynamic) => {
   const address = fc.oneof(
     fc.tuple(fc.integer({ min: 0, max: 64 }), fc.constant(false)),
     fc
@@ -68,6 +68,7 @@ next:   spawn   (noise-1,x1)
         aos     flag
         return
 noise:  oct     ${text.map((word) => octal(word)).join(",")}`),
+      { dynamic },
     );
     expect(result.word("flag")).toBe(1);
     expect(result.tables.word("tc.shutdown")).toBe(1);
@@ -75,4 +76,41 @@ noise:  oct     ${text.map((word) => octal(word)).join(",")}`),
     expectNoLeaks(result);
   });
   fc.assert(property, { seed: 645, numRuns: LONG ? 40 : 8 });
+});
+
+it("random words in a linkage section never upset the linker", () => {
+  const pair = fc.tuple(anyWord, anyWord, fc.nat(40), fc.nat(3));
+  const reasons = new Set();
+  const property = fc.property(fc.array(pair, { minLength: 8, maxLength: 8 }), (pairs) => {
+    // Each child writes a pair that has fault tag 2 over its own section, and goes through it.
+    const children = pairs.map(
+      ([even, odd, offset, skew], n) => `
+child${n}: ldaq    noise${n}
+        sta     lp|${offset}
+        stq     lp|${offset + 1}
+        lda     lp|${offset + Number(skew === 0)},*
+        short_return
+        even
+noise${n}: oct     ${octal(even - (even % 64) + 0o46)},${octal(odd)}`,
+    );
+    const result = run(
+      program(`
+${pairs.map((_, n) => ` spawn child${n}`).join("\n")}
+        pause   50*ms
+        gives   0,hcs$destroy_group,me
+        aos     flag
+        return
+${children.join("")}
+        use     own
+        dec     0
+        join    /link/own`),
+      { dynamic: true },
+    );
+    expect(result.word("flag")).toBe(1);
+    expect(result.stop).not.toBe("crash");
+    expectNoLeaks(result);
+    for (const message of result.messages) reasons.add(/32: (.*)/.exec(message)[1]);
+  });
+  fc.assert(property, { seed: 645, numRuns: LONG ? 40 : 6 });
+  expect(reasons).toContain("fault tag 2 fault");
 });
