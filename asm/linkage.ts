@@ -77,7 +77,8 @@ export class Linkage {
   /** Notes the procedure of a `firstref`, and its argument. */
   setFirstReference(targets: LinkTarget[]): void {
     if (!this.assembly.finalPass) return;
-    if (this.firstReference) this.assembly.reporter.warning("only a segment's first firstref counts");
+    if (this.firstReference)
+      this.assembly.reporter.warning("only a segment's first firstref counts");
     this.firstReference ??= targets.map((target) => this.linkAt(0, target));
   }
 

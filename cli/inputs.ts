@@ -113,7 +113,9 @@ function assembleAll(
   options: AssembleOptions & { quiet?: boolean },
 ): { kind: "objects"; objects: ObjectSegment[]; listing: string; assembled: true } {
   const { include, listing, dynamic, arguments: given } = options;
-  const results = sources.map((source) => assemble(source, { include, listing, dynamic, arguments: given }));
+  const results = sources.map((source) =>
+    assemble(source, { include, listing, dynamic, arguments: given }),
+  );
   const diagnostics = results.flatMap((result) => result.diagnostics);
   const objects = results.flatMap(({ object }) => object ?? []);
   if (objects.length < sources.length) throw InputError.from(diagnostics);

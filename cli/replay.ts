@@ -24,7 +24,12 @@ export async function readReplay(
   text: string,
 ): Promise<Replaying> {
   const { openReplay } = await import("../explorer/replay/open.js");
-  const wishes = { locker: flags.locker, bare: flags.bare, dynamic: flags.dynamic, machine: machineOptions(flags) };
+  const wishes = {
+    locker: flags.locker,
+    bare: flags.bare,
+    dynamic: flags.dynamic,
+    machine: machineOptions(flags),
+  };
   const driver = openReplay(text, programReader(files, flags), wishes);
   return { installation: driver.installation, driver };
 }

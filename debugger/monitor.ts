@@ -4,6 +4,7 @@ import { InputError, isBadInput } from "../text/diagnostic.js";
 import { fileName } from "../text/wording.js";
 import type { Observer } from "../emulator/observer.js";
 import type { Failure } from "../host/inspect/failures.js";
+import { firstProcedures } from "../host/inspect/links.js";
 import type { Driver, Ending, Installation } from "../host/installation.js";
 import { CHANGING } from "./commands/changing.js";
 import { AssertionFailure, pathIn, unquoted, type Command } from "./commands/command.js";
@@ -93,7 +94,8 @@ export class Monitor {
     const { session } = this;
     await session.open(installation, schedule);
     if (installation.supervisor && !stay) {
-      const breakpoints = [{ trigger: arrivalAt(session.target, installation.entry) }];
+      const starts = [installation.entry, ...firstProcedures(installation.supervisor)];
+      const breakpoints = starts.map((start) => ({ trigger: arrivalAt(session.target, start) }));
       const { reason, hits: [hit] = [] } = await forward(session, { mover: "all", breakpoints });
       if (!hit) return report(session, () => Promise.resolve({ reason }));
       session.selected = hit.cpu!;

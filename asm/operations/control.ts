@@ -19,7 +19,8 @@ export const CONTROL_OPERATIONS: Record<string, Operation> = {
 
   firstref(assembly) {
     const { scanner, reporter, options, linkage } = assembly;
-    if (!options.dynamic) reporter.warning("this has no effect unless the program runs with --dynamic");
+    if (!options.dynamic)
+      reporter.warning("this has no effect unless the program runs with --dynamic");
     const targets = [linkTarget(assembly)];
     if (scanner.take("(")) {
       targets.push(linkTarget(assembly));

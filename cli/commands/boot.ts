@@ -22,7 +22,10 @@ export function bootCommand(): Command {
 
 async function boot(files: string[], flags: SessionFlags): Promise<void> {
   const software = softwareToBoot(readInputs(files, flags), flags.locker);
-  const installation = new Installation({ software: linkedAs(software, flags.dynamic), machine: machineOptions(flags) });
+  const installation = new Installation({
+    software: linkedAs(software, flags.dynamic),
+    machine: machineOptions(flags),
+  });
   const outcome = await runSession(installation, flags);
   // The console has told of any process that failed, and the operator has carried on.
   const shutDown = outcome.stop === "fault" || outcome.stop === "status";

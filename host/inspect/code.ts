@@ -1,11 +1,7 @@
 /** Reads a program's instructions as they were linked: what they call, and with what. */
 
 import { BASE_BIT, LP } from "../../asm/encoding.js";
-import {
-  TEXT_SECTION,
-  type Definition,
-  type ObjectSegment,
-} from "../../asm/formats/object.js";
+import { TEXT_SECTION, type Definition, type ObjectSegment } from "../../asm/formats/object.js";
 import { Kind, Tag, tagOf } from "../../emulator/processor/modifiers.js";
 import { fromHalves, lower, upper } from "../../emulator/word.js";
 import type { Pointer } from "../link/segments.js";

@@ -1,10 +1,11 @@
-/** The names that a dynamic tape carries for the supervisor's linker, as `definitions.incl.alm` lays them out. */
+/** What a dynamic tape carries for ring 0's linker, as `definitions.incl.alm` lays it out. */
 
 import { strToU8 } from "fflate";
 import { InputError } from "../../text/diagnostic.js";
 import { LINK_SECTION, type Link } from "../../asm/formats/object.js";
 import { pack } from "../../asm/operands/characters.js";
 import { fromHalves, HALF } from "../../emulator/word.js";
+import { firstLinks } from "./dynamic.js";
 import type { Layout } from "./layout.js";
 import { itbPair, itsPair, type Linker } from "./linker.js";
 import type { Field, OptionalName } from "./names.js";
@@ -48,8 +49,7 @@ export class Definitions {
     for (const link of section.kind === "link" ? object.links : []) {
       links[link.offset / 2] = inUpper(this.append(this.link(link, segment)));
     }
-    const firstLinks = object.firstReference ? object.links.slice(-object.firstReference.length) : [];
-    const [first = 0, argument = 0] = firstLinks.map(({ offset }) =>
+    const [first = 0, argument = 0] = firstLinks(object).map(({ offset }) =>
       inHalves(this.linker.pointerTo(object, { section: LINK_SECTION, offset })),
     );
     return this.record("known", {

@@ -1,5 +1,5 @@
 import { InputError } from "../../text/diagnostic.js";
-import { LINK_SECTION, type ObjectSegment } from "../../asm/formats/object.js";
+import { LINK_SECTION, type Link, type ObjectSegment } from "../../asm/formats/object.js";
 import { unmadePair } from "../../asm/linkage.js";
 import type { Software } from "../setup.js";
 
@@ -14,6 +14,11 @@ export function linkedAs(software: Software, dynamic?: boolean): Software {
     objects: program.objects.map(withFirstLinks),
   }));
   return { ...software, programs, dynamic };
+}
+
+/** In an object on a dynamic tape: those to the procedure of its `firstref`, and to any argument. */
+export function firstLinks({ links, firstReference }: ObjectSegment): Link[] {
+  return firstReference ? links.slice(-firstReference.length) : [];
 }
 
 /** The links of a `firstref` take no room until they are of use. They go after all the others. */

@@ -59,6 +59,11 @@ it("goes on from a machine that was saved at any point of the linking", () => {
   }
 });
 
+it("starts the monitor in a firstref that comes before the entry, and shows the links", () => {
+  const { stdout } = ge645(["debug", primed, "--dynamic"], { input: "info links\n" });
+  expect(stdout).toMatch(/prime: aos[^]*<absent>\|\[place\] +unmade[^]*its primed\$prime/);
+});
+
 it("refuses the flag for a bare program", () => {
   const { status, stderr } = ge645(["run", "lost_update", "--dynamic"]);
   expect([status, stderr]).toEqual([2, expect.stringMatching(/--dynamic needs the supervisor/)]);

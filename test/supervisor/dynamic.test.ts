@@ -150,7 +150,9 @@ prime: aos lp|ready\n short_return\n firstref prime\n use own\nready: dec 0\n jo
 
   it("comes before a read of its data, and leaves the instruction and the registers whole", () => {
     const body = " lda 5,dl\n ldq 6,dl\n cmpa 1,dl\n awca one$ready\n sta id\n stq .code";
-    expect(output(main(`${body}\n print (^d ^d),id,.code`), counter("one"))).toBe("one begins, 7 6");
+    expect(output(main(`${body}\n print (^d ^d),id,.code`), counter("one"))).toBe(
+      "one begins, 7 6",
+    );
   });
 
   it("nests, and may come back to a segment that has begun", () => {

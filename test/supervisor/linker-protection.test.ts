@@ -46,7 +46,9 @@ forged: oct     0,0
   };
 
   it("a link is made from the definitions, whatever its words say", () => {
-    const result = scribble(" ldaq junk\n staq lp|mine\n aos lp|mine,*\n return\n even\njunk: oct 777777777746,777777777777");
+    const result = scribble(
+      " ldaq junk\n staq lp|mine\n aos lp|mine,*\n return\n even\njunk: oct 777777777746,777777777777",
+    );
     expect([result.messages, result.word("count")]).toEqual([[], 1]);
   });
 

@@ -49,16 +49,18 @@ it("random words on a bare machine, vectors included, never upset the host", () 
   expect(stops).toContain(undefined);
 });
 
-it.each([false, true])("random words in ring 32 never upset the supervisor; dynamic: %s", (dynamic) => {
-  const address = fc.oneof(
-    fc.tuple(fc.integer({ min: 0, max: 64 }), fc.constant(false)),
-    fc
-      .tuple(fc.integer({ min: 0, max: 7 }), fc.integer({ min: 0, max: 300 }))
-      .map(([base, offset]) => [(base << 15) | offset, true]),
-  );
-  const property = fc.property(words(address, 48), (text) => {
-    const result = run(
-      program(`
+it.each([false, true])(
+  "random words in ring 32 never upset the supervisor; dynamic: %s",
+  (dynamic) => {
+    const address = fc.oneof(
+      fc.tuple(fc.integer({ min: 0, max: 64 }), fc.constant(false)),
+      fc
+        .tuple(fc.integer({ min: 0, max: 7 }), fc.integer({ min: 0, max: 300 }))
+        .map(([base, offset]) => [(base << 15) | offset, true]),
+    );
+    const property = fc.property(words(address, 48), (text) => {
+      const result = run(
+        program(`
         ldx1    48,du
 next:   spawn   (noise-1,x1)
         sblx1   3,du
@@ -68,15 +70,16 @@ next:   spawn   (noise-1,x1)
         aos     flag
         return
 noise:  oct     ${text.map((word) => octal(word)).join(",")}`),
-      { dynamic },
-    );
-    expect(result.word("flag")).toBe(1);
-    expect(result.tables.word("tc.shutdown")).toBe(1);
-    expect(result.stop).not.toBe("crash");
-    expectNoLeaks(result);
-  });
-  fc.assert(property, { seed: 645, numRuns: LONG ? 40 : 8 });
-});
+        { dynamic },
+      );
+      expect(result.word("flag")).toBe(1);
+      expect(result.tables.word("tc.shutdown")).toBe(1);
+      expect(result.stop).not.toBe("crash");
+      expectNoLeaks(result);
+    });
+    fc.assert(property, { seed: 645, numRuns: LONG ? 40 : 8 });
+  },
+);
 
 it("random words in a linkage section never upset the linker", () => {
   const pair = fc.tuple(anyWord, anyWord, fc.nat(40), fc.nat(3));
