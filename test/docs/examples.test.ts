@@ -67,6 +67,7 @@ describe.each([
   "docs/debugger.md",
   "docs/library.md",
   "docs/supervisor.md",
+  "docs/linking.md",
 ])("%s", (page) => {
   const { folder, write } = scratchFolder();
 
