@@ -23,6 +23,7 @@ export class SymbolTable {
   readonly forward = new ForwardNames((name) => this.names.get(name)?.value);
   /** The names that the first pass needed while they still waited for a later one. */
   private readonly neededTooSoon = new Set<string>();
+  private readonly defaults = new Set<string>();
 
   constructor(private readonly assembly: Assembly) {}
 
@@ -48,6 +49,7 @@ export class SymbolTable {
       known.pass = pass;
       known.value = value;
     } else if (kind !== known.kind || !isRestatement(known, value, this.assembly.position)) {
+      if (this.defaults.has(name)) this.assembly.readings.suspect(`.default ${name}`);
       const { file, line } = known.position;
       const first = `${reader.files[file].path}:${line}`;
       const twice = `${quote(name)} is defined twice; the first time is at ${first}`;
@@ -60,6 +62,13 @@ export class SymbolTable {
       if (harmless) reporter.warning(twice, at);
       else reporter.error(twice, at);
     }
+  }
+
+  /** If the program turns out to define the name further on, it is assembled again without this. */
+  defineDefault(name: string, value: Value, at: number): void {
+    if (this.isDefinedAbove(name) || this.assembly.readings.has(`.default ${name}`)) return;
+    this.defaults.add(name);
+    this.define(name, "constant", value, at);
   }
 
   /** The value of a name. One that is needed `early`, by the first pass, must be defined above. */

@@ -137,10 +137,11 @@ export function occurrenceOf(target: Target, event: string, name = ""): Trigger 
   };
 }
 
-/** Every inward call begins with one fault, and every return outward ends at one instruction. */
+/** Every inward call begins with one fault, and every return outward ends at one of two instructions. */
 function ringCrossing(target: Target): Trigger {
   const supervisor = target.needSupervisor();
   const returnPoint = target.symbols.lookup(supervisor.at.spelling("crossing_$return"));
+  const waitPoint = supervisor.at("crossing_$wait");
   return {
     kind: "Catchpoint",
     description: "any ring crossing",
@@ -149,9 +150,11 @@ function ringCrossing(target: Target): Trigger {
       return `an inward call to ${target.nameOf({ segment: tbr, word: ca })}`;
     },
     instruction(cpu) {
-      if (cpu.ic !== returnPoint.word || !sameAddress(target.runningAddress(cpu), returnPoint))
+      if (cpu.ic !== returnPoint.word && cpu.ic !== waitPoint) return undefined;
+      if (!sameAddress(target.runningAddress(cpu), { ...returnPoint, word: cpu.ic }))
         return undefined;
-      return `a return to ring ${supervisor.context(cpu).ring}`;
+      const { ring } = supervisor.context(cpu);
+      return cpu.ic === waitPoint && ring === 1 ? undefined : `a return to ring ${ring}`;
     },
   };
 }

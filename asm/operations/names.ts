@@ -22,6 +22,7 @@ export const NAMING_OPERATIONS: Record<string, Operation> = {
   equ: (assembly) => equate(assembly, "constant", false),
   bool: (assembly) => equate(assembly, "constant", true),
   set: (assembly) => equate(assembly, "variable", false),
+  ".default": defaultConstant,
 
   temp: (assembly) => temporaries(assembly, 1),
   tempd: (assembly) => temporaries(assembly, 2),
@@ -58,6 +59,17 @@ function equate(assembly: Assembly, kind: "constant" | "variable", boolean: bool
     assembly.symbols.define(name, kind, value, at);
   }
   assembly.listing?.value(value);
+  endOperand(assembly);
+}
+
+/** An `equ` that gives way to the program's own definition, so that an include file can gain a name. */
+function defaultConstant(assembly: Assembly): void {
+  const { scanner, symbols } = assembly;
+  const { at } = scanner;
+  const name = expectName(assembly);
+  expectComma(assembly);
+  const value = equatedValue(assembly, false);
+  symbols.defineDefault(name, value, at);
   endOperand(assembly);
 }
 

@@ -2,6 +2,7 @@
 
 import { octal } from "../../emulator/word.js";
 import type { Pointer } from "../../host/link/segments.js";
+import { handlerOf } from "../../host/inspect/handlers.js";
 import { formatChannel, type ChannelInfo } from "../../host/inspect/tables.js";
 import { MOST_FRAMES, type Frame } from "../../host/inspect/backtrace.js";
 import { heldLocks } from "../../host/inspect/held-locks.js";
@@ -70,7 +71,8 @@ export function showLocks(session: Session): void {
 }
 
 export function showChannels(session: Session): void {
-  const channels = session.target.needSupervisor().tables.channels();
+  const supervisor = session.target.needSupervisor();
+  const channels = supervisor.tables.channels();
   if (channels.length === 0) return session.say("There are no event channels.");
   const contents = ({ mode, count, events }: ChannelInfo): string =>
     mode === "count"
@@ -78,14 +80,23 @@ export function showChannels(session: Session): void {
       : events
           .map(({ sender }) => (sender ? `from process ${sender}` : "from the clock"))
           .join(", ") || "none";
+  const hasCalls = channels.some(({ calls }) => calls);
+  const calls = (channel: ChannelInfo): string => {
+    const handler = handlerOf(supervisor, channel);
+    if (!handler) return "";
+    const { name, ring, priority, masked } = handler;
+    return `${name} in ring ${ring}, priority ${priority}${masked ? ", masked" : ""}`;
+  };
   const rows = channels.map((channel) => [
     formatChannel(channel.name),
     String(channel.owner),
     `${channel.mode}${channel.cutOff ? ", cut off" : ""}`,
     String(channel.level),
     contents(channel),
+    ...(hasCalls ? [calls(channel)] : []),
   ]);
-  showTable(session, ["channel", "process", "mode", "level", "events"], rows);
+  const heads = ["channel", "process", "mode", "level", "events"];
+  showTable(session, hasCalls ? [...heads, "calls"] : heads, rows);
 }
 
 export function showAlarms(session: Session): void {

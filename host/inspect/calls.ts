@@ -54,8 +54,11 @@ export function callReturnedFrom(
 /** Entry stubs and the Gatekeeper's helper, which lie between two procedures and belong to neither. */
 export function isCallGlue({ symbols }: Target, address: Address): boolean {
   const placed = symbols.sectionAt(address);
+  if (placed?.section.kind === "link") return true;
+  if (!placed?.system || placed.name !== "crossing_") return false;
+  // The rest of it calls handlers, and has a frame like any procedure.
   return (
-    placed?.section.kind === "link" || (placed?.system === true && placed.name === "crossing_")
+    address.word < (placed.object.symbols.find(({ name }) => name === "wait")?.value ?? Infinity)
   );
 }
 

@@ -5,6 +5,7 @@ import { upper } from "../../emulator/word.js";
 import { findObject, layoutOf, type Layout } from "../link/layout.js";
 import type { Name } from "../link/names.js";
 import type { Pointer } from "../link/segments.js";
+import { describeHandlers } from "./handlers.js";
 import { awaitedSemaphore } from "./semaphores.js";
 import { SymbolTable } from "./symbols.js";
 import { formatChannel, SupervisorTables, type ChannelName, type ProcessInfo } from "./tables.js";
@@ -105,7 +106,7 @@ export class Supervisor {
         if (waits.name[0] === 0) return "waits for a wakeup";
         const semaphore = awaitedSemaphore(this, process);
         if (semaphore) return `waits for the semaphore ${this.symbols.nameOf(semaphore)}`;
-        return `waits for an event on channel ${formatChannel(waits.name)}`;
+        return `waits for an event on channel ${formatChannel(waits.name)}${describeHandlers(this, process)}`;
       }
       case "process":
         return `waits for process ${waits.id} to end`;

@@ -46,6 +46,8 @@ export interface ChannelInfo {
   events: { sender: number; id: ChannelName }[];
   /** When the clock will signal it, in the calendar clock's microseconds. */
   due?: number;
+  /** Of an event-call channel: its handler's ring, and its place in its owner's table. */
+  calls?: { ring: number; index: number };
 }
 
 export interface FailureReport {
@@ -291,6 +293,8 @@ export class SupervisorTables {
   private channelAt(entry: number, owner: number): ChannelInfo {
     const flags = this.word("channel.flags", entry);
     const [high, low] = this.pair("channel.due", entry);
+    const index =
+      ((entry % this.at("apte.size")) - this.at("apte.channels")) / this.at("channel.size");
     return {
       owner,
       name: this.pair("channel.name", entry),
@@ -303,6 +307,7 @@ export class SupervisorTables {
         id: this.pair("cell.id", cell),
       })),
       due: high * WORD + low || undefined,
+      ...(flags & (this.at("channel.calls") ?? 0) ? { calls: { ring: upper(flags), index } } : {}),
     };
   }
 

@@ -56,6 +56,78 @@ send:   aos     name+1
     expectNoLeaks(result);
   });
 
+  // Slot 3 comes round again at id 131. The reader's own events lie between the senders'.
+  const reuse = (flood, then) => `
+        new_channel channel
+        new_channel name
+        spawn   eight,other,me
+        ends    other
+        gives   0,ecm$set_event,me,channel,nothing
+        ${flood}
+pass_on: spawn  idle,other
+        ends    other
+        lda     other
+        cmpa    127,dl
+        tnc     pass_on
+        spawn   eight,other,me
+        ends    other
+        ${then}
+        return
+eight:  save
+        ldx1    1,du
+send:   stz     name
+        sxl1    name
+        gives   0,ecm$set_event,(ap|2,*),channel,name
+        adlx1   1,du
+        cmpx1   9,du
+        tnz     send
+        aos     flag
+        return
+idle:   save`;
+
+  it("keep a dead sender's events in order, and give its slot's next process its own cells", () => {
+    const usage = [];
+    const { output, ...result } = check(
+      reuse(
+        "",
+        `
+look:   gives   0,wc$test_event,channel,event,got
+        szn     got
+        tze     looked
+        put     (^d.^d ),event+message.sender,event+message.id
+        tra     look
+looked: null`,
+      ),
+      { at: { look: ({ tables }) => usage.push(tables.word("tc.pooled")) } },
+    );
+    const eight = (id) => [1, 2, 3, 4, 5, 6, 7, 8].map((n) => `${id}.${n} `).join("");
+    expect(output).toBe(`${eight(3)}2.0 ${eight(131)}`);
+    // Reading process 3's events empties the pool, so process 131 needed none of it.
+    expect(usage.slice(0, 9)).toEqual([8, 7, 6, 5, 4, 3, 2, 1, 0]);
+    expectNoLeaks(result);
+  });
+
+  it("give a new process its eight cells even when the pool is full", () => {
+    // Processes 3 to 7 leave their slots' cells in use, so ids 131 to 135 are passed over.
+    const flood = `
+        ldaq    name
+        staq    zone
+        ldx2    4,du
+floods: spawn   flood,other,me
+        ends    other
+        sblx2   1,du
+        tnz     floods
+        tra     pass_on
+flood:  save
+more:   invoke  ecm$set_event,(ap|2,*),zone,nothing,code
+        szn     code
+        tze     more
+        return`;
+    const result = check(reuse(flood, "expect other,136"));
+    expect(result.word("flag")).toBe(2);
+    expectNoLeaks(result);
+  });
+
   it("only count signals in event-count mode", () => {
     const { word } = check(`
         new_channel name,count

@@ -157,7 +157,9 @@ babble: print   (noise)
     const gates = ["hcs$write", "hcs$create_process", "hcs$wait_process", "hcs$set_level"]
       .concat("hcs$read_line", "hcs$restart_group", "ecm$create_ev_chn", "ecm$set_event")
       .concat("wc$wait", "wc$test_event", "locker$wait", "locker$try", "locker$reset")
-      .concat("ccc$set_wakeup_interval", "ioa_$print");
+      .concat("ccc$set_wakeup_interval", "ioa_$print", "ecm$decl_ev_call_chn")
+      .concat("ecm$decl_ev_wait_chn", "wc$wait_or_call", "wc$wait_masked", "ecm$mask_ev_calls")
+      .concat("wc$unmask_ev_calls", "wc$set_call_prior");
     const small = fc.integer({ min: 0, max: 70 });
     const word = fc.oneof(fc.integer({ min: 0, max: 2 ** 36 - 1 }), small).map((n) => octal(n));
     const argument = fc.oneof(

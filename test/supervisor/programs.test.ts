@@ -67,6 +67,7 @@ describe.each([1, 4])("on %i processors", (cpus) => {
     ["producer_consumer", /consumed 8\nThe sum is 36/],
     ["nested_locks", /agree, with 20 entries/],
     ["device_manager", /device 2.\n.*device 3.\n.*device 1.\n$/],
+    ["device_handlers", /^Servicing device 2.\n.*device 3.\n.*device 1.\n$/],
     ["mistrust", /slow[^]*quit[^]*destroyed/],
     ["subsystem", /Each of the 12 tickets was drawn once/],
     ["locker_selftest", /19 ok/],

@@ -117,3 +117,44 @@ ${children.join("")}
   fc.assert(property, { seed: 645, numRuns: LONG ? 40 : 6 });
   expect(reasons).toContain("fault tag 2 fault");
 });
+
+it("random words as a handler, its data and its ring's switches never upset the supervisor", () => {
+  const address = fc
+    .tuple(fc.integer({ min: 0, max: 7 }), fc.integer({ min: 0, max: 60 }))
+    .map(([base, offset]) => [(base << 15) | offset, true]);
+  const property = fc.property(words(address, 24), (text) => {
+    const result = run(
+      program(`
+        stz     value
+next:   spawn   server,,value
+        lda     3,dl
+        asa     value
+        lda     value
+        cmpa    24,dl
+        tnc     next
+        pause   200*ms
+        gives   0,hcs$destroy_group,me
+        aos     flag
+        return
+server: save
+        lxl1    ap|2,*
+        lda     noise,x1
+        ana     3,dl
+        sta     sb|7
+        new_channel name
+        new_channel name2
+        point   lock_ptr,(noise,x1)
+        gives   0,ecm$decl_ev_call_chn,name,lock_ptr,(noise,x1),(noise+1,x1)
+        gives   0,ecm$set_event,name,name,nothing
+        gives   0,ecm$set_event,name,name,nothing
+        aos     count
+        wait_on name2
+        return
+noise:  oct     ${text.map((word) => octal(word)).join(",")}`),
+    );
+    expect([result.word("flag"), result.word("count")]).toEqual([1, 8]);
+    expect(result.tables.word("tc.shutdown")).toBe(1);
+    expectNoLeaks(result);
+  });
+  fc.assert(property, { seed: 645, numRuns: LONG ? 40 : 6 });
+});
