@@ -56,8 +56,10 @@ describe.each(CASES)("handlers, with %s,", (_, text, outcomes) => {
     expectReplays(setup, result);
   });
 
+  // With the reductions off an order can land at every other instruction, so those need a bound.
   it.runIf(LONG)("end the same ways with the reductions off", async () => {
-    const result = await search(setup, { reductions: false });
+    const preemptions = text.includes("child,code") ? 1 : "all";
+    const result = await search(setup, { reductions: false, preemptions });
     expect(summaryOf(result)).toEqual({ outcomes, kinds: [], warnings: [] });
   });
 });
