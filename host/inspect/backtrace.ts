@@ -1,6 +1,6 @@
 /** Follows a process's stack frames outwards, from ring to ring. */
 
-import { SP } from "../../asm/encoding.js";
+import { LP, SP } from "../../asm/encoding.js";
 import type { Processor } from "../../emulator/processor/processor.js";
 import { decodeSnapshot } from "../../emulator/processor/scu.js";
 import { Mode } from "../../emulator/processor/terms.js";
@@ -101,12 +101,36 @@ class Stack {
     for (let n = 0; n < MOST_FRAMES; n++) {
       const ring = this.ringOf(frame);
       if (ring < 1 || ring > 63) break;
+      const interrupted = this.interruptedBy(frame);
+      if (interrupted) {
+        if (!isCallGlue(this.target, interrupted)) frames.push({ address: interrupted, ring });
+        frame = this.pointer(frame, "frame.previous");
+        if (!isDummy(frame) && this.hasFrame(interrupted))
+          frame = this.pointer(frame, "frame.previous");
+        continue;
+      }
       if (!isDummy(frame)) {
         frames.push({ address: offsetFrom(this.pointer(frame, "frame.return"), -1), ring });
       } else if (this.pds("pds.callers", ring) === 0) break;
       frame = this.pointer(frame, isDummy(frame) ? "frame.caller" : "frame.previous");
     }
     return frames;
+  }
+
+  /** If this frame is calling a `firstref`, the instruction that ring 0 has set aside for it. */
+  private interruptedBy(frame: Pointer): Address | undefined {
+    const { supervisor, process } = this;
+    const { at, contents, symbols } = supervisor;
+    if (!contents.dynamic) return undefined;
+    const back = this.pointer(frame, "frame.return");
+    if (!symbols.nameOf(back).startsWith("crossing_$call_first")) return undefined;
+    const linkage = upper(supervisor.read({ ...frame, word: frame.word + LP + 1 }, process));
+    const [segment, start] = [at("seg.first_calls")!, linkage * at("first.size")!];
+    const words = [0, 1, 2, 3, 4, 5].map((n) =>
+      supervisor.read({ segment, word: start + n }, process),
+    );
+    const fault = decodeSnapshot(words);
+    return instructionAddress(fault.mode, fault);
   }
 
   /** Whether sp is this procedure's own: it has done its `save`, and not begun its `return`. */

@@ -64,6 +64,24 @@ it("starts the monitor in a firstref that comes before the entry, and shows the 
   expect(stdout).toMatch(/prime: aos[^]*<absent>\|\[place\] +unmade[^]*its primed\$prime/);
 });
 
+it("traces a firstref back to the use that began it, and steps over both", () => {
+  const user = write(
+    "user.alm",
+    " entry main\nmain: save\n call inner\n return\ninner: save\n lda table$x\n nop\n return\n end\n",
+  );
+  const table = write(
+    "table.alm",
+    " segdef x\n firstref prime\nprime: short_return\nx: dec 3\n end\n",
+  );
+  const debug = (input) => ge645(["debug", user, table, "--dynamic"], { input }).stdout;
+  expect(debug("break prime\ncontinue\nbt\n").match(/(?<=^#\d.* )\w+\.alm:\d+/gm)).toEqual([
+    "table.alm:3",
+    "user.alm:6",
+    "user.alm:3",
+  ]);
+  expect(debug("break user.alm:6\ncontinue\nnext\n")).toMatch(/user.alm:7 +nop\n.*\n.*a=0+3/);
+});
+
 it("refuses the flag for a bare program", () => {
   const { status, stderr } = ge645(["run", "lost_update", "--dynamic"]);
   expect([status, stderr]).toEqual([2, expect.stringMatching(/--dynamic needs the supervisor/)]);

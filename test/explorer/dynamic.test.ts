@@ -2,19 +2,23 @@ import { describe, expect, it } from "vitest";
 import { explore } from "../../explorer/explore.js";
 import { linkedAs } from "../../host/link/dynamic.js";
 import { expectReplays, summaryOf } from "./agreement.js";
-import { LONG, supervised } from "./helpers.js";
+import { LONG, setupOf as setupOfSources, source } from "./helpers.js";
+
+/** With these a process needs more core than it has from birth, and so takes the core interlock. */
+const OTHERS = ["a", "b", "c", "d"].map((name) => source(`name ${name}; entry e; e: short_return`));
+const GREEDY = "call a$e; call b$e; call c$e; call d$e";
 
 /** Each process primes its own `step` by firstref, and only the child's links lead to `y`. */
 function setupOf(parent, child, cpus) {
-  const { software, machine } = supervised(
-    `include assert; shared common; x: dec 0; y: dec 0; sharedend; temp id,code
+  const first = source(
+    `include multics; entry main; include assert; shared common; x: dec 0; y: dec 0; sharedend; temp id,code
     firstref prime
     prime: aos lp|step; short_return
     main: save; spawn child,id; ${parent}; await id; assert lp|step,eq,=1; return
     child: save; ${child}; return
     use own; step: dec 0; join /link/own`,
-    { cpus },
   );
+  const { software, machine } = setupOfSources([first, ...OTHERS], { cpus });
   return { software: linkedAs(software, true), machine };
 }
 
@@ -24,6 +28,12 @@ const CASES = [
   ["a lost update", ADD, ADD, ["1,0", "2,0"]],
   ["a quit", "invoke hcs$quit,id,code; aos x; invoke hcs$restart,id,code", BOTH, ["2,1"]],
   ["a destroy", "invoke hcs$destroy,id,code", BOTH, ["0,0", "1,0", "1,1"]],
+  [
+    "a destroy, of a process that is taking core",
+    "invoke hcs$destroy,id,code",
+    `aos x; ${GREEDY}; aos y`,
+    ["0,0", "1,0", "1,1"],
+  ],
 ];
 
 async function search(setup, options) {
