@@ -18,9 +18,14 @@ export const CONTROL_OPERATIONS: Record<string, Operation> = {
   perprocess_static: nothing,
 
   firstref(assembly) {
-    const { scanner, reporter, options, linkage } = assembly;
-    if (!options.dynamic)
+    const { scanner, reporter, options, linkage, reader, readings } = assembly;
+    if (!options.dynamic) {
       reporter.warning("this has no effect unless the program runs with --dynamic");
+      // So an operand that makes no sense is passed over.
+      const place = reader.placeKey(scanner.at);
+      if (readings.has(place)) return;
+      reader.frame.onTrial = place;
+    }
     const targets = [linkTarget(assembly)];
     if (scanner.take("(")) {
       targets.push(linkTarget(assembly));

@@ -180,6 +180,10 @@ prime: aos lp|ready\n short_return\n firstref prime\n use own\nready: dec 0\n jo
     ]);
     pass(source);
   });
+
+  it.each(["", "nowhere", "a$b(", "1,2,3"])("passes over the operand %j without the flag", (bad) =>
+    pass(main("", ` firstref ${bad}`)),
+  );
 });
 
 it("runs locker_selftest with its links unmade", () => {
