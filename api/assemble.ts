@@ -2,6 +2,8 @@ import { assemble as assembleSource } from "../asm/assemble.js";
 import { plainText } from "../text/decode.js";
 import { formatDiagnostic, InputError } from "../text/diagnostic.js";
 import { serializeObject } from "../asm/formats/object-file.js";
+import { isLocker } from "../host/link/locker.js";
+import { contractWarnings } from "../host/locker-contract.js";
 import { systemInclude } from "../host/link/package.js";
 
 export interface AssembleOptions {
@@ -43,5 +45,6 @@ export function assemble(source: string, options: AssembleOptions = {}): Assembl
     },
   );
   if (!object) throw InputError.from(diagnostics);
+  if (isLocker(object)) diagnostics.push(...contractWarnings(object));
   return { object: serializeObject(object), warnings: diagnostics.map(formatDiagnostic), listing };
 }

@@ -65,8 +65,8 @@ export class Machine {
 
   /** One that will give the operator's console, as `ge645 boot` does. */
   static boot(programs: Program = [], options: MachineOptions = {}): Machine {
-    const setup = setupOf(programs, options, (units) =>
-      linkedAs(softwareToBoot(units, options.locker), options.dynamic),
+    const setup = setupOf(programs, options, (units, { locker, dynamic }) =>
+      linkedAs(softwareToBoot(units, locker), dynamic),
     );
     return new Machine(() => new Installation(setup));
   }

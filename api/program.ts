@@ -2,11 +2,13 @@ import { plainText } from "../text/decode.js";
 import { InputError } from "../text/diagnostic.js";
 import { parseImage } from "../asm/formats/image.js";
 import { parseObject } from "../asm/formats/object-file.js";
+import type { ObjectSegment } from "../asm/formats/object.js";
 import { MachineError } from "../emulator/options.js";
 import { openReplay, type Wishes } from "../explorer/replay/open.js";
 import type { Replay } from "../explorer/replay/replay.js";
 import { assembleBundled, requireBundled } from "../host/link/bundled.js";
-import { LOCKER_VERSIONS, type Files } from "../host/link/package.js";
+import { checkLocker } from "../host/link/locker.js";
+import { isLockerVersion, type Files, type Locker } from "../host/link/package.js";
 import type { Setup, Software } from "../host/setup.js";
 import { softwareToRun, type Unit } from "../host/link/software.js";
 import type { MachineOptions, Part, Program } from "./types.js";
@@ -14,10 +16,10 @@ import type { MachineOptions, Part, Program } from "./types.js";
 export function setupOf(
   program: Program,
   options: MachineOptions,
-  software: (units: Unit[]) => Software = (units) => softwareToRun(units, options),
+  software: (units: Unit[], wishes: Wishes) => Software = softwareToRun,
 ): Setup {
-  const { machine } = wishesOf(options);
-  return { software: software(unitsOf(program)), machine };
+  const wishes = wishesOf(options);
+  return { software: software(unitsOf(program), wishes), machine: wishes.machine };
 }
 
 export function replayOf(program: Program, token: string, options: MachineOptions): Replay {
@@ -26,12 +28,20 @@ export function replayOf(program: Program, token: string, options: MachineOption
 }
 
 function wishesOf({ locker, bare, dynamic, ...machine }: MachineOptions): Wishes {
-  if (![undefined, ...LOCKER_VERSIONS].includes(locker)) {
-    throw new InputError('the Locker must be "corrected" or "published"');
-  }
   if (![undefined, true, false].includes(dynamic)) throw new InputError("dynamic is true or false");
   const given = Object.entries(machine).filter(([, value]) => value !== undefined);
-  return { locker, bare, dynamic, machine: Object.fromEntries(given) };
+  return { locker: lockerOf(locker), bare, dynamic, machine: Object.fromEntries(given) };
+}
+
+function lockerOf(given: MachineOptions["locker"]): Locker | undefined {
+  if (given === undefined || isLockerVersion(given)) return given;
+  const { object } = { ...given } as { object?: unknown };
+  if (typeof object === "string") return checkLocker(objectOf(object));
+  throw new InputError('the Locker must be "corrected" or "published", or { object }');
+}
+
+function objectOf(text: string): ObjectSegment {
+  return parseObject(plainText(text, "object", ["object"]), "object");
 }
 
 function unitsOf(program: Program, files?: Files): Unit[] {
@@ -47,7 +57,7 @@ function unitOf(part: Part, files?: Files): Unit {
   if (typeof object !== "string") {
     throw new InputError("a program is a bundled program's name, { object } or { image }");
   }
-  const parsed = parseObject(plainText(object, "object", ["object"]), "object");
+  const parsed = objectOf(object);
   return { name: parsed.name, objects: [parsed] };
 }
 

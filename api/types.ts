@@ -9,7 +9,8 @@ export interface MachineOptions {
   cpus?: number;
   /** Jitters the processors' timing. The same seed gives the same run. */
   seed?: number;
-  locker?: "corrected" | "published";
+  /** One of ours, or your own as `assemble` gives it. */
+  locker?: "corrected" | "published" | { object: string };
   /** Runs an object in absolute mode, with no supervisor. */
   bare?: boolean;
   /** Leaves each link for the supervisor to make at its first use. */

@@ -9,6 +9,7 @@ import { nameOfWord } from "../explorer/checks/locks.js";
 import { Target } from "../host/inspect/target.js";
 import { formatValue } from "../host/inspect/values.js";
 import { Installation } from "../host/installation.js";
+import { isLockerVersion } from "../host/link/package.js";
 import type { Setup } from "../host/setup.js";
 import { Exit } from "./exit.js";
 import { colours, coloursFor, isScreen, tell } from "./messages.js";
@@ -41,11 +42,18 @@ export function reportExploration(
   result: Result,
   setup: Setup | undefined,
   files: readonly string[],
-  flags: { json?: boolean; include?: string[]; dump?: readonly string[]; story?: Detail },
+  flags: {
+    json?: boolean;
+    include?: string[];
+    locker?: string;
+    dump?: readonly string[];
+    story?: Detail;
+  },
 ): Exit {
   if (flags.json) process.stdout.write(`${asciiJson(result, 2)}\n`);
   else {
     const inputs = [...files, ...(flags.include ?? []).flatMap((folder) => ["-I", folder])];
+    if (flags.locker && !isLockerVersion(flags.locker)) inputs.push("--locker", flags.locker);
     const command = (name: string, token: string): string =>
       `  ge645 ${name} ${inputs.map(quoted).join(" ")} --replay ${token}`;
     const told = (

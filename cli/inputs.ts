@@ -10,7 +10,10 @@ import type { ObjectSegment } from "../asm/formats/object.js";
 import { bundledNames, bundledProgram } from "../host/link/bundled.js";
 import type { Setup } from "../host/setup.js";
 import { softwareToRun } from "../host/link/software.js";
-import { packageIncludes, systemInclude, type Files } from "../host/link/package.js";
+import { checkLocker } from "../host/link/locker.js";
+import { isLockerVersion, packageIncludes, systemInclude } from "../host/link/package.js";
+import { LOCKER_VERSIONS, type Files, type Locker } from "../host/link/package.js";
+import { contractWarnings } from "../host/locker-contract.js";
 import { expandHome, isFile, readBytes, readText, STANDARD } from "./files.js";
 import { showDiagnostics } from "./messages.js";
 import { machineOptions, type MachineFlags } from "./options.js";
@@ -87,9 +90,30 @@ export function readInputs(paths: readonly string[], options: ReadOptions): Inpu
 /** The machine and the one program that the files make up, for `run`, `debug` and `explore`. */
 export function readSetup(paths: readonly string[], flags: MachineFlags & ReadOptions): Setup {
   return {
-    software: softwareToRun(readInputs(paths, flags), flags),
+    software: softwareToRun(readInputs(paths, flags), { ...flags, locker: readLocker(flags) }),
     machine: machineOptions(flags),
   };
+}
+
+/** What `--locker` names. */
+export function readLocker({ locker, include }: MachineFlags): Locker | undefined {
+  if (locker === undefined || isLockerVersion(locker)) return locker;
+  const input = readInput(lockerPath(locker), { include });
+  if (input.kind === "image") throw new InputError(`${locker} is a core image, and not a Locker`);
+  const object = checkLocker(input.objects[0]);
+  const warnings = contractWarnings(object);
+  showDiagnostics(warnings);
+  assemblerWarnings.push(...warnings);
+  return object;
+}
+
+export function lockerPath(given: string): string {
+  const path = expandHome(given);
+  if (existsSync(path)) return path;
+  const hint = suggestion(given, [...LOCKER_VERSIONS]);
+  throw new InputError(
+    `--locker takes corrected, published or a file, and there is no file ${given}${hint}`,
+  );
 }
 
 /** For a replay, which may read the program once for each release. A pipe gives its text only once. */

@@ -1,12 +1,12 @@
 import { InvalidArgumentError, Option, type Command } from "commander";
 import type { MachineOptions } from "../emulator/options.js";
-import { LOCKER_VERSIONS, type LockerVersion } from "../host/link/package.js";
 
 /** The flags of every command that builds a machine. */
 export interface MachineFlags {
   cpus?: number;
   seed?: number;
-  locker?: LockerVersion;
+  /** A version's name, or a file. */
+  locker?: string;
   bare?: boolean;
   dynamic?: boolean;
   include?: string[];
@@ -44,6 +44,13 @@ export function includeOption(): Option {
   return new Option("-I, --include <folder>", "look here for include files").argParser(repeated);
 }
 
+export function lockerOption(): Option {
+  return new Option(
+    "--locker <version>",
+    "corrected (the default), published, or a file of your own",
+  );
+}
+
 export function dumpOption(description = "report these words at the end"): Option {
   return new Option("--dump <from[-to]>", `${description}: octal addresses, or labels`).argParser(
     repeated,
@@ -61,7 +68,7 @@ export function withMachineOptions(command: Command): Command {
     new Option(flags, description).choices(choices);
   return command
     .addOption(includeOption())
-    .addOption(choice("--locker <version>", "which Locker to boot", ...LOCKER_VERSIONS))
+    .addOption(lockerOption())
     .option("--dynamic", "leave each link for the supervisor to make at its first use")
     .optionsGroup("Machine:")
     .option("--cpus <n>", "processors, 1 to 7", wholeNumber(1, 7))

@@ -1,6 +1,6 @@
 import { Option } from "commander";
 import type { Driver, Installation } from "../host/installation.js";
-import { programReader } from "./inputs.js";
+import { programReader, readLocker } from "./inputs.js";
 import { machineOptions, type MachineFlags } from "./options.js";
 
 export interface ReplayFlags {
@@ -25,7 +25,7 @@ export async function readReplay(
 ): Promise<Replaying> {
   const { openReplay } = await import("../explorer/replay/open.js");
   const wishes = {
-    locker: flags.locker,
+    locker: readLocker(flags),
     bare: flags.bare,
     dynamic: flags.dynamic,
     machine: machineOptions(flags),

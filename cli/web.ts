@@ -6,11 +6,12 @@ import type { AddressInfo } from "node:net";
 import { basename, dirname, extname, join } from "node:path";
 import type { Source } from "../asm/assemble.js";
 import { bundledFiles, bundledProgram } from "../host/link/bundled.js";
+import { isLockerVersion } from "../host/link/package.js";
 import { digest, embedded, filled, timelineScript } from "../pictures/timeline/html.js";
 import { InputError } from "../text/diagnostic.js";
 import { printable } from "../text/printable.js";
 import { expandHome, isFile, readText, STANDARD, writeOutput } from "./files.js";
-import { readProgramText } from "./inputs.js";
+import { lockerPath, readProgramText } from "./inputs.js";
 import { catchingSignals, onLeaving } from "./leaving.js";
 import { tell } from "./messages.js";
 import { PARTS } from "./workbench.js";
@@ -19,6 +20,7 @@ export interface WebFlags {
   output?: string;
   port?: number;
   include?: string[];
+  locker?: string;
 }
 
 const HOST = "127.0.0.1";
@@ -27,10 +29,15 @@ const USUAL_PORT = 6450;
 
 export async function web(
   paths: string[],
-  { output, port, include = [] }: WebFlags,
+  { output, port, include = [], locker }: WebFlags,
 ): Promise<void> {
   const name = paths.length > 0 && basename(paths[0], extname(paths[0]));
-  const page = pageFor(name ? { name, files: sourcesOf(paths, include) } : null);
+  const isOwn = locker !== undefined && !isLockerVersion(locker);
+  const given = {
+    program: name ? { name, files: sourcesOf(paths, include) } : undefined,
+    locker: isOwn ? sourcesOf([lockerPath(locker)], include) : locker,
+  };
+  const page = pageFor(name || locker ? given : null);
   if (output === undefined) return serve(page, port);
   if (output === STANDARD) return void process.stdout.write(page);
   writeOutput(output, page);
@@ -61,7 +68,7 @@ function sourcesOf(paths: readonly string[], folders: readonly string[]): Source
 }
 
 /** Its policy allows its own scripts, and no network. */
-function pageFor(given: { name: string; files: Source[] } | null): string {
+function pageFor(given: object | null): string {
   const { html, style, script, worker } = PARTS;
   const policy = [
     "default-src 'none'",

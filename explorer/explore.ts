@@ -3,6 +3,7 @@
 import { resolveOptions } from "../emulator/options.js";
 import { Installation } from "../host/installation.js";
 import type { Setup } from "../host/setup.js";
+import { InputError } from "../text/diagnostic.js";
 import { mergeGathered } from "./checks/evidence.js";
 import { Properties } from "./checks/properties.js";
 import { checkOptions, DEFAULTS, type ExploreOptions, type StageName } from "./options.js";
@@ -39,6 +40,8 @@ export async function explore(setup: Setup, options: ExploreOptions = {}): Promi
 class Exploration {
   readonly context: Context;
   private readonly rules: Rules;
+  /** Then nothing that is known of ours is taken on trust. */
+  private readonly hasOwnLocker: boolean;
   private readonly keepGoing: boolean;
   private readonly bound: number | "all";
   private readonly plain: PlainRun;
@@ -61,6 +64,13 @@ class Exploration {
       ...given,
       machine: { ...given.machine, interpret: true },
     });
+    this.hasOwnLocker = installation.supervisor?.lockerKind === "own";
+    if (atomicLocker && this.hasOwnLocker) {
+      throw new InputError(
+        "--atomic-locker cannot be used with a Locker of your own: it rests on what is proved " +
+          "of ours, and would hide any fault in yours",
+      );
+    }
     const watched = dump.flatMap((text) => installation.range(text));
     this.rules = {
       ...{ atomicInterlocks, atomicLocker: atomicLocker && !isBare, reductions },
@@ -125,6 +135,7 @@ class Exploration {
       if (preemptions > most) failures.delete(key);
     }
     if (this.isOver || this.keepGoing || rules.atomicLocker || !main.gathered.usesLocker) return;
+    if (this.hasOwnLocker) return;
     const team = this.context.team(main.setup, { ...rules, atomicLocker: true });
     await this.stage("whole-calls", team, { budget: WHOLE_CALLS_BUDGET }).search(bound);
   }
@@ -147,7 +158,7 @@ class Exploration {
   /** The searches that only warn: with alarms that ring early, and with a processor for each process. */
   private async widen(): Promise<void> {
     const { main, rules, context, options, bound } = this;
-    const { alarms = "program", random } = options;
+    const { alarms = this.hasOwnLocker ? "all" : "program", random } = options;
     const { heldBack, heldBackOwn, guarded } = main.gathered;
     const budget = Math.max(WARNINGS_BUDGET, main.world.work / 8);
     const run = (stage: Stage, least = 0): Promise<Stage> =>

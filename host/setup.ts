@@ -2,7 +2,7 @@ import { bareImage } from "../asm/formats/bare.js";
 import { runnable, type CoreImage } from "../asm/formats/image.js";
 import type { ObjectSegment } from "../asm/formats/object.js";
 import type { MachineOptions } from "../emulator/options.js";
-import type { LockerVersion } from "./link/package.js";
+import type { Locker } from "./link/package.js";
 import { builtSupervisor } from "./link/prebuilt.js";
 import type { Program } from "./link/segments.js";
 import type { TapeContents } from "./link/tape.js";
@@ -35,7 +35,7 @@ export function bareSoftware(program: CoreImage | ObjectSegment): BareSoftware {
 export function supervisedSoftware(
   programs: Program[],
   autorun = true,
-  locker?: LockerVersion,
+  locker?: Locker,
 ): SupervisedSoftware {
   return { kind: "supervised", supervisor: builtSupervisor(locker), programs, autorun };
 }

@@ -2,7 +2,7 @@
 
 import { deflateSync, strFromU8, strToU8 } from "fflate";
 import { seal, unseal } from "../host/bytes.js";
-import { LOCKER_VERSIONS } from "../host/link/package.js";
+import { isLockerVersion } from "../host/link/package.js";
 import { InputError } from "../text/diagnostic.js";
 import { grouped } from "../text/wording.js";
 import type { Project, Schedule } from "./project.js";
@@ -42,18 +42,23 @@ export function parseLink(text: string): Link {
   throw new InputError("This link is damaged. Was all of it copied?");
 }
 
-function isSound({ name, files, options, schedule }: Link): boolean {
+function isSound({ name, files, options, locker, schedule }: Link): boolean {
   const isText = (value: unknown): boolean => typeof value === "string";
   const isCount = (value: unknown): boolean =>
     Number.isSafeInteger(value) && (value as number) >= 0;
   const { token = "", steps = [], moment = 0 } = schedule ?? {};
   return (
-    [name, token, files[0].path, ...files.flatMap(({ path, text }) => [path, text])].every(
-      isText,
-    ) &&
+    [
+      name,
+      token,
+      files[0].path,
+      ...[...files, ...(locker ?? [])].flatMap(({ path, text }) => [path, text]),
+    ].every(isText) &&
     [options.cpus ?? 0, options.seed ?? 0, moment].every(isCount) &&
     steps.every(([from, mover]) => isCount(from) && (mover === "all" || isCount(mover))) &&
-    LOCKER_VERSIONS.includes(options.locker) &&
+    (locker === undefined
+      ? isLockerVersion(options.locker)
+      : locker[0].path === options.locker && !isLockerVersion(options.locker)) &&
     typeof options.console === "boolean"
   );
 }

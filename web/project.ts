@@ -3,12 +3,12 @@
 import type { Source } from "../asm/assemble.js";
 import type { Span } from "../debugger/io.js";
 import type { Panel } from "../debugger/views/panel.js";
-import type { LockerVersion } from "../host/link/package.js";
 
 export interface Options {
   /** Null leaves it to the program, as the command does. */
   cpus: number | null;
-  locker: LockerVersion;
+  /** One of our versions, or the path of the project's own. */
+  locker: string;
   seed: number | null;
   /** Whether to boot to the operator's prompt, and not into the program. */
   console: boolean;
@@ -26,6 +26,14 @@ export interface Project {
   /** All but the include files are linked, in this order. */
   files: Source[];
   options: Options;
+  /** The user's own Locker, if that is the one chosen, and then its include files. */
+  locker?: Source[];
+}
+
+/** What `ge645 web` puts in the page. */
+export interface Given {
+  program?: Pick<Project, "name" | "files">;
+  locker?: string | Source[];
 }
 
 /** The way to one moment of a run. */

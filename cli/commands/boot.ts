@@ -3,7 +3,7 @@ import { Installation } from "../../host/installation.js";
 import { linkedAs } from "../../host/link/dynamic.js";
 import { softwareToBoot } from "../../host/link/software.js";
 import { Exit } from "../exit.js";
-import { readInputs } from "../inputs.js";
+import { readInputs, readLocker } from "../inputs.js";
 import { machineOptions, withExamples } from "../options.js";
 import { exitStatus } from "../report.js";
 import { runSession, withSessionOptions, type SessionFlags } from "../session.js";
@@ -21,7 +21,7 @@ export function bootCommand(): Command {
 }
 
 async function boot(files: string[], flags: SessionFlags): Promise<void> {
-  const software = softwareToBoot(readInputs(files, flags), flags.locker);
+  const software = softwareToBoot(readInputs(files, flags), readLocker(flags));
   const installation = new Installation({
     software: linkedAs(software, flags.dynamic),
     machine: machineOptions(flags),

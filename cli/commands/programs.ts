@@ -1,8 +1,10 @@
 import { existsSync } from "node:fs";
 import { basename, join } from "node:path";
-import { Command } from "commander";
+import { Command, Option } from "commander";
 import { InputError } from "../../text/diagnostic.js";
 import { bundledFiles, bundledPrograms, requireBundled } from "../../host/link/bundled.js";
+import { lockerSource } from "../../host/link/locker.js";
+import { LOCKER_VERSIONS, type LockerVersion } from "../../host/link/package.js";
 import { checkOutput, expandHome, writeOutput } from "../files.js";
 import { tell } from "../messages.js";
 import { withExamples } from "../options.js";
@@ -11,18 +13,30 @@ export function programsCommand(): Command {
   const command = new Command("programs")
     .summary("list, print or copy the bundled programs")
     .description("List the bundled programs, or print one's source, or copy it to start from.")
-    .argument("[name]", "the program to print")
+    .argument("[name]", "the program to print, or locker for the Locker")
     .option("--copy [folder]", "copy its files, by default into this folder")
+    .addOption(new Option("--locker <version>", "which Locker").choices(LOCKER_VERSIONS))
     .action(programs);
-  return withExamples(command, "programs", "programs philosophers", "programs bank --copy");
+  return withExamples(
+    command,
+    "programs",
+    "programs philosophers",
+    "programs bank --copy",
+    "programs locker --copy --locker published",
+  );
 }
 
-function programs(name: string | undefined, { copy }: { copy?: string | true }): void {
+function programs(
+  name: string | undefined,
+  { copy, locker }: { copy?: string | true; locker?: LockerVersion },
+): void {
+  if (locker && name !== "locker")
+    throw new InputError("--locker goes with `ge645 programs locker`");
   if (name === undefined) {
     if (copy) throw new InputError("name the program first, as in `ge645 programs bank --copy`");
     return list();
   }
-  const files = bundledFiles(requireBundled(name));
+  const files = name === "locker" ? [lockerSource(locker)] : bundledFiles(requireBundled(name));
   if (!copy) {
     const heading = (path: string): string => (files.length > 1 ? `" ${basename(path)}\n\n` : "");
     process.stdout.write(files.map(({ path, text }) => heading(path) + text).join("\n"));

@@ -1,6 +1,6 @@
 import { Command } from "commander";
 import type { WebFlags } from "../web.js";
-import { includeOption, wholeNumber, withExamples } from "../options.js";
+import { includeOption, lockerOption, wholeNumber, withExamples } from "../options.js";
 
 export function webCommand(): Command {
   const command = new Command("web")
@@ -16,6 +16,7 @@ export function webCommand(): Command {
       wholeNumber(0, 65535),
     )
     .addOption(includeOption())
+    .addOption(lockerOption())
     .action(async (files: string[], flags: WebFlags) =>
       (await import("../web.js")).web(files, flags),
     );

@@ -37,6 +37,10 @@ function messageFor(
       return `the invariant ${text} is false${whose}${values.length > 0 ? ": " : ""}${values.join(", ")}${hint}`;
     }
     case "exclusion":
+      if (text === "") {
+        const [lock, ...both] = details;
+        return `the Locker has given ${nameOfWord(target, lock)} to two at once:${both.map((one) => whereIs(target, one)).join("")}`;
+      }
       return `two are in the section ${text} at once:${details.map((one) => whereIs(target, one)).join("")}`;
     case "starvation": {
       const [, starved] = details;
@@ -49,10 +53,10 @@ function messageFor(
       return `a fair schedule repeats for ever, and the program never ends:${all.map((one) => whereIs(target, one)).join("")}`;
     }
     case "lock":
-      if (details.length > 2) return describeClosedCycle(target, processor(0), details[1]);
-      return details.length > 1
-        ? describeHeldLock(target, processor(0), details[1])
-        : describeRefusal(target, processor(0));
+      if (details.length > 3) return describeRefusal(target, processor(0), details.slice(1));
+      return details.length > 2
+        ? describeClosedCycle(target, processor(0), details[1])
+        : describeHeldLock(target, processor(0), details[1]);
     case "race": {
       const uses = [processor(1), processor(2)].map((cpu) => {
         const verb = requestOf(cpu)?.access === "read" ? "read" : "write";

@@ -55,7 +55,7 @@ export class Evidence {
       const last = sighting.moments > 0 ? [{ move: cpu, moments: sighting.moments }] : [];
       this.keep(key, from, { finish: "lock", details }, [...turns, ...last]);
     };
-    if ("refusal" in sighting) return add(`refusal ${sighting.refusal}`, cpu);
+    if ("refusal" in sighting) return add(`refusal ${sighting.refusal}`, cpu, ...sighting.details);
     if ("cycleAt" in sighting) return add("cycle", cpu, sighting.cycleAt, 0);
     for (const lock of this.watcher.locks) {
       if (this.memory.words[lock] === sighting.exitOf) add(`held ${lock}`, cpu, lock);

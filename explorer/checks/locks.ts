@@ -2,16 +2,17 @@
 
 import { Machine } from "../../emulator/machine.js";
 import type { Processor } from "../../emulator/processor/processor.js";
+import { WORD } from "../../emulator/word.js";
 import { callerOf } from "../../host/inspect/backtrace.js";
 import { whereLines } from "../../host/inspect/failures.js";
 import { endsHolding, unheededRefusal } from "../../host/inspect/lock-warnings.js";
+import { pointerIn } from "../../host/inspect/tables.js";
 import type { Target } from "../../host/inspect/target.js";
 import { scramble } from "../state/hash.js";
 
 /** How long a program has to show that it noticed a refusal, in instructions. */
 const TIME_TO_HEED = 200_000;
 const HEAD_START = 2000;
-const BP = 2;
 
 /** The name of the shared word at a physical address. */
 export function nameOfWord({ supervisor, symbols }: Target, physical: number): string {
@@ -37,18 +38,21 @@ export function describeClosedCycle(target: Target, cpu: Processor, lock: number
   );
 }
 
-/** The Locker is about to give the status in Q. Says so, unless the program takes any notice. */
-export function describeRefusal(target: Target, cpu: Processor): string | undefined {
-  const supervisor = target.needSupervisor();
+/** The Locker is about to return a status, stored at `where`. Says so, unless the program takes any notice. */
+export function describeRefusal(
+  target: Target,
+  cpu: Processor,
+  [status, lock, where]: number[],
+): string | undefined {
   // A reset with no status argument gives the program nothing to notice.
-  const hasStatus = cpu.ic === supervisor.at("locker$give_status");
-  if (hasStatus) {
-    const future = futureOf(target, cpu, cpu.q);
-    if (future === undefined || future !== futureOf(target, cpu, 0)) return undefined;
+  const address = where === 0 ? undefined : target.physical(pointerIn(where), cpu);
+  if (address !== undefined) {
+    const future = futureOf(target, cpu, address, status);
+    if (future === undefined || future !== futureOf(target, cpu, address, 0)) return undefined;
   }
-  const lock = { segment: cpu.segmentOf(BP), word: cpu.offsetOf(BP) };
+  const note = { process: target.processOf(cpu), status, lock: pointerIn(lock) };
   return (
-    unheededRefusal(supervisor, { process: target.processOf(cpu), status: cpu.q, lock }) +
+    unheededRefusal(target.needSupervisor(), note) +
     whereLines(callerOf(target, cpu), undefined, target.symbols)
   );
 }
@@ -57,12 +61,17 @@ export function describeRefusal(target: Target, cpu: Processor): string | undefi
  * What a copy of the machine runs, prints and shares from here, if the Locker gives this status.
  * None if the process is stopped before it has had a chance to look.
  */
-function futureOf(target: Target, cpu: Processor, status: number): string | undefined {
+function futureOf(
+  target: Target,
+  cpu: Processor,
+  address: number,
+  status: number,
+): string | undefined {
   const { number } = cpu;
   const supervisor = target.needSupervisor();
   const { segment } = callerOf(target, cpu);
   const copy = Machine.from(target.machine.snapshot());
-  copy.processors[number].q = status;
+  copy.write(address, status % WORD);
   const running = supervisor.tables.base + supervisor.at("prds.process");
   const processOn = (processor: number): number => copy.core[running + 2 * processor];
   const process = processOn(number);

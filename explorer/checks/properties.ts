@@ -137,6 +137,7 @@ export class Properties {
       const details = watcher.inside(n);
       if (details.length > 1) return { finish: "exclusion", text: this.sections[n].text, details };
     }
-    return undefined;
+    const details = watcher.holders?.clash;
+    return details && { finish: "exclusion", details };
   }
 }

@@ -9,8 +9,11 @@ import { Fault } from "../../emulator/processor/faults.js";
 import { decodeSnapshot } from "../../emulator/processor/scu.js";
 import { scramble } from "../state/hash.js";
 import { Mode, Phase } from "../../emulator/processor/terms.js";
-import { HALF, lower, upper } from "../../emulator/word.js";
+import { fromHalves, HALF, lower } from "../../emulator/word.js";
+import { isLeaving, lockerCall, lockerEntries } from "../../host/inspect/locker-call.js";
+import { unspokenStatus } from "../../host/inspect/locker-call.js";
 import { semaphoreLibrary } from "../../host/inspect/semaphores.js";
+import { pointerIn } from "../../host/inspect/tables.js";
 import { Target } from "../../host/inspect/target.js";
 import type { Installation } from "../../host/installation.js";
 import type { Pointer } from "../../host/link/segments.js";
@@ -20,6 +23,7 @@ import { Half, IN_TURN, type Recorder } from "../state/recorder.js";
 import type { Sharing } from "../state/sharing.js";
 import type { SupervisorMap } from "../state/supervisor-map.js";
 import { callerOf } from "../../host/inspect/backtrace.js";
+import { Holders } from "./holders.js";
 import type { Properties } from "./properties.js";
 
 /** What an instruction is to a call of the Locker, or of a semaphore. */
@@ -31,7 +35,9 @@ export const enum Call {
 
 /** Something that may deserve a warning, so many moments into a step. */
 export type Sighting = { readonly moments: number } & (
-  { readonly refusal: string } | { readonly exitOf: number } | { readonly cycleAt: number }
+  | { readonly refusal: string; readonly details: number[] }
+  | { readonly exitOf: number }
+  | { readonly cycleAt: number }
 );
 
 /** The notes of one process, or of one bare processor. */
@@ -45,7 +51,16 @@ const enum Note {
   Inside,
 }
 
-const [AP, BP, SP] = [0, 2, 6];
+/** What is kept of a call of the Locker until it returns. Only warnings use it, so it is not hashed. */
+const enum Kept {
+  Lock,
+  /** A pointer to it; or, for a reset that asks for none, what it would be. */
+  Status,
+  IsReset,
+  Size,
+}
+
+const SP = 6;
 const STAC = DECODED.findIndex(({ mnemonic }) => mnemonic === "stac");
 
 export class Watcher {
@@ -56,15 +71,18 @@ export class Watcher {
   readonly locks = new Set<number>();
   readonly stacWords = new Set<number>();
   readonly guarded = new Set<number>();
+  /** Only with a Locker of the user's own. */
+  readonly holders?: Holders;
   private readonly target: Target;
   private readonly notes: number;
   private readonly notesEach: number;
+  private readonly kept: number;
   /** For each channel, whether its alarm is the Locker's own. */
   private readonly alarmNotes: number;
   /** By segment number: the program's own procedures, and those that run in their caller's ring. */
   private readonly programs = new Set<number>();
   private readonly libraries = new Set<number>();
-  private readonly locker = { segment: -1, entries: [] as number[], wait: 0, status: 0, reset: 0 };
+  private readonly locker = { segment: -1, entries: [] as number[], wait: 0 };
   private readonly semaphores = { segment: -1, entries: [] as (number | undefined)[] };
   private readonly hcs = { segment: -1, birth: 0, exit: 0 };
   private readonly inhibitCounter = { segment: -1, word: 0 };
@@ -84,19 +102,16 @@ export class Watcher {
     this.notesEach = Note.Inside + properties.sections.length;
     this.notes = memory.allocate((map?.slots ?? 7) * this.notesEach, Role.Note);
     this.alarmNotes = memory.allocate(map ? map.slots * map.channel.limit : 0, Role.Traced);
+    this.kept = memory.allocate((map?.slots ?? 0) * Kept.Size, Role.Traced);
     if (!map) return;
-    const { at, tape } = map.supervisor;
-    for (const { number, program, access, name } of tape.segments) {
+    const { at, tape, lockerKind } = map.supervisor;
+    if (lockerKind === "own") this.holders = new Holders(memory, recorder, map);
+    for (const { number, program, access, name, section } of tape.segments) {
       if (program) this.programs.add(number);
       else if (access.read > 1) this.libraries.add(number);
-      else if (name === "locker") this.locker.segment = number;
+      else if (name === "locker" && section.kind === "text") this.locker.segment = number;
     }
-    Object.assign(this.locker, {
-      entries: [at("locker$wait"), at("locker$try"), at("locker$reset")],
-      wait: at("locker$wait"),
-      status: at("locker$give_status"),
-      reset: at("locker$reset_ends"),
-    });
+    Object.assign(this.locker, { entries: lockerEntries(map.supervisor), wait: at("locker$wait") });
     this.hcs = { segment: at("seg.hcs"), birth: at("hcs$begin_process"), exit: at("hcs$end_well") };
     this.inhibitCounter = { segment: at("seg.stack") + 1, word: at("stack.inhibit") };
     // P and V do their work under a lock, so only a quit or a destruction could split one.
@@ -117,12 +132,15 @@ export class Watcher {
       const entry = this.entryOn(cpu);
       if (cpu.ic === hcs.exit) {
         this.sightings.push({ moments, exitOf: recorder.peek(entry + this.map!.apte.id) });
-      } else for (let n = 0; n < this.notesEach; n++) recorder.note(this.notesOf(cpu) + n, 0);
+      } else {
+        for (let n = 0; n < this.notesEach; n++) recorder.note(this.notesOf(cpu) + n, 0);
+        this.holders?.release(entry);
+      }
     }
     if (cpu.pbr === this.semaphores.segment && !cpu.inVector) return this.inSemaphore(cpu);
     if (cpu.pbr !== locker.segment || cpu.inVector) return Call.Neither;
     if (locker.entries.includes(cpu.ic)) {
-      const call = this.describeCall(cpu);
+      const call = this.beginCall(cpu);
       recorder.note(this.notesOf(cpu) + Note.Call, call);
       // In a program that ends, the rest would end, and leave a deadlock for all to see.
       if (this.properties.endless && this.closesCycle(cpu, call)) {
@@ -130,12 +148,10 @@ export class Watcher {
       }
       return Call.Begins;
     }
-    const hasNoStatus = (): boolean => upper(this.read(cpu, this.pointerIn(cpu, AP))) < 4;
-    if (cpu.q !== 0 && (cpu.ic === locker.status || (cpu.ic === locker.reset && hasNoStatus()))) {
-      const { segment, word } = callerOf(this.target, cpu);
-      this.sightings.push({ moments, refusal: `${segment}|${word} ${cpu.q} ${cpu.ic}` });
+    if (!isLeaving(cpu, this.map!.supervisor, (at) => this.read(cpu, at, Half.Upper))) {
+      return Call.Neither;
     }
-    if (DECODED[lower(cpu.instructionWord) >> 8].mnemonic !== "rtcd") return Call.Neither;
+    this.endCall(cpu, moments);
     recorder.note(this.notesOf(cpu) + Note.Call, 0);
     return recorder.peek(this.notesOf(cpu) + Note.Semaphore) ? Call.Neither : Call.Ends;
   }
@@ -164,18 +180,10 @@ export class Watcher {
       if (properties.words.has(address)) this.sharing.learn(address, site);
     }
     if (!map) return;
+    if (this.holders && recorder.peek(this.notesOf(cpu) + Note.Call) === 1) this.endHold(cpu);
     if (cpu.mode !== Mode.Slave) return this.noteAlarm(cpu, first, last > first, site);
     const held = this.notesOf(cpu) + Note.LocksHeld;
-    if (this.isProgram(cpu.pbr)) {
-      if (recorder.peek(held) > 0) this.guarded.add(first).add(last);
-      return;
-    }
-    const { segment, word } = this.pointerIn(cpu, BP);
-    if (cpu.pbr !== this.locker.segment || cpu.tbr !== segment || cpu.ca !== word) return;
-    const resets = DECODED[cpu.code >> 8].mnemonic === "stz";
-    if (!resets && cpu.words[first] !== 0) return;
-    this.locks.add(first);
-    recorder.note(held, Math.max(0, recorder.peek(held) + (resets ? -1 : 1)));
+    if (this.isProgram(cpu.pbr) && recorder.peek(held) > 0) this.guarded.add(first).add(last);
   }
 
   /** Whether it matters to a signal on which side of the next cycle it lands. */
@@ -259,6 +267,16 @@ export class Watcher {
     return call > 1 && map.wouldWait(entry, call - 2);
   }
 
+  /** Whether each of the program's processes waits for another's end, or with no limit for a lock. */
+  get allWait(): boolean {
+    const { map, memory, notes, notesEach } = this;
+    const waits = (entry: number): boolean =>
+      memory.words[notes + map!.slotOf(entry) * notesEach + Note.Call] > 1 ||
+      memory.words[entry + map!.apte.waits] === map!.supervisor.at("waits.process");
+    // The first is the operator's.
+    return map?.processes().slice(1).every(waits) ?? false;
+  }
+
   /** Its short wait or its patient minute, as against a time limit, a sleep or a wakeup. */
   isLockersAlarm(channel: number): boolean {
     return this.memory.words[this.alarmNoteOf(channel)] !== 0;
@@ -285,14 +303,48 @@ export class Watcher {
     return this.alarmNotes + map.slotOf(channel) * map.channel.limit + index;
   }
 
-  private describeCall(cpu: Processor): number {
-    if (cpu.ic !== this.locker.wait) return 1;
-    const { segment, word } = this.pointerIn(cpu, AP);
-    const argument = (n: number): Pointer => this.follow(cpu, { segment, word: word + 2 * n });
-    if (this.read(cpu, argument(2)) !== 0) return 1;
-    const lock = this.follow(cpu, argument(1));
-    const start = this.map!.supervisor.tape.addresses.get(lock.segment);
-    return start === undefined ? 1 : 2 + start + lock.word;
+  /** Returns the note for `Note.Call`. */
+  private beginCall(cpu: Processor): number {
+    const { recorder } = this;
+    const read = (at: Pointer): number => this.read(cpu, at);
+    const { lock, status, isReset, isPatient } = lockerCall(cpu, read);
+    const kept = this.keptOf(cpu);
+    const id = (): number => recorder.peek(this.entryOn(cpu) + this.map!.apte.id);
+    recorder.note(kept + Kept.Lock, fromHalves(lock.segment, lock.word));
+    recorder.note(
+      kept + Kept.Status,
+      status ? fromHalves(status.segment, status.word) : unspokenStatus(lock, id(), read),
+    );
+    recorder.note(kept + Kept.IsReset, Number(isReset));
+    const address = this.onTape(lock);
+    return isPatient && address !== undefined ? 2 + address : 1;
+  }
+
+  private endCall(cpu: Processor, moments: number): void {
+    const { recorder } = this;
+    const kept = this.keptOf(cpu);
+    const [lock, where, isReset] = [Kept.Lock, Kept.Status, Kept.IsReset].map((n) =>
+      recorder.peek(kept + n),
+    );
+    const status = where < HALF ? where : this.read(cpu, pointerIn(where));
+    const address = this.onTape(pointerIn(lock));
+    if (status !== 0) {
+      const { segment, word } = callerOf(this.target, cpu);
+      const details = [status, lock, where < HALF ? 0 : where];
+      this.sightings.push({ moments, refusal: `${segment}|${word} ${status}`, details });
+    } else if (address !== undefined) {
+      const held = this.notesOf(cpu) + Note.LocksHeld;
+      this.locks.add(address);
+      this.holders?.[isReset ? "release" : "take"](this.entryOn(cpu), address);
+      recorder.note(held, Math.max(0, recorder.peek(held) + (isReset ? -1 : 1)));
+    }
+  }
+
+  private endHold(cpu: Processor): void {
+    const kept = this.keptOf(cpu);
+    if (!this.recorder.peek(kept + Kept.IsReset)) return;
+    const lock = this.onTape(pointerIn(this.recorder.peek(kept + Kept.Lock)));
+    if (lock !== undefined) this.holders!.release(this.entryOn(cpu), lock);
   }
 
   /** Whether the lock's holder waits, perhaps through others, for one that the caller holds. */
@@ -312,18 +364,20 @@ export class Watcher {
     return false;
   }
 
-  private pointerIn(cpu: Processor, base: number): Pointer {
-    return { segment: cpu.segmentOf(base), word: cpu.offsetOf(base) };
+  private onTape({ segment, word }: Pointer): number | undefined {
+    const start = this.map!.supervisor.tape.addresses.get(segment);
+    return start === undefined ? undefined : start + word;
   }
 
-  private follow(cpu: Processor, { segment, word }: Pointer): Pointer {
-    const half = (n: number): number => upper(this.read(cpu, { segment, word: word + n }));
-    return { segment: half(0), word: half(1) };
+  private keptOf(cpu: Processor): number {
+    return this.kept + this.map!.slotOf(this.entryOn(cpu)) * Kept.Size;
   }
 
-  private read(cpu: Processor, pointer: Pointer): number {
+  private read(cpu: Processor, pointer: Pointer, halves = Half.Both): number {
     const address = this.target.physical(pointer, cpu);
-    return address === undefined ? 0 : this.recorder.peek(address);
+    if (address === undefined) return 0;
+    this.recorder.peek(address, halves);
+    return this.memory.words[address];
   }
 
   private entryOn(cpu: Processor): number {

@@ -4,7 +4,11 @@ import { sha256 } from "@noble/hashes/sha2.js";
 import { utf8ToBytes } from "@noble/hashes/utils.js";
 import type { CoreImage } from "../../asm/formats/image.js";
 import type { ObjectSegment, Run } from "../../asm/formats/object.js";
+import { lockerVersion } from "../../host/link/locker.js";
 import type { Software } from "../../host/setup.js";
+
+/** Added to the identity of a supervisor whose Locker is the user's own, so that a token can ask for it. */
+export const OWN_LOCKER = 2 ** 40;
 
 export interface Identity {
   program: number;
@@ -13,8 +17,12 @@ export interface Identity {
 }
 
 export function identityOf(software: Software): Identity {
-  const supervisor = software.kind === "bare" ? 0 : objectsIdentity(software.supervisor);
+  const supervisor = software.kind === "bare" ? 0 : supervisorIdentity(software.supervisor);
   return { program: programIdentity(software), supervisor };
+}
+
+function supervisorIdentity(supervisor: readonly ObjectSegment[]): number {
+  return objectsIdentity(supervisor) + (lockerVersion(supervisor) ? 0 : OWN_LOCKER);
 }
 
 export function programIdentity(software: Software): number {

@@ -3,13 +3,13 @@
 import type { ObjectSegment } from "../../asm/formats/object.js";
 import type { MachineOptions } from "../../emulator/options.js";
 import { linkedAs } from "../../host/link/dynamic.js";
-import { LOCKER_VERSIONS, type Files, type LockerVersion } from "../../host/link/package.js";
+import { LOCKER_VERSIONS, type Files, type Locker } from "../../host/link/package.js";
 import { builtSupervisor } from "../../host/link/prebuilt.js";
 import { reassemble, releases } from "../../host/link/releases.js";
 import { softwareToRun, type Unit } from "../../host/link/software.js";
 import type { Software } from "../../host/setup.js";
 import { InputError } from "../../text/diagnostic.js";
-import { objectsIdentity, programIdentity } from "./identity.js";
+import { objectsIdentity, OWN_LOCKER, programIdentity } from "./identity.js";
 import { ANOTHER_PROGRAM, ANOTHER_SUPERVISOR, Replay } from "./replay.js";
 import { parseToken, type Token } from "./token.js";
 
@@ -18,7 +18,7 @@ export type ProgramReader = (files: Files) => Unit[];
 
 /** What the user asked for besides. The token decides all of it, so it may only agree. */
 export interface Wishes {
-  locker?: LockerVersion;
+  locker?: Locker;
   bare?: boolean;
   dynamic?: boolean;
   machine: Partial<MachineOptions>;
@@ -26,7 +26,7 @@ export interface Wishes {
 
 export function openReplay(text: string, read: ProgramReader, wishes: Wishes): Replay {
   const token = parseToken(text);
-  const found = token.supervisor === 0 ? undefined : findSupervisor(token);
+  const found = token.supervisor === 0 ? undefined : findSupervisor(token, wishes.locker);
   const { locker = found?.locker, bare, machine } = wishes;
   if (!agrees(token, machine) || (found && locker !== found.locker)) {
     throw new InputError("the replay token sets the machine and the Locker, and an option differs");
@@ -40,14 +40,27 @@ export function openReplay(text: string, read: ProgramReader, wishes: Wishes): R
   return new Replay({ software, machine }, token);
 }
 
-function findSupervisor(token: Token): { supervisor: ObjectSegment[]; locker: LockerVersion } {
-  for (const { supervisors } of releases()) {
-    for (const locker of LOCKER_VERSIONS) {
+function findSupervisor(
+  token: Token,
+  wish?: Locker,
+): { supervisor: ObjectSegment[]; locker: Locker } {
+  const own = typeof wish === "object" ? wish : undefined;
+  const isTokens = (supervisor: ObjectSegment[]): boolean =>
+    objectsIdentity(supervisor) === token.supervisor % OWN_LOCKER;
+  for (const { supervisors, files } of releases()) {
+    for (const locker of [...(own ? [own, asIn(files, own)] : []), ...LOCKER_VERSIONS]) {
       const supervisor = builtSupervisor(locker, supervisors);
-      if (objectsIdentity(supervisor) === token.supervisor) return { supervisor, locker };
+      if (isTokens(supervisor)) {
+        return { supervisor, locker: typeof locker === "string" ? locker : own! };
+      }
     }
   }
-  throw new InputError(ANOTHER_SUPERVISOR);
+  if (token.supervisor < OWN_LOCKER) throw new InputError(ANOTHER_SUPERVISOR);
+  throw new InputError(
+    own
+      ? "the replay token is for another Locker, or this one has been changed"
+      : "the replay token was made with a Locker of your own; give its file with --locker",
+  );
 }
 
 /** Its release need not be the supervisor's: an old object can be explored under a new one. */
@@ -72,15 +85,15 @@ function findProgram(token: Token, read: ProgramReader, bare?: boolean): Softwar
   throw new InputError(ANOTHER_PROGRAM);
 }
 
-/** An object that is just what its source makes stands for that source, whichever release made it. */
 function withIncludes(unit: Unit, files: Files): Unit {
-  if ("image" in unit) return unit;
-  const objects = unit.objects.map((object) => {
-    const again = reassemble(object);
-    const faithful = again && objectsIdentity([again]) === objectsIdentity([object]);
-    return (faithful && reassemble(object, files)) || object;
-  });
-  return { ...unit, objects };
+  return "image" in unit ? unit : { ...unit, objects: unit.objects.map((one) => asIn(files, one)) };
+}
+
+/** An object that is just what its source makes stands for that source, whichever release made it. */
+function asIn(files: Files, object: ObjectSegment): ObjectSegment {
+  const again = reassemble(object);
+  const faithful = again && objectsIdentity([again]) === objectsIdentity([object]);
+  return (faithful && reassemble(object, files)) || object;
 }
 
 /** Neither of the two that are left out can change a schedule. */

@@ -2,7 +2,7 @@ import { InputError } from "../../text/diagnostic.js";
 import type { RunLimits, Stop } from "../../emulator/scheduler.js";
 import { Installation, type Ending } from "../../host/installation.js";
 import type { Setup } from "../../host/setup.js";
-import { identityOf } from "./identity.js";
+import { identityOf, OWN_LOCKER } from "./identity.js";
 import { describeClaim } from "../checks/claims.js";
 import { happen, isEvent, moverOf, type Turn } from "./schedule.js";
 import { boot, installFrozen } from "./start.js";
@@ -33,7 +33,8 @@ export class Replay {
   ) {
     const { program, supervisor } = identityOf(software);
     if (program !== token.program) throw new InputError(ANOTHER_PROGRAM);
-    if (supervisor !== token.supervisor) throw new InputError(ANOTHER_SUPERVISOR);
+    if (supervisor % OWN_LOCKER !== token.supervisor % OWN_LOCKER)
+      throw new InputError(ANOTHER_SUPERVISOR);
     const setup = { software, machine: { ...token.machine, interpret: machine.interpret } };
     const isPlain = token.finish === "plain";
     this.installation = isPlain ? new Installation(setup) : installFrozen(setup);

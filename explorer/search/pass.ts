@@ -137,12 +137,14 @@ export abstract class Pass {
       const { state } = top;
       if (!top.moves) {
         if (state.ending || state.broken || this.isSettled(state)) break;
-        if (endless && !isSame(state.core, from.core)) break;
+        world.rewind(state);
+        // A Locker that spins or polls changes core without getting anywhere.
+        const mayPoll = world.map?.supervisor.lockerKind === "own" && world.watcher.allWait;
+        if (endless && !isSame(state.core, from.core) && !mayPoll) break;
         if (this.isTooLong(state)) {
           this.cut(state, "length");
           break;
         }
-        world.rewind(state);
         awaitsTime ||= state.events.length > 0 && world.timeCanHelp;
         // Taking turns is the quickest way out of most loops. The last of these goes first.
         const { movers, depth, interruptions } = state;

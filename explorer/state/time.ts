@@ -92,13 +92,14 @@ export class SupervisedTime implements Time {
     return this.alarmTime(alarms) < Infinity;
   }
 
-  /** The Locker's own alarms cannot help if they only wake it to find the holder still running. */
+  /** Our Locker's own alarms cannot help if they only wake it to find the holder still running. */
   canHelp(): boolean {
     const { map, machine } = this;
     if (machine.system.gioc.due < Infinity || this.has("program")) return true;
     const waiters = map.alarms().map((channel) => map.entryAt(channel));
     if (!waiters.some((entry) => map.isBlocked(entry))) return false;
     const { supervisor } = map;
+    if (supervisor.lockerKind === "own") return true;
     const processes = supervisor.tables.processes();
     return processes.some((process) => {
       if (process.waits?.for !== "lock") return false;

@@ -403,6 +403,8 @@ export class World {
     // A failure's report is whole once the lock is free.
     const failed =
       map && (words[map.tc.crashed] || (words[map.tc.failures] && !words[map.tc.lock]));
+    // With the user's own Locker, a deadlock is tried on a copy of the machine.
+    if (idle && map?.supervisor.lockerKind === "own") this.parts.load();
     if (failed || (idle && !expecting)) return installation.ending({ reason: "halted" });
     if (this.isOver) return { stop: "halted", failures: [] };
     return idle ? installation.ending({ reason: "idle", due: system.nextEventTime() }) : undefined;

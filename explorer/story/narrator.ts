@@ -55,7 +55,7 @@ export class Narrator implements Observer {
     const { machine, supervisor } = target;
     this.locator = new CycleLocator(machine);
     this.changes = supervisor && new ProcessChanges(machine, supervisor);
-    this.calls = supervisor && new LockerCalls(target, (cycle) => this.wordOf(cycle));
+    this.calls = supervisor && new LockerCalls(target, (operand) => this.wordOf({ operand }));
     this.semaphores = supervisor && new SemaphoreCalls(target);
     this.time = machine.time;
   }
@@ -168,7 +168,7 @@ export class Narrator implements Observer {
     }
   }
 
-  private wordOf({ operand }: LocatedCycle): string {
+  private wordOf({ operand }: Pick<LocatedCycle, "operand">): string {
     const name = this.target.symbols.nameOf(operand);
     return name.slice(name.indexOf("$") + 1);
   }

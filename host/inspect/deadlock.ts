@@ -1,3 +1,6 @@
+import { Machine } from "../../emulator/machine.js";
+import { Page } from "../../emulator/memory/core.js";
+import { upper } from "../../emulator/word.js";
 import { printable } from "../../text/printable.js";
 import type { Failure } from "./failures.js";
 import type { Supervisor } from "./supervisor.js";
@@ -7,6 +10,8 @@ import type { ChannelInfo, ProcessInfo } from "./tables.js";
 const SECOND = 1e6;
 const MINUTE = 60 * SECOND;
 const PATIENCE = 3 * MINUTE;
+/** Enough for the waiters to wake and look at their locks dozens of times. */
+const TRIAL_INSTRUCTIONS = 200_000;
 
 /**
  * Finds out whether the programs' processes, or those of one job, can never go on. Ask only while
@@ -27,11 +32,15 @@ export function findDeadlock(supervisor: Supervisor, job?: number): Failure | un
     const { id, state, waits } = process;
     const hasAlarm = channels.some(({ owner, due }) => owner === id && due);
     if (waits?.for !== "lock") return waits?.for !== "channel" || !hasAlarm;
-    // Only a faulty Locker waits out a time limit with no alarm.
-    if (waits.timed) return state === "blocked" && !hasAlarm;
+    // Only a Locker of the user's own leaves a waiter with no alarm.
+    if (!hasAlarm && (state === "blocked" || state === "quit") && supervisor.lockerKind === "own") {
+      return true;
+    }
+    if (waits.timed) return false;
     return isShutOut(process, all, channels, supervisor);
   };
-  return suspects.every(isStuck) ? report(suspects, supervisor) : undefined;
+  const isDeadlock = suspects.every(isStuck) && stayPut(suspects, supervisor);
+  return isDeadlock ? report(suspects, supervisor) : undefined;
 }
 
 /**
@@ -69,7 +78,8 @@ export class CycleWatch {
     const holds = (one: ProcessInfo): boolean =>
       one.waits?.for !== "lock" || isShutOut(one, all, channels, supervisor);
     const lasted = now - this.standing.since >= PATIENCE;
-    return lasted && cycle.every(holds) ? report(cycle, supervisor) : undefined;
+    const isDeadlock = lasted && cycle.every(holds) && stayPut(cycle, supervisor);
+    return isDeadlock ? report(cycle, supervisor) : undefined;
   }
 }
 
@@ -87,7 +97,7 @@ function mayBeStuck({ state, waits }: ProcessInfo): boolean {
   return state === "quit" || waits?.for === "channel" || waits?.for === "process";
 }
 
-/** Whether a waiter's next look at its lock will only send it back to wait. */
+/** Whether a waiter's next look at its lock will only send it back to wait, as far as is known. */
 function isShutOut(
   process: ProcessInfo,
   all: ProcessInfo[],
@@ -97,8 +107,39 @@ function isShutOut(
   if (process.waits?.for !== "lock") return false;
   const { holder, channel } = supervisor.lock(process.waits.lock, process);
   if (holder === 0) return false;
-  if (!channel) return supervisor.hasPublishedLocker || all.some(({ id }) => id === holder);
+  const { lockerKind } = supervisor;
+  if (lockerKind === "own") return true;
+  if (!channel) return lockerKind === "published" || all.some(({ id }) => id === holder);
   return channels.some(({ owner, name }) => owner === holder && name.join() === channel.join());
+}
+
+/**
+ * What a Locker of the user's own does when a waiter wakes can only be tried. So a copy of the
+ * machine runs on, to see whether any of these gets back to its program.
+ */
+function stayPut(stuck: ProcessInfo[], supervisor: Supervisor): boolean {
+  const { machine, tables, tape, at } = supervisor;
+  if (supervisor.lockerKind !== "own") return true;
+  const snapshot = machine.snapshot();
+  // The explorer changes core in ways that a snapshot does not notice.
+  const pages = snapshot.pages.map((_, n) =>
+    machine.core.slice(n * Page.Words, (n + 1) * Page.Words),
+  );
+  const copy = Machine.from({ ...snapshot, pages });
+  copy.frozen = false;
+  const programs = new Set(tape.segments.flatMap(({ number, program }) => (program ? number : [])));
+  const [running, id] = [tables.base + at("prds.process"), tables.base + at("apte.id")];
+  copy.observer = {
+    instruction({ pbr, number }) {
+      if (!programs.has(pbr)) return false;
+      const process = copy.core[id + upper(copy.core[running + 2 * number])];
+      return stuck.some((one) => one.id === process);
+    },
+  };
+  const { reason } = copy.run({ instructions: copy.instructions + TRIAL_INSTRUCTIONS });
+  // One that has ended in the meantime, by a fault in the Locker, was not stuck either.
+  const failures = tables.base + at("tc.failures");
+  return reason !== "observer" && copy.core[failures] === machine.core[failures];
 }
 
 function findCycle(processes: ProcessInfo[], supervisor: Supervisor): ProcessInfo[] | undefined {

@@ -33,9 +33,11 @@ export function expectedKinds(objects: readonly ObjectSegment[]): WarningKind[] 
 }
 
 export function statusNames({ contents }: Supervisor, status: number): string[] {
-  return findObject(contents.supervisor, "locker")
+  // The user's own Locker need not have included the names.
+  const names = findObject(contents.supervisor, "ecm")
     .symbols.filter(({ name, value }) => name.startsWith("locker.") && value & status)
     .map(({ name }) => name);
+  return names.length > 0 || status === 0 ? names : [`status ${status}`];
 }
 
 export function unheededRefusal(
@@ -43,7 +45,7 @@ export function unheededRefusal(
   { process, status, lock }: Omit<LockNote, "caller">,
 ): string {
   const statuses = statusNames(supervisor, status);
-  // The Locker is left pointing at its stack's copy of a pointer that was no good.
+  // A pointer that was no good is null, or the Locker is left pointing at its stack's copy of it.
   const isBad = statuses[0] === "locker.bad_argument" && lock.segment > supervisor.at("seg.stack");
   const call = isBad ? "a call" : `a call for ${supervisor.symbols.nameOf(lock)}`;
   const cure = isBad ? SHARED : (CURES[statuses[0]] ?? "test the status, as with tnz after lock");

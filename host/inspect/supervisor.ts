@@ -3,7 +3,9 @@ import type { Machine } from "../../emulator/machine.js";
 import type { Processor } from "../../emulator/processor/processor.js";
 import { upper } from "../../emulator/word.js";
 import { findObject, layoutOf, type Layout } from "../link/layout.js";
+import { lockerVersion } from "../link/locker.js";
 import type { Name } from "../link/names.js";
+import type { LockerVersion } from "../link/package.js";
 import type { Pointer } from "../link/segments.js";
 import { describeHandlers } from "./handlers.js";
 import { awaitedSemaphore } from "./semaphores.js";
@@ -29,10 +31,10 @@ export class Supervisor {
   readonly at: Layout;
   readonly tables: SupervisorTables;
   readonly symbols: SymbolTable;
-  readonly hasPublishedLocker: boolean;
+  private locker?: LockerVersion | "own";
 
   constructor(
-    private readonly machine: Machine,
+    readonly machine: Machine,
     readonly contents: TapeContents,
     readonly tape: Tape,
   ) {
@@ -40,7 +42,11 @@ export class Supervisor {
     const base = tape.addresses.get(at("seg.tc")) ?? 0;
     this.tables = new SupervisorTables(machine, at, base, contents.programs);
     this.symbols = symbolsOf(contents, tape, at);
-    this.hasPublishedLocker = at("locker$confirm_holder") === undefined;
+  }
+
+  /** Of the user's own, nothing is assumed but the contract in docs/locker.md. */
+  get lockerKind(): LockerVersion | "own" {
+    return (this.locker ??= lockerVersion(this.contents.supervisor) ?? "own");
   }
 
   context(cpu: Processor): Context {

@@ -103,7 +103,7 @@ export function formatChannel([owner, serial]: ChannelName): string {
   return `${owner}.${Math.floor((serial % 2 ** SERIAL_BITS) / 4)}`;
 }
 
-function pointerIn(word = 0): Pointer {
+export function pointerIn(word = 0): Pointer {
   return { segment: upper(word), word: lower(word) };
 }
 

@@ -1,8 +1,15 @@
 import type { AssembleOptions, Source } from "../../asm/assemble.js";
+import type { ObjectSegment } from "../../asm/formats/object.js";
 import { FILES } from "./assets.js";
 
 export const LOCKER_VERSIONS = ["corrected", "published"] as const;
 export type LockerVersion = (typeof LOCKER_VERSIONS)[number];
+/** One of ours, or the user's own. */
+export type Locker = LockerVersion | ObjectSegment;
+
+export function isLockerVersion(name: unknown): name is LockerVersion {
+  return LOCKER_VERSIONS.some((version) => version === name);
+}
 
 /** The text of a package's files, by path: today's, or those that were kept of a release. */
 export type Files = Readonly<Record<string, string>>;

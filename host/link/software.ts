@@ -5,7 +5,7 @@ import type { CoreImage } from "../../asm/formats/image.js";
 import { assembleBundled, bundledPrograms } from "./bundled.js";
 import { hasEntry } from "./directory.js";
 import { linkedAs } from "./dynamic.js";
-import type { LockerVersion } from "./package.js";
+import type { Locker } from "./package.js";
 import type { Program } from "./segments.js";
 import { bareSoftware, supervisedSoftware, type Software } from "../setup.js";
 
@@ -15,7 +15,7 @@ export type Unit = Program | { name: string; image: CoreImage };
 /** All the units as one program, to be run to its end. */
 export function softwareToRun(
   units: readonly Unit[],
-  { bare, dynamic, locker }: { bare?: boolean; dynamic?: boolean; locker?: LockerVersion },
+  { bare, dynamic, locker }: { bare?: boolean; dynamic?: boolean; locker?: Locker },
 ): Software {
   const parts = units.flatMap((unit) => ("image" in unit ? [] : unit.objects));
   const [first] = units;
@@ -31,7 +31,7 @@ export function softwareToRun(
 }
 
 /** For the console: a program for each unit that has an entry, and then the bundled examples. */
-export function softwareToBoot(units: readonly Unit[], locker?: LockerVersion): Software {
+export function softwareToBoot(units: readonly Unit[], locker?: Locker): Software {
   const own = programsOf(
     units.map((unit) => {
       if ("objects" in unit) return unit;

@@ -5,6 +5,13 @@ import { cpSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "n
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { beforeAll, expect, it } from "vitest";
+import { resolveOptions } from "../../emulator/options.js";
+import { identityOf } from "../../explorer/replay/identity.js";
+import { formatToken } from "../../explorer/replay/token.js";
+import { assembleBundled, requireBundled } from "../../host/link/bundled.js";
+import { builtSupervisor } from "../../host/link/prebuilt.js";
+import { releases } from "../../host/link/releases.js";
+import { assemblePackageFile } from "../../host/link/sources.js";
 import * as today from "../../index.js";
 import { ge645, LONG, ROOT, scratchFolder } from "../support.js";
 import { sample, text, TOKENS } from "./samples.js";
@@ -32,7 +39,6 @@ beforeAll(async () => {
 
   edit("supervisor/admin/locker.alm", /^attempt:$/m, "attempt: nop");
   edit("supervisor/admin/locker.alm", /confirm_holder/g, "look_again");
-  rename("locker$confirm_holder", "locker$look_again");
   for (const file of readdirSync(join(folder, "supervisor/hardcore"))) {
     const path = join(folder, "supervisor/hardcore", file);
     writeFileSync(path, readFileSync(path, "utf8").replaceAll("tc.crashed", "tc.dead"));
@@ -78,6 +84,31 @@ it.runIf(LONG)(
     expect(() => today.Machine.load(old, { replay })).toThrow(/a supervisor other than/);
   },
 );
+
+it("replays a token that was made with a Locker of the user's own", () => {
+  // Its macros come from the include files, which have changed too.
+  const spin = readFileSync(join(ROOT, "test/explorer/locker/spin.alm"), "utf8");
+  const source = spin.replace(/^ +end$/m, "unused: spawn unused\n end");
+  const { supervisors, files } = [...releases()].at(-1);
+  const locker = assemblePackageFile({ path: "spin.alm", text: source }, [], files);
+  const software = {
+    supervisor: builtSupervisor(locker, supervisors),
+    programs: [assembleBundled(requireBundled("hello", files))],
+  };
+  const token = {
+    ...identityOf(software),
+    machine: resolveOptions({}),
+    finish: "plain",
+    turns: [],
+  };
+  const replay = formatToken(token);
+  const machine = later.Machine.load("hello", { replay, locker: later.assemble(source) });
+  expect([machine.run().stop, machine.takeOutput()]).toEqual([
+    "halted",
+    "Hello from the GE-645.\n",
+  ]);
+  expect(() => later.Machine.load("hello", { replay })).toThrow(/a Locker of your own/);
+});
 
 it("refuses a token for a source that is really different", () => {
   const replay = text("tellers.txt").trim();

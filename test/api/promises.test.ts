@@ -33,9 +33,9 @@ it("keeps every value, macro and link that objects have taken from the include f
 it("asks of a released supervisor no name that it lacks, unless the name is optional", () => {
   for (const { supervisors } of releases()) {
     const missing = missingNames(builtSupervisor("published", supervisors));
-    expect(missing).toContain("locker$confirm_holder");
     expect(missing.filter((name) => !NAMES[name].optional)).toEqual([]);
   }
+  expect(missingNames([])).toContain("locker$wait");
 });
 
 it("reads from a tape the layout that the linker gave it", () => {

@@ -28,7 +28,7 @@ it("leaves the machine as it was, and makes another in the same state", () => {
     true,
     true,
   ]);
-  expect(copy.supervisor.hasPublishedLocker).toBe(true);
+  expect(copy.supervisor.lockerKind).toBe("published");
   expect([copy.run().stop, copy.machine.takeOutput()]).toEqual([
     "halted",
     "Hello from the GE-645.\n",

@@ -136,7 +136,7 @@ describe("the trial catches", () => {
       const breaks = "\tszn event+message.sender\n\ttnz attempt\n\tstz bp|x.lock\n$&";
       const setup = mutant("plain", / +tra +attempt +" f/, breaks);
       await expectKept(setup, "none", "all");
-      await expectBroken(setup, /enter-leave|status 32\n/, "all");
+      await expectBroken(setup, /to two at once|status 32\n/, "all");
     },
   );
 

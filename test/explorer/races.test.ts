@@ -151,7 +151,7 @@ describe("a mutant of the Locker is caught", () => {
   it("with a load and a store for its stac", async () => {
     const setup = locker(/ +stac +bp\|x.lock\n(.*\n)/, "\tszn bp|x.lock\n$1\tsta bp|x.lock\n");
     // Either the two meet inside, or the first finds that it no longer holds the lock.
-    await expectFailure(setup, /status (1000|32)\n/);
+    await expectFailure(setup, /has given room\$door to two at once/);
   });
 
   it("with no cutoff", async () => {

@@ -12,6 +12,7 @@ import { workbench } from "./page.js";
 
 const program = (...lines) =>
   [" include multics", " entry main", "main: save", ...lines, " return", " end", ""].join("\n");
+const FAIR = readFileSync(join(ROOT, "test/explorer/locker/fair.alm"), "utf8");
 const SPIN = " bare\nl: aos n\n tra l\nn: dec 0\n end\n";
 
 describe.skipIf(!HAS_CHROMIUM)("the workbench", () => {
@@ -50,6 +51,61 @@ describe.skipIf(!HAS_CHROMIUM)("the workbench", () => {
     const report = JSON.parse(cli("run", "bank", "--cpus", "4", "--seed", "7", "--json").stdout);
     expect(await console.innerText()).toBe(report.console);
     await sees(".history", `${report.instructions.toLocaleString("en")} instructions`);
+  });
+
+  it.runIf(LONG)(
+    "starts a Locker of one's own, keeps it, explores with it and shares it",
+    async () => {
+      const { page, role, source, choose, press, sees, isReady } = await visit();
+      const chosen = (of = role) => of("combobox", "Locker").inputValue();
+      await choose("Program", "deadlock");
+      await choose("Locker", "published");
+      await press("Copy Locker");
+      await sees(source, /races and all/);
+      expect(await chosen()).toBe("locker.alm");
+      await source.fill(FAIR.replace("tze     taken", "tze     nowhere"));
+      await sees("#problems", /locker.alm:\d+: error: .*nowhere/);
+      await source.fill(FAIR.replace(/.*sta +sb\|stack.waits\n/, ""));
+      await sees("#problems", /warning: this Locker breaks the contract/);
+      await source.fill(FAIR);
+      await sees("#problems", /^$/);
+
+      await page.reload();
+      await isReady();
+      await press("Explore");
+      await sees(".tools", /a cycle of waits/);
+      const token = await role("textbox", "For --replay").first().inputValue();
+      const replay = cli("run", "deadlock", "--replay", token, "--locker", write("f.alm", FAIR));
+      expect(replay.stderr).toMatch(/a cycle of waits/);
+      await press("Run");
+      await sees(".ending", /a cycle of waits/);
+      await press("Share");
+      await sees("[role=alert]", /address bar/);
+
+      const friend = await visit(page.url());
+      expect(await chosen(friend.role)).toBe("locker.alm");
+      await friend.choose("File", "locker.alm");
+      await friend.sees(friend.source, /A fair Locker/);
+      await friend.choose("Locker", "corrected");
+      await friend.sees("#File", /^deadlock.alm\s+locker.alm\s*$/);
+    },
+  );
+
+  it.runIf(LONG)("takes a Locker from the command, a file or a saved machine", async () => {
+    const path = write("mine.alm", FAIR);
+    cli("web", "--locker", path, "-o", "own.html");
+    const { page, role, sees, source, choose } = await visit(
+      address.replace("bench.html", "own.html"),
+    );
+    const chosen = () => role("combobox", "Locker").inputValue();
+    expect(await chosen()).toBe("mine.alm");
+    await page.locator("input[type=file]").setInputFiles(write("mine.alm", `" Another.\n${FAIR}`));
+    await sees(source, /Another/);
+    expect(await chosen()).toBe("mine_2.alm");
+    await choose("Locker", "corrected");
+    cli("debug", "hello", "--locker", write("kept.alm", FAIR), "-e", "save kept.saved");
+    await page.locator("input[type=file]").setInputFiles(join(folder, "kept.saved"));
+    await expect.poll(chosen, { timeout: 20_000 }).toBe("kept.alm");
   });
 
   it.runIf(LONG)("has a console that takes lines and QUIT", async () => {

@@ -109,7 +109,7 @@ function Header({ bench }: Props): JSX.Element {
       <Choice
         label="Locker"
         value={locker}
-        of={["corrected", "published"]}
+        of={["corrected", "published", ...shelf.lockers()]}
         set={(to) => act(() => bench.setOptions({ locker: to }))}
       />
       <label class="field">
@@ -209,6 +209,15 @@ function Writing({ bench }: Props): JSX.Element {
           set={(to) => act(() => bench.showFile(to))}
         />
         <span class="gap" />
+        {!project.locker && (
+          <button
+            class="small"
+            title="Start a Locker of your own from ours"
+            onClick={() => act(() => bench.copyLocker())}
+          >
+            Copy Locker
+          </button>
+        )}
         {isEdited && (
           <button class="small" onClick={() => act(() => bench.revert())}>
             Revert

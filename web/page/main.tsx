@@ -1,7 +1,7 @@
 /** The page's script: it starts a worker, and opens a link, the files given, or the last program. */
 
 import { render } from "preact";
-import type { Project } from "../project.js";
+import type { Given } from "../project.js";
 import { App } from "./app.js";
 import { Remote } from "./remote.js";
 import * as shelf from "./shelf.js";
@@ -24,17 +24,20 @@ const bench: Workbench = new Workbench(machine, catalogue, () => {
 });
 
 async function openUsual(): Promise<void> {
-  const given = JSON.parse(document.getElementById("given")!.textContent) as Omit<
-    Project,
-    "options"
-  > | null;
+  const given = JSON.parse(document.getElementById("given")!.textContent) as Given | null;
   const last = shelf.get<string>("chosen") ?? "";
   const isKnown = bench.isBundled(last) || shelf.filesOf(last);
   // Files that have been given before may have been edited here since.
   const isNew = given && JSON.stringify(shelf.get("given")) !== JSON.stringify(given);
   if (isNew) shelf.put("given", given);
+  const { program, locker } = isNew ? given : ({} as Given);
+  if (typeof locker === "object") bench.adoptLocker(locker);
+  else if (locker) {
+    bench.useOptions({ locker });
+    shelf.put("options", bench.project.options);
+  }
   await bench.choose(
-    isNew ? await bench.adopt(given.name, given.files) : isKnown ? last : FIRST_PROGRAM,
+    program ? await bench.adopt(program.name, program.files) : isKnown ? last : FIRST_PROGRAM,
   );
 }
 

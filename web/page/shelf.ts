@@ -4,7 +4,7 @@ import type { Source } from "../../asm/assemble.js";
 
 /** The number is the format's. */
 const PREFIX = "ge645.1.";
-const PROGRAM = "program.";
+const [PROGRAM, LOCKER] = ["program.", "locker."];
 
 /** All that has been put, so that a browser which refuses to store loses nothing while the page is open. */
 const held = new Map<string, string>();
@@ -36,7 +36,11 @@ export function put(key: string, value: unknown): boolean {
 export const filesOf = (name: string): Source[] | undefined => get(PROGRAM + name);
 export const keep = (name: string, files?: Source[]): boolean => put(PROGRAM + name, files);
 
-export function names(): string[] {
+export const lockerOf = (path: string): Source[] | undefined => get(LOCKER + path);
+export const keepLocker = (files: Source[]): boolean => put(LOCKER + files[0].path, files);
+export const lockers = (): string[] => names(LOCKER);
+
+export function names(kind = PROGRAM): string[] {
   const keys = [...held.keys()];
   try {
     keys.push(
@@ -47,6 +51,6 @@ export function names(): string[] {
   } catch {
     // Then only what is held is known.
   }
-  const all = keys.flatMap((key) => (key.startsWith(PROGRAM) ? key.slice(PROGRAM.length) : []));
-  return [...new Set(all)].filter(filesOf).sort();
+  const all = keys.flatMap((key) => (key.startsWith(kind) ? key.slice(kind.length) : []));
+  return [...new Set(all)].filter((name) => get(kind + name)).sort();
 }

@@ -54,7 +54,7 @@ function Explorer({ bench }: Props): JSX.Element {
       onInput={({ currentTarget: { value } }) => set({ [name]: value.trim() ? [value] : [] })}
     />
   );
-  const isOld = report && report.project.files !== bench.project.files;
+  const isOld = report && !bench.hasSourcesOf(report.project);
   return (
     <>
       <div class="bar">

@@ -17,7 +17,7 @@ const STOPS: Stop[] = [
     text: "This is a GE-645, the machine that Multics was built on. The design of its locks, published in 1967, has a race in it.",
     button: "Show me",
     async go(bench) {
-      bench.project.options = { ...DEFAULT_OPTIONS, locker: "published" };
+      bench.useOptions({ ...DEFAULT_OPTIONS, locker: "published" });
       [bench.search, bench.pace] = [{}, "full"];
       await bench.choose(await bench.original("logout_race"));
       await bench.run();

@@ -25,6 +25,7 @@ export type Unit = "line" | "instruction" | "cycle";
 export type Tab = "Explorer" | "Timeline" | "Monitor";
 
 const STEPS = { line: "next", instruction: "step", cycle: "cycle" };
+const NAMED_LOCKER = /^\s*name\s+locker\s*(".*)?$/m;
 const MOST_LOG_LINES = 500;
 /** In milliseconds: from a key to the assembler, and from Stop to the end of an explorer that does not heed it. */
 const [PAUSE, PATIENCE] = [250, 1500];
@@ -64,6 +65,7 @@ export class Workbench {
     readonly catalogue: Catalogue,
     readonly redraw: () => void,
   ) {
+    this.useOptions(this.project.options);
     this.editor = new Editor(catalogue.meanings, {
       edited: (text) => this.edited(text),
       marked: () =>
@@ -102,9 +104,14 @@ export class Workbench {
   // Programs.
 
   get files(): Source[] {
-    const { files } = this.project;
-    const { locker } = this.catalogue;
-    return files.some(({ path }) => path === locker.path) ? files : [...files, locker];
+    const { files, locker = [this.catalogue.locker] } = this.project;
+    return [...files, ...locker.filter((one) => !files.some(({ path }) => path === one.path))];
+  }
+
+  hasSourcesOf({ files, locker }: Project): boolean {
+    return (
+      this.project.files === files && spelling(this.project.locker ?? []) === spelling(locker ?? [])
+    );
   }
 
   isBundled(name: string): boolean {
@@ -124,14 +131,29 @@ export class Workbench {
 
   /** Puts files on the shelf, under another name if that one has other files. Gives the name. */
   async adopt(wanted: string, files: Source[]): Promise<string> {
-    const spelling = (all: Source[]): string =>
-      JSON.stringify(all.map(({ path, text }) => [fileName(path), text]));
     for (let name = wanted, n = 2; ; name = `${wanted}_${n++}`) {
       const had =
         shelf.filesOf(name) ?? (this.isBundled(name) && (await this.machine.call("bundled", name)));
-      if (!had) this.keep(name, files);
+      if (!had) this.kept(shelf.keep(name, files));
       if (!had || spelling(had) === spelling(files)) return name;
     }
+  }
+
+  /** Chooses a Locker of the user's, and puts it on the shelf as `adopt` does a program. */
+  adoptLocker([{ path: given, text }, ...included]: Source[]): void {
+    for (let path = `${stem(given)}.alm`, n = 2; ; path = `${stem(given)}_${n++}.alm`) {
+      const [files, had] = [[{ path, text }, ...included], shelf.lockerOf(path)];
+      if (had && spelling(had) !== spelling(files)) continue;
+      if (!had) this.kept(shelf.keepLocker(files));
+      this.useOptions({ locker: path });
+      return void shelf.put("options", this.project.options);
+    }
+  }
+
+  /** Starts one from the version of ours that is chosen. */
+  async copyLocker(): Promise<void> {
+    const version = this.project.options.locker === "published" ? "published" : "corrected";
+    await this.openLocker([await this.machine.call("lockerSource", version)]);
   }
 
   async open(chosen: { name: string; bytes: Uint8Array }[]): Promise<void> {
@@ -141,21 +163,33 @@ export class Workbench {
       if (text !== undefined) files.push({ path, text });
       else return this.restore(path, bytes);
     }
-    const first = files.find(({ path }) => !path.endsWith(".incl.alm"));
+    const included = files.filter(({ path }) => path.endsWith(".incl.alm"));
+    const locker = files.find(
+      (file) =>
+        !included.includes(file) && (file.path === "locker.alm" || NAMED_LOCKER.test(file.text)),
+    );
+    const rest = files.filter((file) => file !== locker);
+    const first = rest.find((file) => !included.includes(file));
+    if (locker && !first) return this.openLocker([locker, ...included]);
     if (!first) throw new Error("Open an include file together with the program that includes it.");
-    await this.choose(await this.adopt(stem(first.path), [...new Set([first, ...files])]));
+    if (locker) this.adoptLocker([locker, ...included]);
+    await this.choose(await this.adopt(stem(first.path), [...new Set([first, ...rest])]));
   }
 
   async openLink(fragment: string): Promise<void> {
-    const { name, files, options, schedule } = await this.machine.call("parseLink", fragment);
-    this.project.options = options;
+    const { name, files, options, locker, schedule } = await this.machine.call(
+      "parseLink",
+      fragment,
+    );
+    this.useOptions(options);
+    if (locker) this.adoptLocker(locker);
     await this.choose(await this.adopt(name, files), schedule);
   }
 
   showFile(path: string): void {
     const file = this.files.find((one) => one.path === path) ?? this.files[0];
     this.path = file.path;
-    this.editor.show(this.project.name, file, !this.project.files.includes(file));
+    this.editor.show(this.project.name, file, file === this.catalogue.locker);
     this.editor.showDiagnostics(this.diagnostics);
     this.showLines(true);
   }
@@ -191,9 +225,13 @@ export class Workbench {
   // The machine.
 
   async setOptions(options: Partial<Options>): Promise<void> {
-    this.project = { ...this.project, options: { ...this.project.options, ...options } };
+    this.useOptions(options);
     leaveLink();
     shelf.put("options", this.project.options);
+    if (options.locker) {
+      this.showFile(this.path);
+      this.checkSoon();
+    }
     await this.restart();
   }
 
@@ -302,6 +340,23 @@ export class Workbench {
     this.showLines(false, Number(line));
   }
 
+  useOptions(changes: Partial<Options>): void {
+    const options = { ...this.project.options, ...changes };
+    const locker = shelf.lockerOf(options.locker);
+    // Another tab, or the browser, may have forgotten it.
+    if (!locker && options.locker !== "published") options.locker = "corrected";
+    this.project = { ...this.project, options, locker };
+  }
+
+  private async openLocker(files: Source[]): Promise<void> {
+    this.adoptLocker(files);
+    leaveLink();
+    this.showFile(this.project.options.locker);
+    this.checkSoon();
+    this.redraw();
+    await this.restart();
+  }
+
   private load(name: string, files: Source[]): void {
     this.project = { ...this.project, name, files };
     [this.view, this.report, this.diagnostics, this.log] = [undefined, undefined, [], []];
@@ -312,7 +367,8 @@ export class Workbench {
   }
 
   private async restore(path: string, bytes: Uint8Array): Promise<void> {
-    const files = await this.machine.call("restore", path, bytes);
+    const { files, locker } = await this.machine.call("restore", path, bytes);
+    if (locker?.length) this.adoptLocker(locker);
     const { view } = this;
     const shown =
       files.length > 0
@@ -324,8 +380,8 @@ export class Workbench {
     this.showLines(true);
   }
 
-  private keep(name: string, files: Source[]): void {
-    if (shelf.keep(name, files)) return;
+  private kept(isStored: boolean): void {
+    if (isStored) return;
     this.message = {
       text: "This browser will not store your edits. Download them before you leave.",
       isError: true,
@@ -333,12 +389,16 @@ export class Workbench {
   }
 
   private edited(text: string): void {
-    const files = this.project.files.map((file) =>
-      file.path === this.path ? { ...file, text } : file,
-    );
-    this.project = { ...this.project, files };
+    const { name, files, locker } = this.project;
+    const edit = (all?: Source[]): Source[] | undefined =>
+      all?.some(({ path }) => path === this.path)
+        ? all.map((file) => (file.path === this.path ? { ...file, text } : file))
+        : undefined;
+    const [newFiles, newLocker] = [edit(files), edit(locker)];
+    this.project = { ...this.project, files: newFiles ?? files, locker: newLocker ?? locker };
     [this.isStale, this.message] = [true, undefined];
-    this.keep(this.project.name, files);
+    if (newFiles) this.kept(shelf.keep(name, newFiles));
+    if (newLocker) this.kept(shelf.keepLocker(newLocker));
     leaveLink();
     this.checkSoon();
     this.redraw();
@@ -352,7 +412,7 @@ export class Workbench {
   private async check(): Promise<void> {
     const { project } = this;
     const diagnostics = await this.machine.call("check", project);
-    if (this.project.files !== project.files) return;
+    if (!this.hasSourcesOf(project)) return;
     this.editor.showDiagnostics((this.diagnostics = diagnostics));
     this.redraw();
   }
@@ -373,6 +433,10 @@ export class Workbench {
 /** A reload would otherwise open the link again, and not what the user has gone on to. */
 function leaveLink(): void {
   if (location.hash) history.replaceState(null, "", location.href.split("#")[0]);
+}
+
+function spelling(files: Source[]): string {
+  return JSON.stringify(files.map(({ path, text }) => [fileName(path), text]));
 }
 
 function stem(path: string): string {

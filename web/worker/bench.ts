@@ -1,6 +1,7 @@
 /** One machine under the monitor, as the page's controls move it. */
 
 import type { Source } from "../../asm/assemble.js";
+import type { ObjectSegment } from "../../asm/formats/object.js";
 import type { MonitorIo } from "../../debugger/io.js";
 import { Monitor } from "../../debugger/monitor.js";
 import { forward } from "../../debugger/motion.js";
@@ -10,12 +11,15 @@ import { arrivalAt } from "../../debugger/triggers.js";
 import { report, selectActive } from "../../debugger/views/halt.js";
 import { panelOf } from "../../debugger/views/panel.js";
 import { nextRequestOf } from "../../debugger/views/position.js";
-import { identityOf } from "../../explorer/replay/identity.js";
+import { identityOf, OWN_LOCKER } from "../../explorer/replay/identity.js";
 import { openReplay } from "../../explorer/replay/open.js";
+import type { Replay } from "../../explorer/replay/replay.js";
 import { formatToken, parseToken } from "../../explorer/replay/token.js";
 import { parseAddress } from "../../host/inspect/addresses.js";
 import { formatValue } from "../../host/inspect/values.js";
 import { Installation } from "../../host/installation.js";
+import { findObject } from "../../host/link/layout.js";
+import { SYSTEM_INCLUDES, type Locker } from "../../host/link/package.js";
 import { restoreMachine } from "../../host/saved-machine.js";
 import { warningsOf } from "../../host/warnings.js";
 import { timelinePage } from "../../pictures/timeline/html.js";
@@ -24,7 +28,7 @@ import { InputError } from "../../text/diagnostic.js";
 import { printable } from "../../text/printable.js";
 import { formatLink } from "../link.js";
 import type { News, Project, Schedule, View } from "../project.js";
-import { setupOf, unitsOf } from "./software.js";
+import { lockerOf, setupOf, unitsOf } from "./software.js";
 
 /** In milliseconds: between chances for the page to be heard, and between views of a running machine. */
 const [BREATH, FRAME] = [20, 100];
@@ -52,10 +56,7 @@ export class Bench {
     this.stop();
     return this.inTurn(async () => {
       const token = schedule?.token;
-      const replay =
-        token === undefined
-          ? undefined
-          : openReplay(token, (files) => unitsOf(project, files), { machine: {} });
+      const replay = token === undefined ? undefined : replayOf(project, token);
       const isExplored = replay && parseToken(token!).turns.length > 0;
       const installation = replay?.installation ?? new Installation(setupOf(project));
       await this.open(installation, isExplored ? replay : undefined);
@@ -70,25 +71,24 @@ export class Bench {
     });
   };
 
-  /** Gives the program's own sources. */
-  restore = (path: string, bytes: Uint8Array): Promise<Source[]> => {
+  /** Gives the program's own sources, and the Locker's if that is the user's. */
+  restore = (path: string, bytes: Uint8Array): Promise<Pick<Project, "files" | "locker">> => {
     const installation = restoreMachine(bytes, path);
     const { software } = installation.setup;
     const objects =
       software.kind === "bare"
         ? [software.source?.object ?? []].flat()
         : software.programs[0].objects;
-    const own = objects
-      .flatMap(({ files }) => files)
-      .filter((file) => !file.path.startsWith("supervisor/"));
-    const sources = new Map(
-      own.map(({ path, lines }) => [path, { path, text: `${lines.join("\n")}\n` }]),
-    );
+    const { supervisor } = installation;
+    const locker =
+      supervisor?.lockerKind === "own"
+        ? sourcesOf([findObject(supervisor.contents.supervisor, "locker")])
+        : undefined;
     this.stop();
     return this.inTurn(async () => {
       await this.open(installation, undefined, true);
       [this.token, this.isWhole] = [undefined, false];
-      return [...sources.values()];
+      return { files: sourcesOf(objects), locker };
     });
   };
 
@@ -331,6 +331,27 @@ export class Bench {
     readBytes: noFiles,
     write: (file, bytes) => this.send({ file, bytes }),
   };
+}
+
+function replayOf(project: Project, token: string): Replay {
+  const open = (locker?: Locker): Replay =>
+    openReplay(token, (files) => unitsOf(project, files), { locker, machine: {} });
+  try {
+    return open(project.locker && lockerOf(project));
+  } catch (error) {
+    // A token that names one of our Lockers brings it, whichever is chosen.
+    if (!project.locker || parseToken(token).supervisor >= OWN_LOCKER) throw error;
+    return open();
+  }
+}
+
+/** All but the supervisor's include files. */
+function sourcesOf(objects: ObjectSegment[]): Source[] {
+  const own = objects
+    .flatMap(({ files }) => files)
+    .filter((file) => !file.path.startsWith(SYSTEM_INCLUDES));
+  const texts = new Map(own.map(({ path, lines }) => [path, `${lines.join("\n")}\n`]));
+  return [...texts].map(([path, text]) => ({ path, text }));
 }
 
 function noFiles(): never {

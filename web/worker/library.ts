@@ -5,13 +5,15 @@ import { meaningOf } from "../../emulator/instructions/meanings.js";
 import { INSTRUCTIONS } from "../../emulator/instructions/table.js";
 import { Installation } from "../../host/installation.js";
 import { bundledFiles, bundledPrograms, requireBundled } from "../../host/link/bundled.js";
+import { lockerSource } from "../../host/link/locker.js";
 import { packageFile } from "../../host/link/package.js";
+import { contractWarnings } from "../../host/locker-contract.js";
 import { isSavedMachine } from "../../host/saved-machine.js";
 import { decodeText } from "../../text/decode.js";
 import { InputError, isBadInput, type Diagnostic } from "../../text/diagnostic.js";
 import { parseLink } from "../link.js";
 import type { Project } from "../project.js";
-import { setupOf } from "./software.js";
+import { lockerOf, setupOf } from "./software.js";
 
 export interface Catalogue {
   programs: { name: string; summary: string }[];
@@ -30,13 +32,17 @@ export const library = {
 
   bundled: (name: string): Source[] => bundledFiles(requireBundled(name)),
 
-  /** What the assembler and the linker have to say. */
+  lockerSource,
+
+  /** What the assembler and the linker have to say, and the trial of a Locker. */
   check(project: Project): readonly Diagnostic[] {
     const warnings: Diagnostic[] = [];
     try {
       new Installation(
         setupOf({ ...project, options: { ...project.options, console: false } }, warnings),
       );
+      const locker = lockerOf(project);
+      if (typeof locker === "object") warnings.push(...contractWarnings(locker));
     } catch (error) {
       if (!isBadInput(error)) throw error;
       if (error instanceof InputError) warnings.push(...error.diagnostics);

@@ -3,7 +3,13 @@
 import { assemble, type AssembleOptions, type Source } from "../../asm/assemble.js";
 import { parseImage } from "../../asm/formats/image.js";
 import { parseObject } from "../../asm/formats/object-file.js";
-import { packageIncludes, type Files } from "../../host/link/package.js";
+import { checkLocker } from "../../host/link/locker.js";
+import {
+  isLockerVersion,
+  packageIncludes,
+  type Files,
+  type Locker,
+} from "../../host/link/package.js";
 import { softwareToBoot, softwareToRun, type Unit } from "../../host/link/software.js";
 import type { Setup } from "../../host/setup.js";
 import { plainText } from "../../text/decode.js";
@@ -14,7 +20,7 @@ import type { Project } from "../project.js";
 
 /** The assembler's warnings go into `warnings`. `release` has the supervisor's include files. */
 export function unitsOf(
-  { name, files }: Project,
+  { name, files }: Pick<Project, "name" | "files">,
   release?: Files,
   warnings: Diagnostic[] = [],
 ): Unit[] {
@@ -41,8 +47,19 @@ export function unitsOf(
     });
 }
 
+export function lockerOf(
+  { options, locker: files = [] }: Project,
+  warnings?: Diagnostic[],
+): Locker {
+  if (isLockerVersion(options.locker)) return options.locker;
+  const [unit] = unitsOf({ name: "locker", files }, undefined, warnings);
+  if (unit && "objects" in unit) return checkLocker(unit.objects[0]);
+  throw new InputError(`${options.locker} is not a Locker`);
+}
+
 export function setupOf(project: Project, warnings?: Diagnostic[]): Setup {
-  const { cpus, seed, locker, console } = project.options;
+  const { cpus, seed, console } = project.options;
+  const locker = lockerOf(project, warnings);
   const units = unitsOf(project, undefined, warnings);
   const objects = units.flatMap((unit) => ("objects" in unit ? unit.objects : []));
   // The console runs a program by its name, so all the files are one.
