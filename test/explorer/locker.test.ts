@@ -108,7 +108,7 @@ describe("the trial catches", () => {
   const slowly = [
     ["no mending of the logout race", "plain", /.*" logout race.*/, "", status(2)],
     ["no mending of the handover race", "rival", /.*" handover race.*/, "", status(8)],
-    ["no question about a nameless holder", "nameless destroy", /tsx6 +if_quit/, "tra poll", /never ends/],
+    ["no question about a nameless holder", "nameless destroy", /tsx6 +if_quit/, "tra poll", /^deadlock[^]*which is gone/],
     ["a quit before the waiters are answered", "quit", /( +stz +bp\|x.lock\n)([^]*reset_done:\n.*\n).*allow_quits\n/, "$1\tallow_quits\n$2", status(2000)],
     ["a patient waiter that minds a quit", "quit", /(holder_quit:\n).*\n.*\n/, "$1", status(4)],
     ["a mistrustful one that does not", "wait_sw punctual quit stays_quit", /(holder_quit:\n)/, "$1\ttra await_release\n", status(16)],
