@@ -59,10 +59,11 @@ describe("the published Locker", () => {
     const setup = setupOf("handover_race", published);
     const failure = await expectFailure(setup, /process 3 .* status 8\n/);
     expect(failure.preemptions).toBe(3);
-    expect(told(setup, failure).slice(-4, -1)).toEqual([
-      "3 reads door+2 = 4,4",
+    expect(told(setup, failure).slice(-5, -1)).toEqual([
+      "3 reads door+2 = channel 4.1",
       "3 looks up process 2",
-      "3 reads door+2 = 4,4",
+      "3 reads door+2 = channel 4.1",
+      "3 is refused door: locker.channel_lost",
     ]);
   });
 
