@@ -5,7 +5,7 @@ import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { basename, dirname, extname, join } from "node:path";
 import type { Source } from "../asm/assemble.js";
-import { bundledFiles, bundledProgram } from "../host/link/bundled.js";
+import { bundledFiles, bundledProgram, includesIn } from "../host/link/bundled.js";
 import { isLockerVersion } from "../host/link/package.js";
 import { digest, embedded, filled, timelineScript } from "../pictures/timeline/html.js";
 import { InputError } from "../text/diagnostic.js";
@@ -53,9 +53,9 @@ function sourcesOf(paths: readonly string[], folders: readonly string[]): Source
     }
     if (found.has(basename(path))) return;
     found.set(basename(path), { path: basename(path), text });
-    for (const [, name] of text.matchAll(/\binclude\s+([\w.-]+)/g)) {
+    for (const name of includesIn(text)) {
       const places = [dirname(path), ...folders.map(expandHome)];
-      const file = places.map((folder) => join(folder, `${name}.incl.alm`)).find(isFile);
+      const file = places.map((folder) => join(folder, name)).find(isFile);
       if (file) add(file, readText(file));
     }
   };

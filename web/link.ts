@@ -59,6 +59,6 @@ function isSound({ name, files, options, locker, schedule }: Link): boolean {
     (locker === undefined
       ? isLockerVersion(options.locker)
       : locker[0].path === options.locker && !isLockerVersion(options.locker)) &&
-    typeof options.console === "boolean"
+    [options.console, options.dynamic ?? false].every((one) => typeof one === "boolean")
   );
 }

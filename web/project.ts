@@ -12,6 +12,8 @@ export interface Options {
   seed: number | null;
   /** Whether to boot to the operator's prompt, and not into the program. */
   console: boolean;
+  /** Whether links are made on a fault. */
+  dynamic?: boolean;
 }
 
 export const DEFAULT_OPTIONS: Options = {
@@ -19,6 +21,7 @@ export const DEFAULT_OPTIONS: Options = {
   locker: "corrected",
   seed: null,
   console: false,
+  dynamic: false,
 };
 
 export interface Project {

@@ -65,11 +65,18 @@ export function assembleBundled({ name, summary, sources, files }: BundledProgra
 }
 
 /** Its sources, and the include files of its own that they need. */
-export function bundledFiles(program: BundledProgram): Source[] {
-  const paths = assembleBundled(program).objects.flatMap(({ files }) =>
-    files.map(({ path }) => path),
-  );
-  return [...new Set(paths)]
-    .filter((path) => path.startsWith("programs/"))
-    .flatMap((path) => packageFile(path) ?? []);
+export function bundledFiles({ sources, files }: BundledProgram): Source[] {
+  const found = new Map(sources.map((source) => [source.path, source]));
+  for (const { path, text } of found.values()) {
+    for (const name of includesIn(text)) {
+      const file = packageFile(path.replace(/[^/]*$/, name), files);
+      if (file) found.set(file.path, file);
+    }
+  }
+  return [...found.values()];
+}
+
+/** The files that a source may include, found without assembling it. */
+export function includesIn(text: string): string[] {
+  return Array.from(text.matchAll(/\binclude\s+([\w.-]+)/g), ([, name]) => `${name}.incl.alm`);
 }

@@ -108,6 +108,27 @@ describe.skipIf(!HAS_CHROMIUM)("the workbench", () => {
     await expect.poll(chosen, { timeout: 20_000 }).toBe("kept.alm");
   });
 
+  it.runIf(LONG)("runs what was chosen, however soon after, and links it on a fault", async () => {
+    const { page, role, sees, console } = await visit();
+    await role("checkbox", "Dynamic").check();
+    await page.evaluate(() => {
+      const select = globalThis.document.getElementById("Program");
+      select.value = "linking";
+      select.dispatchEvent(new Event("change"));
+      globalThis.document.querySelector(".controls button").click();
+    });
+    await sees("#status", /halted/);
+    expect(await console.innerText()).toBe(cli("run", "linking", "--dynamic").stdout);
+  });
+
+  it.runIf(LONG)("takes up an edit that another tab has made", async () => {
+    const { page, source, sees } = await visit();
+    const other = await page.context().newPage();
+    await other.goto(address);
+    await other.getByRole("textbox", { name: "Source" }).fill(program(" print (elsewhere)"));
+    await sees(source, "elsewhere");
+  });
+
   it.runIf(LONG)("has a console that takes lines and QUIT", async () => {
     const { source, role, press, sees, send, console } = await visit();
     await source.fill(program(" print (spinning)", "l: tra l"));

@@ -77,9 +77,9 @@ export function App({ bench }: Props): JSX.Element {
 
 function Header({ bench }: Props): JSX.Element {
   const { act, project, catalogue } = bench;
-  const { cpus, locker, seed, console } = project.options;
+  const { cpus, locker, seed, console, dynamic } = project.options;
   const names = [
-    ...shelf.names().filter((name) => !bench.isBundled(name)),
+    ...shelf.names().filter((name) => !bench.bundled(name)),
     ...catalogue.programs.map(({ name }) => name),
   ];
   const open = async (input: HTMLInputElement): Promise<void> => {
@@ -130,6 +130,12 @@ function Header({ bench }: Props): JSX.Element {
         title="Boot to the console, where you type commands"
         on={console}
         set={(on) => act(() => bench.setOptions({ console: on }))}
+      />
+      <Check
+        label="Dynamic"
+        title="--dynamic: make each link on a fault"
+        on={dynamic}
+        set={(on) => act(() => bench.setOptions({ dynamic: on }))}
       />
       <span class="gap" />
       <label class="button">
@@ -195,7 +201,7 @@ function Controls({ bench }: Props): JSX.Element {
 function Writing({ bench }: Props): JSX.Element {
   const { act, project, path, diagnostics, editor } = bench;
   const isEdited =
-    bench.isBundled(project.name) &&
+    bench.bundled(project.name) &&
     shelf.filesOf(project.name) &&
     project.files.some((file) => file.path === path);
   const [first] = diagnostics;

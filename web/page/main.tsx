@@ -26,7 +26,7 @@ const bench: Workbench = new Workbench(machine, catalogue, () => {
 async function openUsual(): Promise<void> {
   const given = JSON.parse(document.getElementById("given")!.textContent) as Given | null;
   const last = shelf.get<string>("chosen") ?? "";
-  const isKnown = bench.isBundled(last) || shelf.filesOf(last);
+  const isKnown = bench.filesOf(last);
   // Files that have been given before may have been edited here since.
   const isNew = given && JSON.stringify(shelf.get("given")) !== JSON.stringify(given);
   if (isNew) shelf.put("given", given);
@@ -37,7 +37,7 @@ async function openUsual(): Promise<void> {
     shelf.put("options", bench.project.options);
   }
   await bench.choose(
-    program ? await bench.adopt(program.name, program.files) : isKnown ? last : FIRST_PROGRAM,
+    program ? bench.adopt(program.name, program.files) : isKnown ? last : FIRST_PROGRAM,
   );
 }
 
@@ -49,6 +49,7 @@ async function openAddress(): Promise<void> {
   }
 }
 
+addEventListener("storage", () => bench.act(() => bench.catchUp()));
 addEventListener("hashchange", () => bench.act(openAddress));
 addEventListener("message", ({ source, data }: MessageEvent<{ axis: string; at: number }>) => {
   if (source !== document.querySelector("iframe")?.contentWindow || bench.isStale) return;

@@ -19,7 +19,7 @@ const STOPS: Stop[] = [
     async go(bench) {
       bench.useOptions({ ...DEFAULT_OPTIONS, locker: "published" });
       [bench.search, bench.pace] = [{}, "full"];
-      await bench.choose(await bench.original("logout_race"));
+      await bench.choose(bench.adopt("logout_race", bench.bundled("logout_race")!));
       await bench.run();
     },
   },

@@ -114,26 +114,35 @@ export class Workbench {
     );
   }
 
-  isBundled(name: string): boolean {
-    return this.catalogue.programs.some((one) => one.name === name);
+  /** A bundled program's files as they came. */
+  bundled(name: string): Source[] | undefined {
+    return this.catalogue.programs.find((one) => one.name === name)?.files;
+  }
+
+  filesOf(name: string): Source[] | undefined {
+    return shelf.filesOf(name) ?? this.bundled(name);
+  }
+
+  /** Another tab has stored something. An edit of ours must not undo one of its. */
+  catchUp(): void {
+    const { name, files } = this.project;
+    const now = this.filesOf(name);
+    if (!now || spelling(now) === spelling(files)) return;
+    [this.project, this.isStale] = [{ ...this.project, files: now }, true];
+    this.showFile(this.path);
+    this.checkSoon();
   }
 
   async choose(name: string, schedule?: Schedule): Promise<void> {
     if (!schedule) leaveLink();
-    this.load(name, shelf.filesOf(name) ?? (await this.machine.call("bundled", name)));
+    this.load(name, this.filesOf(name)!);
     await this.restart(schedule);
   }
 
-  /** The name of a bundled program as it came, whatever the user has done to it. */
-  async original(name: string): Promise<string> {
-    return this.adopt(name, await this.machine.call("bundled", name));
-  }
-
   /** Puts files on the shelf, under another name if that one has other files. Gives the name. */
-  async adopt(wanted: string, files: Source[]): Promise<string> {
+  adopt(wanted: string, files: Source[]): string {
     for (let name = wanted, n = 2; ; name = `${wanted}_${n++}`) {
-      const had =
-        shelf.filesOf(name) ?? (this.isBundled(name) && (await this.machine.call("bundled", name)));
+      const had = this.filesOf(name);
       if (!had) this.kept(shelf.keep(name, files));
       if (!had || spelling(had) === spelling(files)) return name;
     }
@@ -173,7 +182,7 @@ export class Workbench {
     if (locker && !first) return this.openLocker([locker, ...included]);
     if (!first) throw new Error("Open an include file together with the program that includes it.");
     if (locker) this.adoptLocker([locker, ...included]);
-    await this.choose(await this.adopt(stem(first.path), [...new Set([first, ...rest])]));
+    await this.choose(this.adopt(stem(first.path), [...new Set([first, ...rest])]));
   }
 
   async openLink(fragment: string): Promise<void> {
@@ -181,9 +190,9 @@ export class Workbench {
       "parseLink",
       fragment,
     );
-    this.useOptions(options);
+    this.useOptions({ ...DEFAULT_OPTIONS, ...options });
     if (locker) this.adoptLocker(locker);
-    await this.choose(await this.adopt(name, files), schedule);
+    await this.choose(this.adopt(name, files), schedule);
   }
 
   showFile(path: string): void {
@@ -199,10 +208,8 @@ export class Workbench {
   }
 
   /** Of a bundled program's file. */
-  async revert(): Promise<void> {
-    const original = (await this.machine.call("bundled", this.project.name)).find(
-      ({ path }) => path === this.path,
-    );
+  revert(): void {
+    const original = this.bundled(this.project.name)?.find(({ path }) => path === this.path);
     if (original) this.editor.replace(original.text);
   }
 
@@ -374,7 +381,7 @@ export class Workbench {
       files.length > 0
         ? files
         : [{ path: `${stem(path)}.alm`, text: '" This machine was saved with no source.\n' }];
-    const name = await this.adopt(stem(shown[0].path), shown);
+    const name = this.adopt(stem(shown[0].path), shown);
     this.load(name, shown);
     [this.view, this.isStale, this.timeline] = [view, false, undefined];
     this.showLines(true);

@@ -4,7 +4,7 @@ import type { Source } from "../../asm/assemble.js";
 import { meaningOf } from "../../emulator/instructions/meanings.js";
 import { INSTRUCTIONS } from "../../emulator/instructions/table.js";
 import { Installation } from "../../host/installation.js";
-import { bundledFiles, bundledPrograms, requireBundled } from "../../host/link/bundled.js";
+import { bundledFiles, bundledPrograms } from "../../host/link/bundled.js";
 import { lockerSource } from "../../host/link/locker.js";
 import { packageFile } from "../../host/link/package.js";
 import { contractWarnings } from "../../host/locker-contract.js";
@@ -16,7 +16,7 @@ import type { Project } from "../project.js";
 import { lockerOf, setupOf } from "./software.js";
 
 export interface Catalogue {
-  programs: { name: string; summary: string }[];
+  programs: { name: string; files: Source[] }[];
   /** By mnemonic. */
   meanings: Record<string, string>;
   /** To be read beside any program. */
@@ -25,12 +25,10 @@ export interface Catalogue {
 
 export const library = {
   catalogue: (): Catalogue => ({
-    programs: bundledPrograms().map(({ name, summary }) => ({ name, summary })),
+    programs: bundledPrograms().map((one) => ({ name: one.name, files: bundledFiles(one) })),
     meanings: Object.fromEntries(INSTRUCTIONS.map((one) => [one.mnemonic, meaningOf(one)])),
     locker: packageFile("supervisor/admin/locker.alm")!,
   }),
-
-  bundled: (name: string): Source[] => bundledFiles(requireBundled(name)),
 
   lockerSource,
 

@@ -3,6 +3,7 @@
 import { assemble, type AssembleOptions, type Source } from "../../asm/assemble.js";
 import { parseImage } from "../../asm/formats/image.js";
 import { parseObject } from "../../asm/formats/object-file.js";
+import { linkedAs } from "../../host/link/dynamic.js";
 import { checkLocker } from "../../host/link/locker.js";
 import {
   isLockerVersion,
@@ -20,7 +21,7 @@ import type { Project } from "../project.js";
 
 /** The assembler's warnings go into `warnings`. `release` has the supervisor's include files. */
 export function unitsOf(
-  { name, files }: Pick<Project, "name" | "files">,
+  { name, files, options }: Pick<Project, "name" | "files"> & Partial<Project>,
   release?: Files,
   warnings: Diagnostic[] = [],
 ): Unit[] {
@@ -40,7 +41,10 @@ export function unitsOf(
       const kind = kindOf(text);
       if (kind === "image") return { name, image: parseImage(text, path) };
       if (kind === "object") return { name, objects: [parseObject(text, path)] };
-      const { object, diagnostics } = assemble({ path, text }, { include });
+      const { object, diagnostics } = assemble(
+        { path, text },
+        { include, dynamic: options?.dynamic },
+      );
       if (!object) throw InputError.from(diagnostics);
       warnings.push(...diagnostics);
       return { name, objects: [object] };
@@ -58,7 +62,7 @@ export function lockerOf(
 }
 
 export function setupOf(project: Project, warnings?: Diagnostic[]): Setup {
-  const { cpus, seed, console } = project.options;
+  const { cpus, seed, console, dynamic } = project.options;
   const locker = lockerOf(project, warnings);
   const units = unitsOf(project, undefined, warnings);
   const objects = units.flatMap((unit) => ("objects" in unit ? unit.objects : []));
@@ -67,5 +71,8 @@ export function setupOf(project: Project, warnings?: Diagnostic[]): Setup {
     console && objects[0]?.bare === false
       ? softwareToBoot([{ name: project.name, objects }], locker)
       : softwareToRun(units, { locker });
-  return { software, machine: { ...(cpus !== null && { cpus }), seed } };
+  return {
+    software: linkedAs(software, dynamic),
+    machine: { ...(cpus !== null && { cpus }), seed },
+  };
 }
