@@ -72,7 +72,7 @@ export function setupOf(project: Project, warnings?: Diagnostic[]): Setup {
       ? softwareToBoot([{ name: project.name, objects }], locker)
       : softwareToRun(units, { locker });
   return {
-    software: linkedAs(software, dynamic),
+    software: linkedAs(software, dynamic && software.kind !== "bare"),
     machine: { ...(cpus !== null && { cpus }), seed },
   };
 }
