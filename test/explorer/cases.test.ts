@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { assemble, explore, InputError, Machine } from "../../index.js";
-import { ge645, LONG, ROOT, scratchFolder } from "../support.js";
+import { ge645, LONG, ROOT, scratchFolder, someOf } from "../support.js";
 
 const CASES = join(ROOT, "test/explorer/cases");
 const { write } = scratchFolder();
@@ -127,7 +127,7 @@ function expectReplayed({ kind, message }, { failures }) {
 }
 
 describe("the library", () => {
-  it.each(titled(LONG ? [...QUICK, ...SLOW] : QUICK))(
+  it.each(titled(LONG ? [...QUICK, ...SLOW] : someOf(QUICK, 2)))(
     "answers %s, and replays what it finds",
     async (_, name, options, answer, edit) => {
       const program = programOf(name, edit);
@@ -174,7 +174,7 @@ describe("the command", () => {
     },
   );
 
-  it("shows the way in to a starving cycle and then the cycle, and replays it", () => {
+  it.runIf(LONG)("shows the way in to a starving cycle and then the cycle, and replays it", () => {
     const { status, stdout } = command("explore", "starve_bug", { progress: true });
     expect(status).toBe(1);
     expect(stdout).toMatch(/over and over:\n[^]*stac word[^]*\nfailed: /);
@@ -183,19 +183,22 @@ describe("the command", () => {
     expect([run.status, kindsOf(JSON.parse(run.stdout).failures)]).toEqual([1, ["starvation"]]);
   });
 
-  it("suggests --endless for a program that never ends, and blames no word", () => {
+  it.runIf(LONG)("suggests --endless for a program that never ends, and blames no word", () => {
     const { status, stdout } = command("explore", "forever_ok", {});
     expect(status).toBe(1);
     expect(stdout).toMatch(/never ends[^]*--endless/);
     expect(stdout).not.toMatch(/wait\w* (on|for) inside/);
   });
 
-  it("mentions --sample where a signal could land, and does not claim every schedule", () => {
-    const { status, stdout } = command("explore", "destroy_bug", { preemptions: 50 });
-    expect(status).toBe(0);
-    expect(stdout).toMatch(/--sample every[^]*covered: any number of pre-emptions/);
-    expect(stdout).not.toContain("every schedule");
-  });
+  it.runIf(LONG)(
+    "mentions --sample where a signal could land, and does not claim every schedule",
+    () => {
+      const { status, stdout } = command("explore", "destroy_bug", { preemptions: 50 });
+      expect(status).toBe(0);
+      expect(stdout).toMatch(/--sample every[^]*covered: any number of pre-emptions/);
+      expect(stdout).not.toContain("every schedule");
+    },
+  );
 
   it.runIf(LONG).each(["poll_ok", "timeout_ok", "double_lock_bug"])(
     "does not claim every schedule of %s",

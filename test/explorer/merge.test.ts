@@ -6,7 +6,7 @@ import { explore } from "../../explorer/explore.js";
 import { mergeReports } from "../../explorer/report/merge.js";
 import { readReports } from "../../explorer/report/read.js";
 import { InputError } from "../../text/diagnostic.js";
-import { ge645, MAIN, scratchFolder } from "../support.js";
+import { ge645, LONG, MAIN, scratchFolder } from "../support.js";
 import { bare, outcomesOf, replayed, setupOf } from "./helpers.js";
 
 const { folder, write } = scratchFolder();
@@ -163,7 +163,7 @@ describe("the command", () => {
   });
 
   const hasParallel = /^GNU parallel/.test(spawnSync("parallel", ["--version"]).stdout ?? "");
-  it.skipIf(!hasParallel && process.env.CI !== "true")("ends the manual's recipe", () => {
+  it.runIf(LONG && (hasParallel || process.env.CI === "true"))("ends the manual's recipe", () => {
     chmodSync(write("ge645", `#!/bin/sh\nexec "${process.execPath}" "${MAIN}" "$@"\n`), 0o755);
     const recipe = "seq 4 | parallel ge645 explore peterson --shard {}/4 --json | ge645 merge -";
     const env = { ...process.env, PATH: folder + delimiter + process.env.PATH, HOME: folder };

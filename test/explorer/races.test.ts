@@ -159,7 +159,7 @@ describe("a mutant of the Locker is caught", () => {
     await expectFailure(locker(/invoke +ecm\$cutoff.*/, "stz code"), /status 2000\n/);
   });
 
-  it("that clears the lock word before the name", async () => {
+  it.runIf(LONG)("that clears the lock word before the name", async () => {
     const setup = locker(/( +staq +bp\|x.channel\n)( +stz +bp\|x.lock\n)/, "$2$1", "handover_race");
     const { failures } = await explore(setup, { preemptions: 2, keepGoing: true, jobs: 1 });
     // A false "channel lost", and a waiter that sleeps out its minute.

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { ge645, ROOT } from "../support.js";
+import { ge645, LONG, ROOT } from "../support.js";
 
 /** Each line's text, place and statement, with no moments or columns. */
 function story(...args) {
@@ -18,24 +18,27 @@ describe("a story", () => {
     ]);
   });
 
-  it("has the Locker's cycles on request, and the whole has the births too", () => {
+  it.runIf(LONG)("has the Locker's cycles on request, and the whole has the births too", () => {
     const [locker, whole] = ["locker", "whole"].map((one) => story("abba_bug.alm", "--story", one));
     expect(locker.join("\n")).toMatch(/^A: 0 -> 2 \| locker.alm[^]*^A\+2 := channel 2\.1 /m);
     expect(whole).toEqual([expect.stringMatching(/^creates process 3/), ...locker]);
   });
 
-  it.each(["logout_race", "orphan_race"])("has them unasked for %s", (name) => {
+  it.runIf(LONG).each(["logout_race", "orphan_race"])("has them unasked for %s", (name) => {
     expect(story(name, "--locker", "published").join("\n")).toMatch(/^reads door = \d \| locker/m);
   });
 
-  it("leaves out the rounds that play no part, and keeps the two that take one ticket", () => {
-    const [brief, whole] = [story("ticket_bug.alm"), story("ticket_bug.alm", "--story", "whole")];
-    expect(brief.length).toBeLessThan(whole.length / 2);
-    const tickets = brief.filter((line) => line.startsWith("reads next"));
-    expect(tickets).toEqual([tickets[0], tickets[0]]);
-  });
+  it.runIf(LONG)(
+    "leaves out the rounds that play no part, and keeps the two that take one ticket",
+    () => {
+      const [brief, whole] = [story("ticket_bug.alm"), story("ticket_bug.alm", "--story", "whole")];
+      expect(brief.length).toBeLessThan(whole.length / 2);
+      const tickets = brief.filter((line) => line.startsWith("reads next"));
+      expect(tickets).toEqual([tickets[0], tickets[0]]);
+    },
+  );
 
-  it("keeps the round in which a processor stands at the end", () => {
+  it.runIf(LONG)("keeps the round in which a processor stands at the end", () => {
     expect(story("hyman").filter((line) => line.startsWith("inside: 0 -> 1"))).toHaveLength(2);
   });
 
@@ -45,11 +48,11 @@ describe("a story", () => {
     );
   });
 
-  it("ends a failed assertion as a failure, at its own line", () => {
+  it.runIf(LONG)("ends a failed assertion as a failure, at its own line", () => {
     expect(story("timeout_bug.alm").at(-1)).toBe("fails: derail fault | timeout_bug.alm:27 | drl");
   });
 
-  it("gives small numbers in signed decimal", () => {
+  it.runIf(LONG)("gives small numbers in signed decimal", () => {
     expect(story("buffer_bug.alm").join("\n")).toMatch(/: 0 -> -1 /);
   });
 });

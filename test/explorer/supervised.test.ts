@@ -39,10 +39,11 @@ async function expectNoLess(text, machine, options, plain = OFF) {
 }
 
 describe.each(Object.keys(FAMILIES))("the reductions lose nothing of %s processes", (family) => {
-  it("with a processor each", () =>
+  it.runIf(LONG)("with a processor each", () =>
     forAll(RUNS, randomProgram(family, 2, LONG ? 1 : 0), samples, async (text, sample) => {
       await expectSame(text, { cpus: 2, sample }, {}, OFF);
-    }));
+    }),
+  );
 
   // With the reductions off a quantum may end at every other instruction, which the Locker has too many of.
   const isShort = !["locking", "sleeping"].includes(family);
@@ -96,7 +97,7 @@ describe("the reductions lose nothing", () => {
     expect(outcomes).toEqual(["3,1,0,0,0", "3,1,1,0,0"]);
   });
 
-  it("of whether two names are of one channel, after many have been made", async () => {
+  it.runIf(LONG)("of whether two names are of one channel, after many have been made", async () => {
     const make = (name) => `invoke ecm$create_ev_chn,${name},=v36/mode.queue,code
       invoke ecm$delete_ev_chn,${name},code`;
     const body = `ldx1 30,du; l: ${make("pointer")}; sblx1 1,du; tnz l; ${make("event")}

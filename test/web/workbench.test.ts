@@ -19,25 +19,28 @@ describe.skipIf(!HAS_CHROMIUM)("the workbench", () => {
   const { address, folder, write, visit } = workbench();
   const cli = (...args) => ge645(args, { cwd: folder });
 
-  it("colours source, shows errors in place, explains instructions and stops at a mark", async () => {
-    const { page, source, sees, press, console, expectAccessible } = await visit();
-    await source.fill(program(" lda nowhere"));
-    await sees(".cm-lintRange-error", "nowhere");
-    await sees("#problems", /contend.alm:4: error: .*nowhere/);
-    await press("Run");
-    await sees("[role=alert]", /nowhere/);
-    await expectAccessible();
+  it.runIf(LONG)(
+    "colours source, shows errors in place, explains instructions and stops at a mark",
+    async () => {
+      const { page, source, sees, press, console, expectAccessible } = await visit();
+      await source.fill(program(" lda nowhere"));
+      await sees(".cm-lintRange-error", "nowhere");
+      await sees("#problems", /contend.alm:4: error: .*nowhere/);
+      await press("Run");
+      await sees("[role=alert]", /nowhere/);
+      await expectAccessible();
 
-    await source.fill(program(" print (one)", " tnc *+1", " print (two)"));
-    await page.locator(".tok-keyword", { hasText: "tnc" }).hover();
-    await sees(".meaning", /^tnc: .*carry/i);
-    await page.locator(".cm-lineNumbers").getByText("6", { exact: true }).click();
-    await press("Run");
-    await sees("#status", /^Breakpoint/);
-    await sees(".cm-line.here", "print (two)");
-    await press("Run");
-    await sees(console, "one\ntwo\n");
-  });
+      await source.fill(program(" print (one)", " tnc *+1", " print (two)"));
+      await page.locator(".tok-keyword", { hasText: "tnc" }).hover();
+      await sees(".meaning", /^tnc: .*carry/i);
+      await page.locator(".cm-lineNumbers").getByText("6", { exact: true }).click();
+      await press("Run");
+      await sees("#status", /^Breakpoint/);
+      await sees(".cm-line.here", "print (two)");
+      await press("Run");
+      await sees(console, "one\ntwo\n");
+    },
+  );
 
   it.runIf(LONG)("runs a program as the command does, with its processors and seed", async () => {
     const { role, choose, press, sees, console, isReady } = await visit();
@@ -143,7 +146,7 @@ describe.skipIf(!HAS_CHROMIUM)("the workbench", () => {
     await sees(console, /spinning\n[^]*> $/);
   });
 
-  it.each(LONG ? ["full", "real", "lines", "cycles"] : ["full"])(
+  it.runIf(LONG).each(["full", "real", "lines", "cycles"])(
     "stops an endless run at the speed %s",
     async (pace) => {
       const { source, choose, press, sees } = await visit();
@@ -338,7 +341,7 @@ describe.skipIf(!HAS_CHROMIUM)("the workbench", () => {
     },
   );
 
-  it("keeps source and output as text, and has no way to the network", async () => {
+  it.runIf(LONG)("keeps source and output as text, and has no way to the network", async () => {
     const { page, source, press, sees, console } = await visit();
     const markup = "</script><img src=x onerror=alert`1`>".replaceAll("`", "");
     await source.fill(program(` print (${markup})`));
