@@ -1,7 +1,7 @@
 /** The user's breakpoints, and the observer that watches a run for them. */
 
 import { InputError } from "../text/diagnostic.js";
-import type { FaultTaken, MemoryCycle } from "../emulator/observer.js";
+import { copyOfCycle, type FaultTaken, type MemoryCycle } from "../emulator/observer.js";
 import type { Processor } from "../emulator/processor/processor.js";
 import type { Mover } from "../emulator/request.js";
 import type { Expression } from "../host/inspect/expression.js";
@@ -92,9 +92,10 @@ export function searchFor(target: Target, breakpoints: readonly Breakpoint[]): S
         (trigger) => trigger.instruction,
         ({ number }) => ({ by: number }),
       ),
+      borrowsCycles: true,
       cycle: hook<MemoryCycle>(
         (trigger) => trigger.cycle,
-        (cycle) => ({ by: cycle.by, cycle }),
+        (cycle) => ({ by: cycle.by, cycle: copyOfCycle(cycle) }),
       ),
       fault: onFault && ((_, fault) => onFault(fault)),
     };

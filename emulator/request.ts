@@ -91,11 +91,18 @@ export function wordsRequested(cpu: Processor): number {
   }
 }
 
-/** Null in `dis` and at an instruction boundary. */
-export function requestOf(cpu: Processor): MemoryRequest | null {
+export type Mutable<T> = { -readonly [Field in keyof T]: T[Field] };
+
+/** Null in `dis` and at an instruction boundary. A caller in a hurry gives the object to fill in. */
+export function requestOf(
+  cpu: Processor,
+  request: Mutable<MemoryRequest> = { kind: "fetch", access: "read", address: 0, words: 0 },
+): MemoryRequest | null {
   const cycle = CYCLES[cpu.phase];
   if (!cycle) return null;
-  const words = wordsRequested(cpu);
-  const address = words === 2 ? cpu.address & ~1 : cpu.address;
-  return { kind: cycle[0], access: cycle[1], address, words };
+  request.kind = cycle[0];
+  request.access = cycle[1];
+  request.words = wordsRequested(cpu);
+  request.address = request.words === 2 ? cpu.address & ~1 : cpu.address;
+  return request;
 }

@@ -1,6 +1,6 @@
 /** Who moves next, and when a run stops. */
 
-import { type FaultTaken, faultTaken, observeStep, type Observer } from "./observer.js";
+import { type FaultTaken, faultTaken, Observation, type Observer } from "./observer.js";
 import { step } from "./processor/cycle.js";
 import type { Processor } from "./processor/processor.js";
 import { Phase } from "./processor/terms.js";
@@ -42,13 +42,23 @@ const GIOC = null;
 type Module = Processor | typeof GIOC;
 
 export class Scheduler {
-  observer: Observer | null = null;
+  private observation: Observation | null = null;
   private idleReportedAt = -1;
 
   constructor(
     private readonly system: System,
     private readonly batches: BatchRunner,
   ) {}
+
+  get observer(): Observer | null {
+    return this.observation?.observer ?? null;
+  }
+
+  /** An observer may replace itself in the middle of a batch, which must then end. */
+  set observer(observer: Observer | null) {
+    this.observation = observer && new Observation(this.system, observer);
+    this.system.reschedule();
+  }
 
   run(limits: RunLimits): Stop {
     const { system } = this;
@@ -107,7 +117,7 @@ export class Scheduler {
 
   /** Takes a step or a run of them, unless a limit forbids it. */
   private move(module: Module, limits: RunLimits): Stop | undefined {
-    const { system, observer } = this;
+    const { system, observation } = this;
     const { frozen } = system.clock;
     const moments = limits.moment === undefined ? Infinity : limits.moment - system.moment;
     const instructions = (limits.instructions ?? Infinity) - system.instructions;
@@ -128,12 +138,13 @@ export class Scheduler {
 
     if (frozen) system.busyUntil.fill(0);
     else if (limits.only !== undefined) this.holdOthers(turn);
-    else if (!observer && phase > Phase.Begin && !system.gioc.active) {
-      if (this.batches.run({ moments, instructions, cycles, timeLimit }, due)) return undefined;
+    else if (phase > Phase.Begin && !system.gioc.active) {
+      const ran = this.batches.run({ moments, instructions, cycles, timeLimit }, due, observation);
+      if (ran) return ran === true ? undefined : { reason: "observer", by: ran.number };
     }
-    if (observer) {
-      if (!observeStep(system, module, observer)) return undefined;
-      return { reason: "observer", by: module?.number ?? "gioc" };
+    if (observation) {
+      const stop = module ? observation.step(module) : observation.stepGioc();
+      return stop ? { reason: "observer", by: module?.number ?? "gioc" } : undefined;
     }
     if (module) step(module);
     else system.gioc.cycle();

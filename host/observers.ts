@@ -15,6 +15,7 @@ function either<A extends unknown[]>(a?: Hook<A>, b?: Hook<A>): Hook<A> | undefi
 export function both(a: Observer | null, b: Observer | null): Observer | null {
   if (!a || !b) return a ?? b;
   return {
+    borrowsCycles: [a, b].every((one) => !one.cycle || one.borrowsCycles),
     cycle: either(a.cycle?.bind(a), b.cycle?.bind(b)),
     fault: either(a.fault?.bind(a), b.fault?.bind(b)),
     instruction: either(a.instruction?.bind(a), b.instruction?.bind(b)),

@@ -1,6 +1,7 @@
-/** Takes many steps in one batch, for the common case: only processors move, and no observer is set. */
+/** Takes many steps in one batch, for the common case: only processors move, and time runs. */
 
 import type { Allowance, Compiler } from "./compiler.js";
+import type { Observation } from "../observer.js";
 import { cycle, serve } from "../processor/cycle.js";
 import type { Processor } from "../processor/processor.js";
 import { begin } from "../processor/sequence.js";
@@ -23,9 +24,10 @@ export class BatchRunner {
 
   /**
    * Takes steps that are allowed, exactly as the scheduler would one at a time, and gives up as soon as
-   * anything unusual happens. Returns whether it took any. The next event is at `due`.
+   * anything unusual happens. Returns whether it took any, or else the processor at whose step the
+   * observer asked for a stop. The next event is at `due`.
    */
-  run(allowance: Allowance, due: number): boolean {
+  run(allowance: Allowance, due: number, observation: Observation | null): boolean | Processor {
     const { system, compiler } = this;
     const steps = Math.min(allowance.moments, allowance.instructions, allowance.cycles);
     const running = system.processors.filter((cpu) => cpu.phase !== Phase.Waiting);
@@ -34,9 +36,10 @@ export class BatchRunner {
     const strict = system.options.priority === "strict";
     if (strict && (running.length > 1 || running[0].time < system.time)) return false;
     system.disturbed = false;
-    if (compiler?.runBatch(allowance)) return true;
     const horizon = Math.min(due, allowance.timeLimit);
     const left = Math.min(steps, compiler ? STEPS_BETWEEN_TRIES : MOST_STEPS) | 0;
+    if (observation) return this.observed(running, left, horizon, observation);
+    if (compiler?.runBatch(allowance)) return true;
     if (running.length === 1) this.alone(running[0], left, horizon);
     else this.together(running, left, horizon);
     return true;
@@ -74,5 +77,24 @@ export class BatchRunner {
       while (--steps > 0 && cpu.phase === Phase.Begin && !system.disturbed) begin(cpu);
       turns.set(index, cpu.time);
     }
+  }
+
+  private observed(
+    running: readonly Processor[],
+    steps: number,
+    horizon: number,
+    observation: Observation,
+  ): true | Processor {
+    const { system, turns } = this;
+    turns.start(running, horizon);
+    for (let index = turns.first(); index >= 0; index = turns.first()) {
+      const cpu = running[index];
+      do {
+        if (observation.step(cpu)) return cpu;
+        if (--steps === 0 || system.disturbed) return true;
+      } while (cpu.phase === Phase.Begin);
+      turns.set(index, cpu.time);
+    }
+    return true;
   }
 }
