@@ -1,5 +1,6 @@
 /** The flags for traces and timelines, and the streams and files that they go to. */
 
+import { promisify } from "node:util";
 import { InvalidArgumentError, type Command } from "commander";
 import { InputError } from "../text/diagnostic.js";
 import { printable } from "../text/printable.js";
@@ -138,8 +139,9 @@ export function watched(
   driver: Driver,
   pictures: Pictures,
 ): Pick<OperatorOptions, "driver" | "drain"> {
-  // A trace can lose its reader in the middle of a slice.
-  machine.observer = both(pictures.observer, { instruction: () => leaving.aborted });
+  // A trace can lose its reader in the middle of a slice. A timeline alone need not pay to look.
+  const leaver = pictures.takeConsole ? { instruction: () => leaving.aborted } : null;
+  machine.observer = both(pictures.observer, leaver);
   const advance: Driver["advance"] = (limits) => {
     const stop = driver.advance(limits);
     pictures.takeConsole?.();
@@ -225,20 +227,24 @@ async function openTimeline(
   const { CHROME_CYCLES, chromeTrace } = await import("../pictures/timeline/chrome-trace.js");
   const { timelinePage } = await import("../pictures/timeline/html.js");
   const limits = forChrome ? { ...LIMITS, cycles: CHROME_CYCLES } : LIMITS;
-  const { deflateRawSync } = await import("node:zlib");
-  const deflate = (bytes: Uint8Array): Uint8Array => deflateRawSync(bytes, { level: 3 });
-  const recorder = new Recorder(installation, { from, to }, limits, deflate);
+  const deflate = promisify((await import("node:zlib")).deflateRaw);
+  const packing: Promise<unknown>[] = [];
+  const recorder = new Recorder(installation, { from, to }, limits, (chunk, bytes) => {
+    // Given room for a whole chunk's output, zlib's thread never has to wait for this one.
+    const packed = deflate(bytes, { level: 3, chunkSize: 2 ** 17 });
+    packing.push(packed.then((data) => (chunk.data = data.toString("base64"))));
+  });
   return {
     observer: recorder,
     isComplete: () => recorder.isComplete,
     cutShort: () => void recorder.finish(),
     drain: () => Promise.resolve(),
-    finish(failures) {
+    async finish(failures) {
       const timeline = recorder.finish(failures);
+      await Promise.all(packing);
       writeOutput(path, (forChrome ? chromeTrace : timelinePage)(timeline));
       const lines = [`The timeline is in ${printable(path)}.`, ...timeline.notes];
       if (!hasLostReader()) tell(lines.join("\n"));
-      return Promise.resolve();
     },
   };
 }

@@ -2,24 +2,11 @@
 
 import type { MemoryCycle } from "../emulator/observer.js";
 import type { Processor } from "../emulator/processor/processor.js";
-import { HALF, lower } from "../emulator/word.js";
+import { lower } from "../emulator/word.js";
 import type { Installation } from "../host/installation.js";
-import { instructionAddress, operandAddress, type ModeName } from "../host/inspect/running.js";
+import { keyOf, type AddressKey } from "../host/inspect/address-keys.js";
+import { instructionKey, operandKey, type ModeName } from "../host/inspect/running.js";
 import type { Context } from "../host/inspect/supervisor.js";
-import type { Address } from "../host/inspect/symbols.js";
-
-/** An address as one number, to be a key. Physical addresses are the negative ones. */
-export type AddressKey = number;
-
-export function keyOf(segment: number | undefined, word: number): AddressKey {
-  return segment === undefined ? -1 - word : segment * HALF + word;
-}
-
-export function addressOf(addressKey: AddressKey): Address {
-  return addressKey < 0
-    ? { word: -1 - addressKey }
-    : { segment: Math.floor(addressKey / HALF), word: addressKey % HALF };
-}
 
 /** Follows one processor: for whom it works, and which instruction it is at. */
 export class ProcessorTracker {
@@ -39,10 +26,11 @@ export class ProcessorTracker {
   /** Call at each instruction boundary. */
   arrive(): void {
     const { cpu } = this;
+    const mode = cpu.modeName;
     this.code = lower(cpu.instructionWord);
     // In a vector pair IC is still that of the instruction broken into.
-    if (!cpu.inVector) this.addressKey = this.instructionAt(cpu);
-    if (cpu.dbr !== this.dbr || cpu.modeName !== this.mode) this.review();
+    if (!cpu.inVector) this.addressKey = instructionKey(mode, cpu.pbr, cpu.ic);
+    if (cpu.dbr !== this.dbr || mode !== this.mode) this.review();
   }
 
   /** Call when the processor has taken a fault or an interrupt. */
@@ -61,22 +49,17 @@ export class ProcessorTracker {
   cycle(cycle: MemoryCycle): void {
     const { cpu } = this;
     if (cpu.inVector) return;
-    if (cycle.kind === "fetch") this.addressKey = this.instructionAt(cycle);
-    if (cpu.modeName === this.mode) return;
-    this.addressKey = this.instructionAt(cpu);
+    const mode = cpu.modeName;
+    if (cycle.kind === "fetch") this.addressKey = instructionKey(mode, cycle.pbr, cycle.ic);
+    if (mode === this.mode) return;
+    this.addressKey = instructionKey(mode, cpu.pbr, cpu.ic);
     this.code = cpu.code;
     this.review();
   }
 
   /** The word that a cycle touched. */
   operand(cycle: MemoryCycle): AddressKey {
-    const { segment, word } = operandAddress(this.mode, cycle);
-    return keyOf(segment, word);
-  }
-
-  private instructionAt(at: Processor | MemoryCycle): AddressKey {
-    const { segment, word } = instructionAddress(this.cpu.modeName, at);
-    return keyOf(segment, word);
+    return operandKey(this.mode, cycle);
   }
 
   /** The supervisor's tables are read only when the DBR or the mode has changed. */

@@ -7,13 +7,18 @@ import { Fault } from "../../emulator/processor/faults.js";
 import type { Processor } from "../../emulator/processor/processor.js";
 import { decodeSnapshot } from "../../emulator/processor/scu.js";
 import { Phase } from "../../emulator/processor/terms.js";
+import { addressOf, keyOf, type AddressKey } from "./address-keys.js";
 import type { Address } from "./symbols.js";
 
 export type ModeName = Processor["modeName"];
 
 /** PBR|IC, or in absolute mode IC alone, which is then a physical address. */
+export function instructionKey(mode: ModeName, pbr: number, ic: number): AddressKey {
+  return keyOf(mode === "absolute" ? undefined : pbr, ic);
+}
+
 export function instructionAddress(mode: ModeName, at: { pbr: number; ic: number }): Address {
-  return mode === "absolute" ? { word: at.ic } : { segment: at.pbr, word: at.ic };
+  return addressOf(instructionKey(mode, at.pbr, at.ic));
 }
 
 /** Of the instruction that a processor is running, or is about to. It may be in a vector pair. */
@@ -23,12 +28,16 @@ export function runningAddress(machine: Machine, cpu: Processor): Address {
 }
 
 /** The word, or the even word of the pair, that a cycle moved. `mode` is the one it was made in. */
-export function operandAddress(mode: ModeName, { kind, address, tbr, ca }: MemoryCycle): Address {
+export function operandKey(mode: ModeName, { kind, address, tbr, ca }: MemoryCycle): AddressKey {
   const isNamed = kind === "operand" || kind === "indirect" || kind === "tally" || kind === "fetch";
   // Absolute mode appends too, through a base or a pointer. CA is then not the physical address.
   const isPhysical = mode === "absolute" && address >> 1 === ca >> 1;
-  if (!isNamed || isPhysical) return { word: address };
-  return { segment: tbr, word: (ca & ~1) | (address & 1) };
+  if (!isNamed || isPhysical) return keyOf(undefined, address);
+  return keyOf(tbr, (ca & ~1) | (address & 1));
+}
+
+export function operandAddress(mode: ModeName, cycle: MemoryCycle): Address {
+  return addressOf(operandKey(mode, cycle));
 }
 
 /** Whether a processor has begun an instruction and not finished it. */

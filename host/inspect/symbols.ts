@@ -219,12 +219,20 @@ function isSameFile(a: SourceFile, b: SourceFile): boolean {
   );
 }
 
+/** A timeline asks for the names of thousands of addresses. */
+const knownLabels = new WeakMap<PlacedSection, ObjectSegment["symbols"]>();
+
 /** The labels that a person wrote, and not those that macros made up. */
-function labelsOf({ object, section }: PlacedSection): ObjectSegment["symbols"] {
-  return object.symbols.filter(
+function labelsOf(placed: PlacedSection): ObjectSegment["symbols"] {
+  const known = knownLabels.get(placed);
+  if (known) return known;
+  const { object, section } = placed;
+  const labels = object.symbols.filter(
     (symbol) =>
       symbol.section !== undefined &&
       object.sections[symbol.section] === section &&
       !symbol.name.startsWith("."),
   );
+  knownLabels.set(placed, labels);
+  return labels;
 }

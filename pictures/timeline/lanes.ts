@@ -1,22 +1,25 @@
-import { DECODED } from "../../emulator/instructions/table.js";
+import { instructionByMnemonic } from "../../emulator/instructions/table.js";
 import type { FaultTaken, MemoryCycle } from "../../emulator/observer.js";
 import type { Processor } from "../../emulator/processor/processor.js";
 import { Time } from "../../emulator/timing.js";
+import { segmentOf, type AddressKey } from "../../host/inspect/address-keys.js";
 import type { Installation } from "../../host/installation.js";
-import { CycleLog, type Deflate } from "./cycle-log.js";
+import { CycleLog, type Pack } from "./cycle-log.js";
 import { Locks } from "./locks.js";
 import { STEP, type Process, type Run, type Timeline } from "../page/data.js";
 import { withoutSegment } from "../page/wording.js";
 import type { Sheet } from "./sheet.js";
 import { ProcessorWakeups, ProcessWakeups, type Wakeups } from "./wakeups.js";
-import { addressOf, programSegments, ProcessorTracker, type AddressKey } from "../tracker.js";
+import { programSegments, ProcessorTracker } from "../tracker.js";
 
 interface ProcessorRecord {
   tracker: ProcessorTracker;
   runs: Run[];
   log: CycleLog;
+  /** The line of the program on whose behalf the processor works, or else the one that it is at. */
+  origin: () => AddressKey;
   /** It ends, so far, at the processor's latest step. None in `dis`. */
-  run?: Run;
+  run: Run | undefined;
 }
 
 /** What is known of a process that has reached its own program. */
@@ -27,6 +30,9 @@ interface Progress extends Process {
 /** With time frozen, a processor is drawn as stopped once it has waited this long per other one. */
 const FAIR_TURN = 8 * STEP;
 
+/** Bits 18-27 of these instructions. */
+const [DIS, STAC] = ["dis", "stac"].map((name) => instructionByMnemonic(name)!.opcode << 1);
+
 /** Turns the steps of a run, each given its position on the axis, into lanes. */
 export class LaneBuilder {
   /** Where the cycles stop, if there was no room for them all. */
@@ -36,28 +42,32 @@ export class LaneBuilder {
   private readonly lanes: ProcessorRecord[];
   private readonly ownSegments: Set<number | undefined>;
   /** By slot of the process table, so that it does not grow. */
-  private readonly progress: (Progress | undefined)[] = [];
-  private readonly slots: number;
+  private readonly progress: (Progress | undefined)[];
   private readonly processes = new Map<number, Process>();
+  /** The longest gap between two steps of one run. */
+  private readonly patience: number;
   private cycles = 0;
 
   constructor(
     private readonly installation: Installation,
     private readonly sheet: Sheet,
     private readonly axis: Timeline["axis"],
-    deflate?: Deflate,
+    pack?: Pack,
   ) {
     const { machine, supervisor } = installation;
     this.locks = new Locks(sheet, supervisor?.tables.interlocks() ?? new Map<number, string>());
     this.wakeups = supervisor
       ? new ProcessWakeups(sheet, supervisor, (process, time) => this.locks.died(process, time))
       : new ProcessorWakeups(sheet, machine);
-    this.slots = supervisor?.at("apt.slots") ?? 1;
+    this.progress = Array.from({ length: supervisor?.at("apt.slots") ?? 1 });
+    this.patience = axis === "time" ? Infinity : FAIR_TURN * Math.max(1, machine.options.cpus - 1);
     this.ownSegments = programSegments(installation);
     this.lanes = machine.processors.map((cpu) => {
       const tracker = new ProcessorTracker(installation, cpu);
       tracker.resume();
-      return { tracker, runs: [], log: new CycleLog(deflate) };
+      const origin = (): AddressKey =>
+        (this.progressOf(tracker.context.process) ?? tracker).addressKey;
+      return { tracker, runs: [], log: new CycleLog(pack), origin, run: undefined };
     });
   }
 
@@ -67,7 +77,7 @@ export class LaneBuilder {
     tracker.arrive();
     if (this.isInProgram(tracker)) this.advanceProgram(tracker, position);
     this.extendRun(lane, position, position);
-    if (DECODED[tracker.code >> 8].mnemonic === "dis") this.endRun(lane);
+    if (tracker.code >> 8 === DIS) this.endRun(lane);
   }
 
   fault(cpu: Processor, fault: FaultTaken, position: number): void {
@@ -80,21 +90,25 @@ export class LaneBuilder {
   cycle(cpu: number, cycle: MemoryCycle, start: number): void {
     const lane = this.lanes[cpu];
     const { tracker } = lane;
-    const slow = this.axis === "time" && cycle.access === "alter";
-    const length = (slow ? Time.AlterCycle : Time.Cycle) / STEP;
-    const end = start + length * STEP;
+    const slow = cycle.access === "alter" && this.axis === "time";
+    const length = slow ? Time.AlterCycle : Time.Cycle;
+    const end = start + length;
     const fetching = cycle.kind === "fetch";
     if (fetching) tracker.cycle(cycle);
     this.extendRun(lane, start - cycle.wait, end);
     const word = fetching ? tracker.addressKey : tracker.operand(cycle);
     const process = this.installation.supervisor && tracker.context.process;
-    const origin = this.originOf(tracker);
-    const altering = cycle.kind === "operand" && cycle.access === "alter" && cycle.controller >= 0;
-    if (altering && DECODED[tracker.code >> 8].mnemonic === "stac") {
-      const inLocker = !this.isInProgram(tracker);
-      this.locks.stac(cycle, word, { process, cpu, origin, inLocker }, start, end);
-    } else this.locks.access(cycle, process, end);
-    this.wakeups.cycle(cycle, process ?? cpu, origin, start);
+    const altering = cycle.access === "alter" && cycle.kind === "operand" && cycle.controller >= 0;
+    if (altering && tracker.code >> 8 === STAC) {
+      const claimant = {
+        process,
+        cpu,
+        origin: lane.origin(),
+        inLocker: !this.isInProgram(tracker),
+      };
+      this.locks.stac(cycle, word, claimant, start, end);
+    } else if (!fetching) this.locks.access(cycle, process, end);
+    this.wakeups.cycle(cycle, process ?? cpu, lane.origin, start);
 
     const { sheet } = this;
     if (this.cycles === sheet.limits.cycles) this.cyclesEnd ??= start;
@@ -120,7 +134,7 @@ export class LaneBuilder {
   }
 
   private isInProgram({ context, addressKey }: ProcessorTracker): boolean {
-    return context.process !== 0 && this.ownSegments.has(addressOf(addressKey).segment);
+    return context.process !== 0 && this.ownSegments.has(segmentOf(addressKey));
   }
 
   private advanceProgram({ context, addressKey }: ProcessorTracker, position: number): void {
@@ -129,36 +143,36 @@ export class LaneBuilder {
     if (progress) progress.addressKey = addressKey;
     else {
       const role = `${withoutSegment(this.sheet.name(addressKey))}, ring ${ring}`;
-      this.progress[id % this.slots] = { id, role, addressKey };
+      this.progress[this.slotOf(id)] = { id, role, addressKey };
     }
     this.locks.returned(id, position);
   }
 
-  private progressOf(process: number): Progress | undefined {
-    const progress = this.progress[process % this.slots];
-    return progress?.id === process ? progress : undefined;
+  /** `>>> 0` tells V8 that this is an integer. The remainder of a double takes far longer. */
+  private slotOf(process: number): number {
+    return (process >>> 0) % this.progress.length;
   }
 
-  /** The line of the program on whose behalf the processor works, or else the one that it is at. */
-  private originOf({ context, addressKey }: ProcessorTracker): AddressKey {
-    return this.progressOf(context.process)?.addressKey ?? addressKey;
+  private progressOf(process: number): Progress | undefined {
+    const progress = this.progress[this.slotOf(process)];
+    return progress?.id === process ? progress : undefined;
   }
 
   private extendRun(lane: ProcessorRecord, start: number, end: number): void {
     const { tracker, run } = lane;
     const { process, ring } = tracker.context;
     const who = this.installation.supervisor ? process : tracker.cpu.number;
-    if (run) {
-      const patience = FAIR_TURN * Math.max(1, this.lanes.length - 1);
-      const passedOver = this.axis === "moment" && start - run.end > patience;
-      if (!passedOver && run.who === who && run.ring === ring) {
-        run.end = Math.max(run.end, end);
-        return;
-      }
-      if (!passedOver) start = run.end = Math.max(run.end, start);
-      this.endRun(lane);
-    }
-    lane.run = { start, end: Math.max(start, end), who, ring, origin: this.originOf(tracker) };
+    if (run && run.who === who && run.ring === ring && start - run.end <= this.patience) {
+      if (end > run.end) run.end = end;
+    } else this.startRun(lane, who, start, end);
+  }
+
+  private startRun(lane: ProcessorRecord, who: number, start: number, end: number): void {
+    const { tracker, run } = lane;
+    const { ring } = tracker.context;
+    if (run && start - run.end <= this.patience) start = run.end = Math.max(run.end, start);
+    this.endRun(lane);
+    lane.run = { start, end: Math.max(start, end), who, ring, origin: lane.origin() };
     this.wakeups.runs(who, tracker.cpu.number, start);
   }
 

@@ -3,7 +3,7 @@
 import type { MemoryCycle } from "../../emulator/observer.js";
 import { UNKNOWN, type LockLane, type Span } from "../page/data.js";
 import type { Sheet } from "./sheet.js";
-import type { AddressKey } from "../tracker.js";
+import type { AddressKey } from "../../host/inspect/address-keys.js";
 
 /** Who makes a `stac`, and where. */
 export interface Claimant {
@@ -66,9 +66,8 @@ export class Locks {
     else waiters.set(who, { lock, span, inLocker: byProcess && by.inLocker });
   }
 
-  /** Any other cycle: it may clear a lock, or be a waiter's look at one. */
+  /** Any other cycle but a fetch: it may clear a lock, or be a waiter's look at one. */
   access(cycle: MemoryCycle, process: number | undefined, end: number): void {
-    if (cycle.kind === "fetch" || this.locks.size === 0) return;
     for (let n = 0; n < cycle.after.length; n++) {
       const lock = this.locks.get(cycle.address + n);
       if (!lock) continue;

@@ -4,7 +4,7 @@ import type { FaultTaken, MemoryCycle, Observer } from "../../emulator/observer.
 import type { Processor } from "../../emulator/processor/processor.js";
 import type { Failure } from "../../host/inspect/failures.js";
 import type { Installation } from "../../host/installation.js";
-import type { Deflate } from "./cycle-log.js";
+import type { Pack } from "./cycle-log.js";
 import { LaneBuilder } from "./lanes.js";
 import { STEP, type Timeline } from "../page/data.js";
 import { counted, formatPosition, grouped } from "../page/wording.js";
@@ -13,6 +13,7 @@ import { clockTime, isAfter, isBefore, type When, type Window } from "../window.
 
 /** Watches a run and makes a timeline of the part that is asked for and that there is room for. */
 export class Recorder implements Observer {
+  readonly borrowsCycles = true;
   private readonly machine: Machine;
   private axis: Timeline["axis"] = "time";
   private sheet: Sheet;
@@ -20,10 +21,8 @@ export class Recorder implements Observer {
   /** The lanes, once the sheet has ended. */
   private drawn: ReturnType<LaneBuilder["finish"]> | undefined;
   private notes: string[] = [];
-  /** The monitor can run through a moment twice, and only the first time is recorded. */
-  private latestMoment = -1;
   /** Whether the run had begun before the sheet's first step was heard. */
-  private cameLate = false;
+  private cameLate: boolean | undefined;
   /** The furthest position that any step has reached. */
   private reached = 0;
 
@@ -31,11 +30,11 @@ export class Recorder implements Observer {
     private readonly installation: Installation,
     private readonly window: Window = {},
     private readonly limits: Limits = LIMITS,
-    private readonly deflate?: Deflate,
+    private readonly pack?: Pack,
   ) {
     this.machine = installation.machine;
     this.sheet = new Sheet(installation.symbols, limits);
-    this.lanes = new LaneBuilder(installation, this.sheet, this.axis, deflate);
+    this.lanes = new LaneBuilder(installation, this.sheet, this.axis, pack);
   }
 
   /** Whether the timeline has ended, so that the run need not be slowed for it any longer. */
@@ -44,27 +43,28 @@ export class Recorder implements Observer {
   }
 
   instruction(cpu: Processor): void {
-    if (this.hears(0)) this.lanes.instruction(cpu, this.position(cpu.time));
+    if (this.hears()) this.lanes.instruction(cpu, this.position(cpu.time));
   }
 
   fault(cpu: Processor, fault: FaultTaken): void {
-    if (this.hears(0)) this.lanes.fault(cpu, fault, this.position(cpu.time));
+    if (this.hears()) this.lanes.fault(cpu, fault, this.position(cpu.time));
   }
 
   cycle(cycle: MemoryCycle): void {
-    if (!this.hears(1) || cycle.by === "gioc") return;
-    const { sheet, window, latestMoment: moment } = this;
+    if (!this.hears() || cycle.by === "gioc") return;
+    const { machine, sheet, window } = this;
     const start = this.position(cycle.start, STEP);
     // Requests come in the order of their times, which grants need not.
     const asked = start - cycle.wait;
-    const time = clockTime(this.machine, asked);
-    if (isAfter(window, time, moment)) return this.close(this.edge(window.to) ?? asked);
+    if (window.to && isAfter(window, clockTime(machine, asked), machine.moment)) {
+      return this.close(this.edge(window.to) ?? asked);
+    }
     if (sheet.isFull) {
       const limit = grouped(this.limits.spans);
       this.notes.push(`There is room for ${limit} bars and arrows. Use --from to see later ones.`);
       return this.close(asked);
     }
-    if (!sheet.isOpen && !isBefore(window, time, moment)) {
+    if (!sheet.isOpen && !isBefore(window, clockTime(machine, asked), machine.moment)) {
       sheet.start = this.edge(window.from) ?? asked;
     }
     this.lanes.cycle(cycle.by, cycle, start);
@@ -89,39 +89,35 @@ export class Recorder implements Observer {
       end: this.sheet.isOpen ? this.sheet.end : 0,
       supervised: installation.supervisor !== undefined,
       ...this.drawn!,
-      addresses: this.sheet.addresses,
+      addresses: this.sheet.addresses(),
       failures: failures.map(({ message }) => printable(message)),
       notes: this.omissions(last),
     };
   }
 
-  /** Whether the step just taken is to be drawn. `ahead` is 1 for the first call of a step. */
-  private hears(ahead: number): boolean {
+  /** Whether the step just taken is to be drawn. */
+  private hears(): boolean {
     const { machine } = this;
     if (this.axis === "time" && machine.frozen) this.countMoments();
-    if (this.drawn) return false;
-    const { moment } = machine;
-    if (moment < this.latestMoment + ahead) return false;
-    if (this.latestMoment < 0) this.cameLate = moment > 1;
-    this.latestMoment = moment;
-    return true;
+    this.cameLate ??= machine.moment > 1;
+    return !this.drawn;
   }
 
   /** A replay has begun. Its steps have an order but no times, so it starts a new sheet. */
   private countMoments(): void {
     this.axis = "moment";
     this.sheet = new Sheet(this.installation.symbols, this.limits);
-    this.lanes = new LaneBuilder(this.installation, this.sheet, this.axis, this.deflate);
+    this.lanes = new LaneBuilder(this.installation, this.sheet, this.axis, this.pack);
     this.drawn = undefined;
     this.notes = [];
     this.reached = 0;
-    this.latestMoment = -1;
+    this.cameLate = undefined;
   }
 
   /** Where the step just taken ends or, less `back`, begins. */
   private position(time: number, back = 0): number {
-    const position = this.axis === "time" ? time : this.latestMoment * STEP - back;
-    this.reached = Math.max(this.reached, position);
+    const position = this.axis === "time" ? time : this.machine.moment * STEP - back;
+    if (position > this.reached) this.reached = position;
     return position;
   }
 

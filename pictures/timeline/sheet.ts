@@ -4,7 +4,7 @@ import { printable } from "../../text/printable.js";
 import { fileName } from "../../text/wording.js";
 import type { SymbolTable } from "../../host/inspect/symbols.js";
 import type { NamedAddress, Span } from "../page/data.js";
-import { addressOf, type AddressKey } from "../tracker.js";
+import { addressOf, type AddressKey } from "../../host/inspect/address-keys.js";
 
 /** The most that a timeline keeps, however long the run. */
 export interface Limits {
@@ -23,8 +23,10 @@ export class Sheet {
   /** Until the window opens, lanes follow the run but keep nothing. */
   start = Infinity;
   end = Infinity;
-  readonly addresses: NamedAddress[] = [{ name: "an address with no room for its name" }];
   private readonly indexes = new Map<AddressKey, number>();
+  /** A cache in front of `indexes`, by a hash of the key, because every cycle looks up two. */
+  private readonly recentKeys = new Float64Array(2 ** 14).fill(NaN);
+  private readonly recentIndexes = new Int32Array(2 ** 14);
   private spans = 0;
 
   constructor(
@@ -54,19 +56,35 @@ export class Sheet {
   }
 
   indexOf(addressKey: AddressKey): number {
-    const known = this.indexes.get(addressKey);
-    if (known !== undefined || this.lacksAddresses) return known ?? 0;
-    const source = this.symbols.sourceAt(addressOf(addressKey));
-    this.indexes.set(addressKey, this.addresses.length);
-    this.addresses.push({
-      name: this.name(addressKey),
-      line: source && printable(`${fileName(source.path)}:${source.line}`),
-      text: source && printable(source.text.trim().slice(0, 200)),
-    });
-    return this.addresses.length - 1;
+    const hash = Math.imul(addressKey, 0x9e3779b1) >>> 18;
+    if (this.recentKeys[hash] !== addressKey) {
+      this.recentKeys[hash] = addressKey;
+      this.recentIndexes[hash] = this.enter(addressKey);
+    }
+    return this.recentIndexes[hash];
   }
 
   name(addressKey: AddressKey): string {
     return printable(this.symbols.nameOf(addressOf(addressKey)));
+  }
+
+  /** The table that the indexes are into. */
+  addresses(): NamedAddress[] {
+    const named = Array.from(this.indexes.keys(), (addressKey) => {
+      const source = this.symbols.sourceAt(addressOf(addressKey));
+      return {
+        name: this.name(addressKey),
+        line: source && printable(`${fileName(source.path)}:${source.line}`),
+        text: source && printable(source.text.trim().slice(0, 200)),
+      };
+    });
+    return [{ name: "an address with no room for its name" }, ...named];
+  }
+
+  private enter(addressKey: AddressKey): number {
+    const { indexes } = this;
+    const known = indexes.get(addressKey);
+    if (known !== undefined || this.lacksAddresses) return known ?? 0;
+    return indexes.set(addressKey, indexes.size + 1).size;
   }
 }

@@ -6,7 +6,7 @@ import { Phase } from "../../emulator/processor/terms.js";
 import type { Supervisor } from "../../host/inspect/supervisor.js";
 import type { Wakeup } from "../page/data.js";
 import type { Sheet } from "./sheet.js";
-import { keyOf, type AddressKey } from "../tracker.js";
+import { keyOf, type AddressKey } from "../../host/inspect/address-keys.js";
 import type { Name } from "../../host/link/names.js";
 
 /** What a blocked process awaits, by the supervisor's name for it. */
@@ -28,7 +28,7 @@ export abstract class Wakeups {
   constructor(private readonly sheet: Sheet) {}
 
   /** A processor has made a cycle, for `who`. */
-  abstract cycle(cycle: MemoryCycle, who: number, origin: AddressKey, time: number): void;
+  abstract cycle(cycle: MemoryCycle, who: number, originOf: () => AddressKey, time: number): void;
 
   fault?(cpu: number, fault: FaultTaken): void;
 
@@ -53,14 +53,20 @@ export class ProcessorWakeups extends Wakeups {
     super(sheet);
   }
 
-  cycle({ kind }: MemoryCycle, from: number, origin: AddressKey, start: number): void {
+  cycle({ kind }: MemoryCycle, from: number, originOf: () => AddressKey, start: number): void {
     const before = this.waking;
     this.waking = 0;
     for (const { number: who, phase } of this.machine.processors) {
       if (phase !== Phase.Waking) continue;
       this.waking |= 1 << who;
       if (kind !== "command" || who === from || before & (1 << who)) continue;
-      this.sent.set(who, { who, from, start, origin, description: `cpu ${from} wakes cpu ${who}` });
+      this.sent.set(who, {
+        who,
+        from,
+        start,
+        origin: originOf(),
+        description: `cpu ${from} wakes cpu ${who}`,
+      });
     }
   }
 }
@@ -91,10 +97,21 @@ export class ProcessWakeups extends Wakeups {
     else this.devices[cpu] = is("interrupt.gioc") ? "the console" : undefined;
   }
 
-  cycle(cycle: MemoryCycle, sender: number, origin: AddressKey, start: number): void {
-    const { address, before, after } = cycle;
+  cycle(cycle: MemoryCycle, sender: number, originOf: () => AddressKey, start: number): void {
+    const { address } = cycle;
     if (cycle.access !== "write" || address < this.firstState || address >= this.end) return;
-    if ((address - this.firstState) % this.entrySize !== 0) return;
+    if ((address - this.firstState) % this.entrySize === 0) {
+      this.stateStored(cycle, sender, originOf, start);
+    }
+  }
+
+  private stateStored(
+    cycle: MemoryCycle,
+    sender: number,
+    originOf: () => AddressKey,
+    start: number,
+  ): void {
+    const { address, before, after } = cycle;
     const { at, tables } = this.supervisor;
     const entry = address - tables.base - at("apte.state");
     const who = tables.word("apte.id", entry);
@@ -111,7 +128,7 @@ export class ProcessWakeups extends Wakeups {
     const from = cycle.by as number;
     const device = this.devices[from];
     // A device's wakeup is credited to its handler, not to the program that was interrupted.
-    if (device) origin = keyOf(cycle.pbr, cycle.ic);
+    const origin = device ? keyOf(cycle.pbr, cycle.ic) : originOf();
     const waker = device ?? (sender === 0 ? "the supervisor" : `process ${sender}`);
     const description = `${waker} wakes process ${who}, which waited for ${awaited}`;
     this.sent.set(who, { who, from, start, origin, description });

@@ -1,7 +1,8 @@
 import { InputError, suggestion } from "../../text/diagnostic.js";
 import type { Installation } from "../../host/installation.js";
 import type { Context } from "../../host/inspect/supervisor.js";
-import { addressOf, programSegments, type AddressKey } from "../tracker.js";
+import { addressOf, type AddressKey } from "../../host/inspect/address-keys.js";
+import { programSegments } from "../tracker.js";
 import type { Window } from "../window.js";
 
 /** Inclusive. */

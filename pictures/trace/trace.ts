@@ -8,11 +8,12 @@ import type { FaultTaken, MemoryCycle, Observer } from "../../emulator/observer.
 import type { Processor } from "../../emulator/processor/processor.js";
 import { lower, octal } from "../../emulator/word.js";
 import type { Installation } from "../../host/installation.js";
+import { addressOf, keyOf, type AddressKey } from "../../host/inspect/address-keys.js";
 import type { Context } from "../../host/inspect/supervisor.js";
 import { channelIn } from "../../host/inspect/values.js";
 import { nameCycle } from "../page/wording.js";
 import { TraceFilter, type TraceOptions } from "./filter.js";
-import { addressOf, keyOf, ProcessorTracker, type AddressKey } from "../tracker.js";
+import { ProcessorTracker } from "../tracker.js";
 import { clockTime, isAfter, isBefore } from "../window.js";
 
 /** An instruction that a processor has reached, and that has no line yet. */
@@ -44,6 +45,7 @@ const REMEMBERED = 50_000;
  * effect, at its operand's cycle, so that the order of the lines is the order of the accesses.
  */
 export class Trace implements Observer {
+  readonly borrowsCycles = true;
   private readonly machine: Machine;
   private readonly filter: TraceFilter;
   /** By processor number; none for one that is left out. */

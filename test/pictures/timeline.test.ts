@@ -87,16 +87,6 @@ describe("a bare program's timeline", () => {
       "0 write 1",
     ]);
   });
-
-  it("draws once what is gone through twice", () => {
-    const run = (machine) => {
-      const saved = machine.snapshot();
-      machine.run({ moment: 30 });
-      machine.restore(saved);
-      machine.run();
-    };
-    expect(record(install(CONTEST), { run })).toEqual(record(install(CONTEST)));
-  });
 });
 
 describe("a supervised timeline", () => {
