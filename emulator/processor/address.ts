@@ -208,7 +208,8 @@ function stepTally(
 function takeCharacter(cpu: Processor, field: number, direction: number): number {
   const count = charactersPerWord(field);
   const position = field & Character.Position;
-  const stepped = (field - position + ((position + direction + count) % count)) | 0;
+  const moved = position + direction;
+  const stepped = field - position + (moved < 0 ? count - 1 : moved === count ? 0 : moved);
   if (position >= count) cpu.raised = Fault.IllegalInstruction;
   else cpu.character = (direction < 0 ? stepped : field) & (Character.NineBit | Character.Position);
   return stepped;

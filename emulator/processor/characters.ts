@@ -1,3 +1,5 @@
+import { FRACTIONS, POWERS } from "../instructions/arithmetic.js";
+
 /** A character's place in a word, as in a tally word's tag: bit 30 for 9 bits, 33-35 the position. */
 export const enum Character {
   NineBit = 0o40,
@@ -12,17 +14,17 @@ function sizeOf(place: number): number {
   return place & Character.NineBit ? 2 ** 9 : 2 ** 6;
 }
 
-/** The value of the character's lowest bit. */
-function weightOf(place: number): number {
+/** How many bits lie to the right of the character. */
+function shiftOf(place: number): number {
   const after = charactersPerWord(place) - 1 - (place & Character.Position);
-  return 1 << (after * (place & Character.NineBit ? 9 : 6));
+  return (place & Character.NineBit ? after * 9 : after * 6) & 31;
 }
 
 export function characterOf(word: number, place: number): number {
-  return Math.floor(word / weightOf(place)) & (sizeOf(place) - 1);
+  return Math.floor(word * FRACTIONS[shiftOf(place)]) & (sizeOf(place) - 1);
 }
 
 /** The word with one character replaced by the low bits of `value`. */
 export function withCharacter(word: number, place: number, value: number): number {
-  return word + ((value & (sizeOf(place) - 1)) - characterOf(word, place)) * weightOf(place);
+  return word + ((value & (sizeOf(place) - 1)) - characterOf(word, place)) * POWERS[shiftOf(place)];
 }

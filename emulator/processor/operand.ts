@@ -144,8 +144,7 @@ export function command(cpu: Processor): void {
 }
 
 /** `ret` and `rtcd`. Absolute mode survives only a `ret` whose word asks for it. */
-export function readReturn(cpu: Processor): void {
-  const instruction = DECODED[cpu.code >> 8];
+export function useReturn(cpu: Processor, instruction: Instruction): void {
   if (instruction.words === 2) {
     loadPair(cpu);
     cpu.appended = true;
@@ -154,14 +153,17 @@ export function readReturn(cpu: Processor): void {
     cpu.appended = cpu.mode !== Mode.Absolute || !(cpu.y & Indicator.Absolute);
   }
   instruction.operate(cpu);
+}
+
+export function readReturn(cpu: Processor): void {
+  const instruction = DECODED[cpu.code >> 8];
+  useReturn(cpu, instruction);
   cpu.time += instruction.duration;
   refer(cpu, Phase.ReturnTarget, Need.Execute);
 }
 
 /** `xec` and `xed`. The one word of `xec` runs as the odd word, since no other follows it. */
-export function readInstructions(cpu: Processor): void {
-  const instruction = DECODED[cpu.code >> 8];
-  cpu.time += instruction.duration;
+export function useInstructions(cpu: Processor, instruction: Instruction): void {
   if (cpu.executing === Executing.None) cpu.displaced = cpu.odd;
   if (instruction.words === 2) {
     cpu.even = cpu.words[cpu.address & ~1];
@@ -173,6 +175,12 @@ export function readInstructions(cpu: Processor): void {
     cpu.onOdd = true;
   }
   cpu.executing = Executing.First;
+}
+
+export function readInstructions(cpu: Processor): void {
+  const instruction = DECODED[cpu.code >> 8];
+  useInstructions(cpu, instruction);
+  cpu.time += instruction.duration;
   cpu.phase = Phase.Begin;
 }
 

@@ -19,23 +19,29 @@ import {
   Stage,
 } from "./terms.js";
 
-export function startRepeat(cpu: Processor, instruction: Instruction): void {
-  const misplaced = instruction.repeats === Repeat.Double && (cpu.ic & 1) === 0;
-  if (misplaced || isFirstOfPair(cpu) || cpu.inVector) {
-    return raise(cpu, Fault.IllegalInstruction, Stage.NotBegun);
-  }
+export function isMisplaced(instruction: Instruction, ic: number): boolean {
+  return instruction.repeats === Repeat.Double && (ic & 1) === 0;
+}
+
+export function setUpRepeat(cpu: Processor, instruction: Instruction): void {
   instruction.operate(cpu);
   cpu.repeat = instruction.repeats;
   cpu.delta = tagOf(cpu.code);
   cpu.firstPass = true;
+}
+
+export function startRepeat(cpu: Processor, instruction: Instruction): void {
+  if (isMisplaced(instruction, cpu.ic) || isFirstOfPair(cpu) || cpu.inVector) {
+    return raise(cpu, Fault.IllegalInstruction, Stage.NotBegun);
+  }
+  setUpRepeat(cpu, instruction);
   if (cpu.executing !== Executing.None) endExecution(cpu);
   advance(cpu, false);
 }
 
-/** Whether the repeat in progress can repeat this instruction. */
-export function isRepeatable(cpu: Processor, instruction: Instruction, tag: Tag): boolean {
+export function isRepeatable(repeat: Repeat, instruction: Instruction, tag: Tag): boolean {
   if (!instruction.repeatable || designatorOf(tag) <= Tag.x0) return false;
-  if (cpu.repeat !== Repeat.Link) return kindOf(tag) <= Kind.RI;
+  if (repeat !== Repeat.Link) return kindOf(tag) <= Kind.RI;
   // A link can come only from an operand that is read.
   return kindOf(tag) === Kind.R && instruction.access === "read";
 }
@@ -45,19 +51,20 @@ export function originOf(cpu: Processor, word: number): number {
   return lower(word) & InstructionBit.UseBase ? cpu.offsetOf(upper(word) >> 15) : 0;
 }
 
-export function addressPass(cpu: Processor, origin: number): void {
-  cpu.ca = (origin + cpu.x[cpu.code & 7]) & 0o777777;
+/** Forms a repeated instruction's address, and returns whether it calls for an indirect word. */
+export function addressPass(cpu: Processor): boolean {
+  const n = cpu.code & 7;
+  const origin = originOf(cpu, cpu.instructionWord);
+  // The register takes the instruction's own offset, but never the base's.
+  if (cpu.firstPass) cpu.x[n] = (cpu.x[n] + cpu.ca - origin) & 0o777777;
+  cpu.ca = (origin + cpu.x[n]) & 0o777777;
+  return kindOf(cpu.tag) === Kind.RI;
 }
 
 export function beginRepeated(cpu: Processor, instruction: Instruction): void {
-  if (!isRepeatable(cpu, instruction, cpu.tag))
-    return raise(cpu, Fault.IllegalInstruction, Stage.NotBegun);
-  const n = cpu.code & 7;
-  const origin = originOf(cpu, cpu.onOdd ? cpu.odd : cpu.even);
-  // The register takes the instruction's own offset, but never the base's.
-  if (cpu.firstPass) cpu.x[n] = (cpu.x[n] + cpu.ca - origin) & 0o777777;
-  addressPass(cpu, origin);
-  if (kindOf(cpu.tag) === Kind.RI) goIndirect(cpu);
+  if (!isRepeatable(cpu.repeat, instruction, cpu.tag))
+    raise(cpu, Fault.IllegalInstruction, Stage.NotBegun);
+  else if (addressPass(cpu)) goIndirect(cpu);
   else useAddress(cpu, instruction);
 }
 
@@ -75,30 +82,35 @@ function meetsStopCondition(cpu: Processor): boolean {
   return (cpu.x[0] & met) !== 0;
 }
 
-/** Ends a pass whose instructions used these index registers. Returns whether another follows. */
-export function endPass(cpu: Processor, first: number, last: number): boolean {
+/** Returns whether another pass follows. */
+export function endPass(cpu: Processor): boolean {
   const { x, repeat } = cpu;
+  const last = cpu.code & 7;
   if (repeat === Repeat.Double) {
-    if (x[0] & RepeatControl.StepFirst) stepIndex(cpu, first);
+    if (x[0] & RepeatControl.StepFirst) stepIndex(cpu, cpu.even & 7);
     if (x[0] & RepeatControl.StepSecond) stepIndex(cpu, last);
   } else if (repeat === Repeat.Single) stepIndex(cpu, last);
   cpu.firstPass = false;
   x[0] = (x[0] - RepeatControl.One) & 0o777777;
   const runout = x[0] >> 10 === 0 || (repeat === Repeat.Link && cpu.ca === 0);
   cpu.ir = runout ? cpu.ir | Indicator.TallyRunout : cpu.ir & ~Indicator.TallyRunout;
-  if (runout || meetsStopCondition(cpu)) {
-    cpu.repeat = Repeat.None;
-    cpu.delta = 0;
-    return false;
-  }
+  if (runout || meetsStopCondition(cpu)) return false;
   if (repeat === Repeat.Link) x[last] = cpu.ca;
   return true;
+}
+
+export function endRepeat(cpu: Processor): void {
+  cpu.repeat = Repeat.None;
+  cpu.delta = 0;
 }
 
 export function finishRepeated(cpu: Processor): void {
   const double = cpu.repeat === Repeat.Double;
   if (double && !cpu.onOdd) return again(cpu, 1);
-  if (!endPass(cpu, cpu.even & 7, cpu.code & 7)) return advance(cpu, true);
+  if (!endPass(cpu)) {
+    endRepeat(cpu);
+    return advance(cpu, true);
+  }
   again(cpu, double ? -1 : 0);
   sample(cpu, Stage.NotBegun);
 }

@@ -231,7 +231,7 @@ function resume(cpu: Processor, stage: Stage): void {
   if (
     fault === Fault.None &&
     cpu.repeat !== Repeat.None &&
-    !isRepeatable(cpu, instruction, tagOf(cpu.code))
+    !isRepeatable(cpu.repeat, instruction, tagOf(cpu.code))
   ) {
     fault = Fault.IllegalInstruction;
   }

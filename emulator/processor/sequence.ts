@@ -101,10 +101,15 @@ function isSampledAfter(cpu: Processor): boolean {
   return cpu.samplesEven || (cpu.ic & 1) !== 0;
 }
 
+/** From the first word of an `xed` or a vector. */
+export function takeSecond(cpu: Processor): void {
+  cpu.onOdd = true;
+  cpu.executing = Executing.Second;
+}
+
 function finishExecuted(cpu: Processor): void {
   if (!cpu.onOdd) {
-    cpu.onOdd = true;
-    cpu.executing = Executing.Second;
+    takeSecond(cpu);
     cpu.phase = Phase.Begin;
   } else if (cpu.inVector) leaveVector(cpu);
   else {

@@ -4,7 +4,15 @@ import { detour } from "../resident/detour.js";
 import { ENTRIES } from "../resident/entries.js";
 import * as intrinsics from "../resident/intrinsics.js";
 import type { UnitLatches } from "../resident/exits.js";
-import { CHAINS, CONTEXTS, HEAT, type Recording, WALKS } from "../resident/profile.js";
+import {
+  CHAINS,
+  CONTEXTS,
+  EXECUTED,
+  HEAT,
+  type Recording,
+  SURPRISES,
+  WALKS,
+} from "../resident/profile.js";
 import { RUN } from "../resident/run.js";
 import { configure, runBatch } from "../resident/batch.js";
 import * as steps from "../resident/steps/index.js";
@@ -48,7 +56,10 @@ const WIDE = {
 
 /** These never change, so an element at a known index is a constant. */
 export const TABLES = [DECODED, POWERS, FRACTIONS];
-export const NAMED_STATICS = { ENTRIES, HEAT, CONTEXTS, CHAINS, WALKS, RUN, DECODED };
+// prettier-ignore
+export const NAMED_STATICS = {
+  ENTRIES, HEAT, CONTEXTS, CHAINS, SURPRISES, EXECUTED, WALKS, RUN, DECODED,
+};
 
 export interface Contents {
   readonly lowering: Lowering;

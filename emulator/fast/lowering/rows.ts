@@ -5,7 +5,7 @@ import { type Instruction, Sequence } from "../../instructions/instruction.js";
 import { Phase } from "../../processor/terms.js";
 import { Time } from "../../timing.js";
 import { OPERATED } from "../regions/region-generator.js";
-import { isCompiled } from "../regions/translator.js";
+import { isCompiled } from "../regions/unit.js";
 import { QUICKEST_STEP } from "../resident/batch.js";
 import { Ahead } from "../resident/together.js";
 import { type Tree, visitTree } from "../wasm/program.js";
@@ -84,6 +84,9 @@ const READABLE: Fields = [
   "mode",
   "ic",
   "code",
+  "even",
+  "odd",
+  "onOdd",
   "pbr",
   "flipped",
   "baseControl",

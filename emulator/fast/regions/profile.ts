@@ -3,17 +3,22 @@
 import type { Processor } from "../../processor/processor.js";
 import { Mode, Repeat } from "../../processor/terms.js";
 import type { Image } from "../image.js";
-import { Key, Site, siteOf } from "../resident/terms.js";
+import { Link } from "../resident/profile.js";
+import { Executed, executedRow, Key, Site, siteOf } from "../resident/terms.js";
 
 /** A unit is compiled along with a hot one if it has this share of the heat. */
 const WARM = 1 / 256;
 /** An instruction gets a detour if it has walked the tables on this share of its visits. */
 const OFTEN = 1 / 16;
+/** A chain is not guessed at if it has been a surprise on this share of a hot key's visits. */
+const UNSTEADY = 1 / 16;
 
 export class Profile {
   private readonly heat: Uint16Array;
   private readonly contexts: Uint16Array;
   private readonly chains: Int32Array;
+  private readonly surprises: Int32Array;
+  private readonly executed: Int32Array;
   private readonly walks: Int32Array;
 
   /** `threshold` visits make a key hot. */
@@ -25,6 +30,8 @@ export class Profile {
     this.heat = new Uint16Array(buffer, names.HEAT, Key.Count);
     this.contexts = new Uint16Array(buffer, names.CONTEXTS, Key.Count);
     this.chains = new Int32Array(buffer, names.CHAINS, Site.Count);
+    this.surprises = new Int32Array(buffer, names.SURPRISES, Site.Count);
+    this.executed = new Int32Array(buffer, names.EXECUTED, Executed.Rows * Executed.Most);
     this.walks = new Int32Array(buffer, names.WALKS, Site.Count);
   }
 
@@ -39,12 +46,19 @@ export class Profile {
   }
 
   forget(): void {
-    this.heat.fill(0);
-    this.walks.fill(0);
+    for (const counts of [this.heat, this.walks, this.surprises, this.executed]) counts.fill(0);
   }
 
-  chainAt(cpu: Processor, ic: number): number {
-    return this.chains[siteOf(cpu, ic)];
+  chainAt(cpu: Processor, ic: number): Link {
+    const site = siteOf(cpu, ic);
+    // Each of a chain's three links may be a surprise the first time.
+    return this.surprises[site] > 3 + this.threshold * UNSTEADY ? Link.Any : this.chains[site];
+  }
+
+  /** The lower halves of the instructions that the `xec` or `xed` at `ic` has run. */
+  executedAt(cpu: Processor, ic: number): number[] {
+    const row = executedRow(siteOf(cpu, ic));
+    return [...this.executed.subarray(row, row + Executed.Most)].filter((code) => code !== 0);
   }
 
   /** Of the instruction at `ic`, near the key that the processor is at. */

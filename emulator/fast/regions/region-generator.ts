@@ -9,7 +9,7 @@ import { block, type Code, type Definition, INVOKED, unsigned } from "../wasm/bi
 import { Generator, variableIn } from "../wasm/generator.js";
 import { Locals } from "../wasm/locals.js";
 import { Op } from "../wasm/opcodes.js";
-import { cellOf, Label, type Tree, Type } from "../wasm/program.js";
+import { type Assumption, cellOf, Label, type Tree, Type } from "../wasm/program.js";
 import {
   after,
   constant,
@@ -110,11 +110,13 @@ export class RegionGenerator extends Generator {
     return number < 0 ? this.cpu : super.variable(number);
   }
 
-  protected override assuming(fields: readonly [number, number][], body: Tree): Value {
+  protected override assuming(fields: readonly Assumption[], body: Tree): Value {
     const { assumed } = this;
-    for (const [field, value] of fields) assumed[field] = constant(value);
+    const outer = fields.map(([field]) => assumed[field]);
+    for (const [field, value] of fields)
+      assumed[field] = value === null ? undefined : constant(value);
     const value = this.value(body);
-    for (const [field] of fields) assumed[field] = undefined;
+    fields.forEach(([field], n) => (assumed[field] = outer[n]));
     return value;
   }
 

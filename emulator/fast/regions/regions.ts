@@ -1,21 +1,24 @@
 /**
  * Decides what to compile, and installs it. A *region* is the hot units in a short stretch of code,
- * or the later passes of a repeat, as one function that does not stop between cycles.
+ * or the rest of a repeat that was broken off, as one function that does not stop between cycles.
  */
 
-import { DECODED } from "../../instructions/table.js";
-import { Kind, kindOf, tagOf } from "../../processor/modifiers.js";
 import type { Processor } from "../../processor/processor.js";
-import { isRepeatable } from "../../processor/repeat.js";
-import { Repeat } from "../../processor/terms.js";
 import type { System } from "../../system.js";
-import { lower } from "../../word.js";
 import type { Image } from "../image.js";
 import type { Profile } from "./profile.js";
 import { RegionGenerator } from "./region-generator.js";
 import { Entry, Key } from "../resident/terms.js";
-import { Translator } from "./translator.js";
-import { instructionsOf, isPatchOf, type Unit, unitAt } from "./unit.js";
+import { MOST_REPEATED, Translator } from "./translator.js";
+import {
+  decoded,
+  instructionsOf,
+  isPatchOf,
+  passAt,
+  type Placed,
+  type Unit,
+  unitAt,
+} from "./unit.js";
 import { encodeModule, INVOKED } from "../wasm/binary.js";
 import type { Heap } from "../wasm/heap.js";
 import { compile, instantiate, type Memory, type Table } from "../wasm/host.js";
@@ -34,21 +37,17 @@ export interface RegionContext {
 /** Code that has been replaced is never freed piecemeal: at this many regions, it all goes. */
 const MOST_REGIONS = 2000;
 /** More than the latches of one region take. */
-const REGION_BYTES = 64 * Entry.Labels;
+const REGION_BYTES = 64 * (Entry.Labels + MOST_REPEATED);
 /** A region is within an aligned stretch of this many words. V8 makes poor code of a longer one. */
 const WINDOW = Entry.Labels;
 
 /** Floating operations that one region may inline. */
 const MOST_HEAVY = 40;
 
-/** Whether the processor is between two passes, of instructions that use no indirect word. */
-function isBetweenPasses(cpu: Processor): boolean {
-  const suits = (word: number): boolean =>
-    kindOf(tagOf(word)) === Kind.R && isRepeatable(cpu, DECODED[lower(word) >> 8], tagOf(word));
+/** The pass that the processor is about to begin, if it is between two. */
+function nextPass(cpu: Processor): Placed[] | undefined {
   // An edited snapshot can put a processor in states that no program reaches.
-  if (cpu.onOdd !== ((cpu.ic & 1) === 1)) return false;
-  if (cpu.repeat !== Repeat.Double) return suits(cpu.instructionWord);
-  return !cpu.onOdd && suits(cpu.even) && suits(cpu.odd);
+  return cpu.onOdd === ((cpu.ic & 1) === 1) ? passAt(cpu, cpu.ic, cpu.repeat) : undefined;
 }
 
 export class Regions {
@@ -76,7 +75,8 @@ export class Regions {
     const { context, entries } = this;
     const repeating = key >= 2 * Key.Repeats;
     this.context.profile.cool(key);
-    if (!this.attempt(key) || (repeating && !isBetweenPasses(cpu))) return;
+    const pass = repeating ? nextPass(cpu) : undefined;
+    if (!this.attempt(key) || (repeating && !pass)) return;
     const earlier = repeating ? undefined : this.units.get(key);
     if (earlier && !earlier.patched && isPatchOf(unitAt(cpu.words, cpu.address, cpu.ic), earlier)) {
       this.units.set(key, { ...earlier, patched: true });
@@ -90,7 +90,7 @@ export class Regions {
     const units = repeating ? [cpu] : this.gather(cpu, key);
     this.keys[index] = units.map(({ ic }) => key + 2 * (ic - cpu.ic));
     this.keys[index].forEach((one, label) => (entries[one] = entry + label));
-    const body = repeating ? translator.repeat() : translator.units(units, entry);
+    const body = pass ? translator.repeat(pass) : translator.units(units, entry);
     this.install(index, cpu, body, this.tooManyToInline(units));
   }
 
@@ -143,7 +143,7 @@ export class Regions {
   private tooManyToInline(units: readonly Unit[]): number[] {
     const heavy = units
       .flatMap(instructionsOf)
-      .map(({ word }) => DECODED[lower(word) >> 8])
+      .map(({ word }) => decoded(word))
       .filter(
         ({ family, access, time }) => family === "floating" && access !== "write" && time > 2000,
       );

@@ -1,42 +1,41 @@
 /** Says which steps a region is made of, and where each unit goes on to. */
 
-import { Fault } from "../../processor/faults.js";
 import { type Instruction, Sequence } from "../../instructions/instruction.js";
-import { DECODED } from "../../instructions/table.js";
-import { tagOf } from "../../processor/modifiers.js";
 import type { Processor } from "../../processor/processor.js";
-import { InstructionBit, Latch, Mode, Need, Phase, Repeat } from "../../processor/terms.js";
+import { isMisplaced } from "../../processor/repeat.js";
+import { Executing, InstructionBit, Latch, Mode, Phase, Repeat } from "../../processor/terms.js";
 import { lower } from "../../word.js";
 import type { FieldName } from "./region-generator.js";
 import type { RegionContext } from "./regions.js";
-import type { UnitLatches } from "../resident/exits.js";
+import { Next, type UnitLatches } from "../resident/exits.js";
 import type * as steps from "../resident/steps/index.js";
-import { fixedTarget, instructionsOf, type Unit } from "./unit.js";
-import { Label, NOTHING, type Tree } from "../wasm/program.js";
+import { decoded, fixedTarget, instructionsOf, isCompiled, passAt } from "./unit.js";
+import { type Placed, type Unit, unitAt } from "./unit.js";
+import { type Assumption, Label, NOTHING, type Tree } from "../wasm/program.js";
 
 /** The processor that a region is given. */
 const CPU: Tree = ["variable", -1];
+const AGAIN: Tree = ["jump", Label.Again];
 
 type Operands<F> = F extends (cpu: Processor, ...rest: infer Rest) => unknown ? Rest : never;
-type Assumptions = Partial<Record<FieldName, number | boolean>>;
-/** The code that goes on to the unit at a word number, or else at CA. */
-type GoTo = (ic: number | undefined) => Tree;
+/** Null lifts an assumption: the field is then read and stored in the processor. */
+type Assumptions = Partial<Record<FieldName, number | boolean | null>>;
 
-export function isCompiled(
-  { privileged, sequence, phase, need, tagFaults }: Instruction,
-  word: number,
-): boolean {
-  const fault: Fault = tagFaults[tagOf(word)];
-  if (privileged || fault !== Fault.None) return false;
-  if (sequence === Sequence.Transfer) return need === Need.Execute;
-  if (sequence === Sequence.Memory) return phase < Phase.Return || phase === Phase.Alter;
-  return sequence === Sequence.Register || sequence === Sequence.Block;
-}
+const CHANGING_REPEAT: Assumptions = { "Processor.repeat": null };
+const EXECUTING: Assumptions = { "Processor.executing": null, "Processor.onOdd": null };
+
+/** Pairs that one region takes in because a repeat runs on into them. */
+export const MOST_REPEATED = 64;
 
 export class Translator {
   private readonly names: Readonly<Record<string, number>>;
   /** A copy of the bases' control fields. The region is only for processors that have the same. */
   private readonly controls: number;
+  /** The code that goes on to the unit at a word number, or else at CA. */
+  private goTo: (ic: number | undefined) => Tree = () => NOTHING;
+  /** The key of the unit that is being translated. */
+  private unitKey: number;
+  private repeated = 0;
 
   /** `cpu` is where the region starts, and `key` is its key. */
   constructor(
@@ -44,6 +43,7 @@ export class Translator {
     private readonly cpu: Processor,
     private readonly key: number,
   ) {
+    this.unitKey = key;
     this.names = context.image.names;
     this.controls = context.heap.freeze(cpu.baseControl, { elements: "u8" });
   }
@@ -56,37 +56,26 @@ export class Translator {
     const label: Tree = ["field", names.RUN, names["Run.label"]];
     let body: Tree = ["switch", label, labels];
     units.forEach((unit, from) => {
-      const goTo: GoTo = (ic) => {
+      this.unitKey = this.key + 2 * (unit.ic - cpu.ic);
+      this.goTo = (ic) => {
         if (ic === undefined) return ["do", this.step("findLabel", entry), ["jump", Label.Top]];
         const to = units.findIndex((one) => one.ic === ic);
         if (to < 0) return this.step("leaveAtFetch");
         return to > from ? ["jump", labels[to]] : ["do", ["set", label, to], ["jump", Label.Top]];
       };
-      body = ["do", ["block", labels[from], body], this.unit(unit, goTo)];
+      body = ["do", ["block", labels[from], body], this.unit(unit, Repeat.None)];
     });
     const start = this.step("enterAtFetch", cpu.mode, cpu.pbr);
     return this.region({ "Run.offset": cpu.address - cpu.ic }, start, body);
   }
 
-  /** The passes after the first, of the repeat that the processor is in. */
-  repeat(): Tree {
-    const { mode, pbr, repeat } = this.cpu;
-    const all = instructionsOf(this.cpu).slice(0, repeat === Repeat.Double ? 2 : 1);
-    const pass = all.map(({ ic, word }, n) => {
-      const address = this.step("repeatAddress");
-      const operate = this.step("operate", DECODED[lower(word) >> 8]);
-      const once = this.assuming(
-        { "Processor.repeat": repeat },
-        this.withControls(["do", address, operate]),
-      );
-      return this.at(ic, word, once, n === all.length - 1 ? this.step("finishPass") : NOTHING);
-    });
-    const start = this.step("enterRepeat", mode, pbr, repeat);
-    return this.region({ "Run.unit": this.latches(this.cpu) }, start, [
-      "do",
-      ...pass,
-      ["jump", Label.Top],
-    ]);
+  /** The rest of the repeat that the processor is in. */
+  repeat(pass: readonly Placed[]): Tree {
+    const { cpu } = this;
+    const end = this.at(pass.at(-1)!, this.step("leave", Next.Advance));
+    const start = this.step("enterRepeat", cpu.mode, cpu.pbr, cpu.repeat);
+    const body = this.within(cpu, this.passes(pass, cpu.repeat), end);
+    return this.region({ "Run.unit": this.latches(cpu) }, start, body);
   }
 
   private region(given: Assumptions, start: Tree, body: Tree): Tree {
@@ -94,6 +83,9 @@ export class Translator {
     const throughout: Assumptions = {
       "Run.ahead": this.key & 1,
       "Processor.mode": mode,
+      "Processor.repeat": Repeat.None,
+      "Processor.executing": Executing.None,
+      "Processor.baseControl": this.controls,
       // No store reaches the fetched word, so none need look for it.
       "Processor.prefetched": Latch.Empty,
       ...(mode === Mode.Absolute ? {} : { "Processor.pbr": pbr }),
@@ -103,49 +95,105 @@ export class Translator {
     return this.assuming({ ...given, "Run.controls": this.controls }, start, loop);
   }
 
-  private unit(unit: Unit, goTo: GoTo): Tree {
-    const parts = [this.step("fetch")];
-    for (const { ic, word } of instructionsOf(unit)) {
-      const instruction = DECODED[lower(word) >> 8];
-      if (!isCompiled(instruction, word)) {
-        parts.push(this.at(ic, word, this.step("leaveAtBoundary")));
-        break;
-      }
-      const ends = instruction.sequence === Sequence.Transfer && instruction.tested === 0;
-      const onwards = ic & 1 && !ends ? [this.step("advance"), goTo((ic + 1) & 0o777777)] : [];
-      if (!(ic & 1) && !ends && this.cpu.samplesEven) onwards.push(this.step("sample"));
-      const target = unit.patched ? undefined : fixedTarget(word, ic);
-      parts.push(this.at(ic, word, this.instruction(instruction, ic, target, goTo), ...onwards));
-      if (ends) break;
+  /** `repeat` is the one that its first instruction is under. */
+  private unit(unit: Unit, repeat: Repeat): Tree {
+    // An `xec` puts its operand in the latches, so they cannot be taken for granted.
+    if (instructionsOf(unit).some(({ word }) => decoded(word).phase === Phase.Execute))
+      unit = { ...unit, patched: true };
+    return this.within(unit, this.step("fetch"), this.from(unit, unit.ic, repeat));
+  }
+
+  /** From one of a unit's instructions until the next unit. */
+  private from(unit: Unit, ic: number, repeat: Repeat): Tree {
+    const one = { ic, word: ic & 1 ? unit.odd : unit.even };
+    const instruction = decoded(one.word);
+    const interpreted = this.at(one, this.step("leaveAtBoundary", Next.Begin));
+    if (repeat !== Repeat.None) {
+      const pass = passAt(unit, ic, repeat);
+      if (!pass) return interpreted;
+      return ["do", this.passes(pass, repeat), this.onwards(unit, pass.at(-1)!, Repeat.None)];
     }
-    return this.assuming(
-      { "Run.unit": this.latches(unit), "Processor.repeat": Repeat.None },
-      ...parts,
-    );
+    if (!isCompiled(instruction, one.word) || isMisplaced(instruction, ic)) return interpreted;
+    const target = unit.patched ? undefined : fixedTarget(one.word, ic);
+    const body = this.at(one, this.instruction(one, target));
+    if (instruction.phase === Phase.Return) return body;
+    if (instruction.sequence === Sequence.Transfer && instruction.tested === 0) return body;
+    const executed = instruction.phase === Phase.Execute ? this.executed(one) : NOTHING;
+    return ["do", body, executed, this.onwards(unit, one, instruction.repeats)];
   }
 
-  private instruction(
-    instruction: Instruction,
-    ic: number,
-    target: number | undefined,
-    goTo: GoTo,
-  ): Tree {
+  /** From the end of an instruction, which may have started a repeat. */
+  private onwards(unit: Unit, one: Placed, repeat: Repeat): Tree {
+    const { words, address, ic, samplesEven } = this.cpu;
+    const next = (one.ic + 1) & 0o777777;
+    if (next & 1) {
+      const sample = samplesEven && repeat === Repeat.None ? this.step("sample") : NOTHING;
+      return ["do", this.at(one, sample), this.from(unit, next, repeat)];
+    }
+    const advance = this.at(one, this.under(repeat, this.step("advance")));
+    if (repeat === Repeat.None) return ["do", advance, this.goTo(next)];
+    const at = address + next - ic;
+    if (at < 0 || at >= words.length || ++this.repeated > MOST_REPEATED)
+      return ["do", advance, this.step("leaveAtFetch")];
+    return ["do", advance, this.unit(unitAt(words, at, next), repeat)];
+  }
+
+  private passes(pass: readonly Placed[], repeat: Repeat): Tree {
+    const each = pass.map((one) => {
+      const instruction = decoded(one.word);
+      const chain = this.context.profile.chainAt(this.cpu, one.ic);
+      const address = this.step("repeatAddress", instruction, chain);
+      return this.at(one, address, this.step("operate", instruction));
+    });
+    const more: Tree = ["if", this.at(pass.at(-1)!, this.step("finishPass")), AGAIN, NOTHING];
+    const loop = this.under(repeat, ["loop", Label.Again, ["do", ...each, more]]);
+    return ["do", loop, this.assuming(CHANGING_REPEAT, this.step("endRepeat"))];
+  }
+
+  /** What an `xec` or `xed` has read, if it is among the kinds that it has run before. */
+  private executed(xec: Placed): Tree {
+    const { ic } = xec;
+    const cases = this.context.profile.executedAt(this.cpu, ic).flatMap((word): Tree[] => {
+      const { sequence, phase } = decoded(word);
+      const inhibits = this.isInhibited(word) && !this.isInhibited(xec.word);
+      if (!isCompiled(decoded(word), word) || sequence === Sequence.Repeat || inhibits) return [];
+      const body = this.instruction({ ic, word }, undefined);
+      const end: Tree = phase === Phase.Execute ? AGAIN : ["jump", Label.Done];
+      const run = this.assuming({ "Processor.code": word }, body, end);
+      return [["if", this.step("isExecuting", word), run, NOTHING]];
+    });
+    const other = this.step("leaveAtBoundary", Next.UnforeseenInstruction);
+    const once: Tree = ["block", Label.Done, ["do", this.step("checkLimit"), ...cases, other]];
+    const more: Tree = ["if", this.step("finishExecution"), AGAIN, NOTHING];
+    return this.at(xec, this.assuming(EXECUTING, ["loop", Label.Again, ["do", once, more]]));
+  }
+
+  private instruction({ ic, word }: Placed, target: number | undefined): Tree {
+    const instruction = decoded(word);
     const chain = this.context.profile.chainAt(this.cpu, ic);
-    const address = this.withControls(this.step("formAddress", instruction, chain));
-    const rest = this.afterAddress(instruction, target, goTo);
-    if (!instruction.loadsControls) return ["do", address, this.withControls(rest)];
-    return ["do", address, rest, this.step("checkControls")];
+    const address = this.step("formAddress", instruction, chain);
+    const rest = this.afterAddress(instruction, target);
+    if (!instruction.loadsControls) return ["do", address, rest];
+    const check = this.step("checkControls");
+    return ["do", address, this.assuming({ "Processor.baseControl": null }, rest, check)];
   }
 
-  private afterAddress(instruction: Instruction, target: number | undefined, goTo: GoTo): Tree {
-    if (instruction.sequence === Sequence.Block) return this.block(instruction);
-    if (instruction.sequence !== Sequence.Transfer) return this.step("operate", instruction);
-    const taken: Tree = [
+  private afterAddress(instruction: Instruction, target: number | undefined): Tree {
+    const { sequence, phase } = instruction;
+    const operate = this.step("operate", instruction);
+    const transfer = (to?: number): Tree => [
       "do",
-      this.step("transfer", instruction, target !== undefined),
-      goTo(target),
+      this.step("transfer", instruction, to !== undefined),
+      this.goTo(to),
     ];
-    return ["if", this.step("isTaken", instruction), taken, this.step("conclude", instruction)];
+    if (sequence === Sequence.Block) return this.block(instruction);
+    if (sequence === Sequence.Repeat)
+      return this.assuming(CHANGING_REPEAT, this.step("startPasses", instruction));
+    if (phase === Phase.Execute) return this.assuming(EXECUTING, operate);
+    if (phase === Phase.Return) return ["do", operate, transfer()];
+    if (sequence !== Sequence.Transfer) return operate;
+    const passed = this.step("conclude", instruction);
+    return ["if", this.step("isTaken", instruction), transfer(target), passed];
   }
 
   private block(instruction: Instruction): Tree {
@@ -158,38 +206,45 @@ export class Translator {
     return ["do", ...pairs, this.step("endBlock", instruction)];
   }
 
-  private withControls(body: Tree): Tree {
-    return this.assuming({ "Processor.baseControl": this.controls }, body);
+  private under(repeat: Repeat, body: Tree): Tree {
+    return this.assuming({ "Processor.repeat": repeat }, body);
+  }
+
+  private isInhibited(word: number): boolean {
+    return (word & InstructionBit.Inhibit) !== 0 && this.cpu.mode !== Mode.Slave;
   }
 
   /** Steps of one instruction. */
-  private at(ic: number, word: number, ...body: Tree[]): Tree {
-    const inhibited = (word & InstructionBit.Inhibit) !== 0 && this.cpu.mode !== Mode.Slave;
+  private at({ ic, word }: Placed, ...body: Tree[]): Tree {
     const latches = {
       "Processor.ic": ic,
+      "Processor.onOdd": ic & 1,
       "Processor.code": lower(word),
-      "Processor.inhibited": inhibited,
+      "Processor.inhibited": this.isInhibited(word),
     };
     const walks = this.context.profile.oftenWalks(this.cpu, this.key, ic);
     return this.assuming({ ...latches, "Run.walks": walks }, ...body);
   }
 
-  private latches({ ic, even, odd, prefetched, patched = false }: Unit): number {
-    const latches: UnitLatches = {
-      key: this.key + 2 * (ic - this.cpu.ic),
-      ic,
-      even,
-      odd,
-      prefetched,
-      patched,
+  /** Steps of one unit. */
+  private within(unit: Unit, ...body: Tree[]): Tree {
+    const latches = {
+      "Run.unit": this.latches(unit),
+      "Processor.even": unit.patched ? null : unit.even,
+      "Processor.odd": unit.patched ? null : unit.odd,
     };
+    return this.assuming(latches, ...body);
+  }
+
+  private latches({ ic, even, odd, prefetched, patched = false }: Unit): number {
+    const latches: UnitLatches = { key: this.unitKey, ic, even, odd, prefetched, patched };
     return this.context.heap.freeze(latches, { shape: this.names.UnitLatches });
   }
 
   private assuming(values: Assumptions, ...body: Tree[]): Tree {
-    const fields = Object.entries(values).map(([name, value]): [number, number] => [
+    const fields = Object.entries(values).map(([name, value]): Assumption => [
       this.names[name],
-      +value,
+      value === null ? null : +value,
     ]);
     return ["assuming", fields, ["do", ...body]];
   }

@@ -1,7 +1,7 @@
 /** Finds the region for where a processor is, and asks for one where there should be. */
 
 import type { Processor } from "../../processor/processor.js";
-import { Mode, Signal } from "../../processor/terms.js";
+import { Mode, Repeat, Signal } from "../../processor/terms.js";
 import { handOver, Next, nextOf } from "./exits.js";
 import { invoke, requestRegion, retractRegion } from "./intrinsics.js";
 import { HEAT, warm } from "./profile.js";
@@ -26,7 +26,7 @@ export function runRegions(cpu: Processor): boolean {
 
 /** Given a processor at a boundary within a repeat, returns whether a region has taken it further. */
 export function runRepeat(cpu: Processor): boolean {
-  if (cpu.firstPass || cpu.time >= RUN.origin + RUN.limit) return false;
+  if (cpu.time >= RUN.origin + RUN.limit) return false;
   return enter(cpu, keyOf(Key.Repeats + (cpu.ic & Key.RepeatMask)));
 }
 
@@ -49,7 +49,7 @@ function follow(cpu: Processor, entry: number): boolean {
     const before = RUN.now;
     RUN.label = entry & (Entry.Labels - 1);
     invoke(entry >> Entry.LabelBits, cpu);
-    if (nextOf(RUN.exit) !== Next.Fetch || RUN.now === before) break;
+    if (nextOf(RUN.exit) !== Next.Fetch || RUN.now === before || cpu.repeat !== Repeat.None) break;
     entry = ENTRIES[keyOf(cpu.address)];
   }
   const next = nextOf(RUN.exit);
@@ -58,7 +58,7 @@ function follow(cpu: Processor, entry: number): boolean {
   account(cpu);
   if (next === Next.Fetch) cpu.ic = cpu.ca;
   else handOver(cpu, RUN.left, RUN.exit);
-  if (next === Next.Unforeseen && ++HEAT[RUN.left.key] >= RUN.threshold)
+  if (next >= Next.UnforeseenWord && ++HEAT[RUN.left.key] >= RUN.threshold)
     retractRegion(RUN.left.key);
   return true;
 }

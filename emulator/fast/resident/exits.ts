@@ -6,7 +6,7 @@ import { raiseNoted } from "../../processor/fault.js";
 import { useAddress } from "../../processor/operand.js";
 import type { Processor } from "../../processor/processor.js";
 import { advance, decode, finish } from "../../processor/sequence.js";
-import { Indicator, Latch, Phase, Stage } from "../../processor/terms.js";
+import { Executing, Indicator, Latch, Need, Phase, Repeat, Stage } from "../../processor/terms.js";
 
 /** What the processor's latches would hold during a unit. A region stores them only as it leaves. */
 export class UnitLatches {
@@ -15,7 +15,7 @@ export class UnitLatches {
   even = 0;
   odd = 0;
   prefetched = 0;
-  /** The program changes these words, so the region puts those that it fetches in the processor. */
+  /** The program or an `xec` changes these words, so the region puts those that it fetches in the processor. */
   patched = false;
 }
 
@@ -27,15 +27,18 @@ export const enum Next {
   Nothing,
   Begin,
   GoIndirect,
-  /** The same, because an indirect word was not of the kind that it had been. */
-  Unforeseen,
   RaiseIndirect,
   UseAddress,
   /** Make the reference for the operand, or for the next pair of a block. */
   Refer,
+  /** Make the reference for where a return goes. */
+  Return,
   Finish,
-  /** Go on from a repeat that has ended. */
+  /** Go on to the next word. */
   Advance,
+  // As `GoIndirect` and `Begin`, but the region was made for other words than it met.
+  UnforeseenWord,
+  UnforeseenInstruction,
 }
 
 /** An exit's code has `Next` in its low bits, and then these latches. Nearly all are constants. */
@@ -47,6 +50,7 @@ const enum Shift {
   Character = 17,
   /** From the place of tally runout, to bit 24. */
   Flipped = 14,
+  Inhibited = 25,
 }
 
 export function exitCode(cpu: Processor, next: Next): number {
@@ -54,6 +58,7 @@ export function exitCode(cpu: Processor, next: Next): number {
   const tags = (cpu.tag << Shift.Tag) | ((cpu.held - Latch.Empty) << Shift.Held);
   return (
     fixed |
+    (+cpu.inhibited << Shift.Inhibited) |
     tags |
     ((cpu.character - Latch.Empty) << Shift.Character) |
     (cpu.flipped << Shift.Flipped)
@@ -71,7 +76,8 @@ export function handOver(cpu: Processor, unit: UnitLatches, exit: number): void 
     cpu.even = unit.even;
     cpu.odd = unit.odd;
   }
-  cpu.onOdd = (cpu.ic & 1) !== 0;
+  if (cpu.executing === Executing.None) cpu.onOdd = (cpu.ic & 1) !== 0;
+  cpu.inhibited = ((exit >> Shift.Inhibited) & 1) !== 0;
   cpu.prefetched = unit.prefetched;
   cpu.appended = ((exit >> Shift.Appended) & 1) !== 0;
   cpu.tag = (exit >> Shift.Tag) & 0o77;
@@ -81,10 +87,11 @@ export function handOver(cpu: Processor, unit: UnitLatches, exit: number): void 
   const instruction = decode(cpu);
   switch (nextOf(exit)) {
     case Next.Begin:
+    case Next.UnforeseenInstruction:
       cpu.phase = Phase.Begin;
       return;
     case Next.GoIndirect:
-    case Next.Unforeseen:
+    case Next.UnforeseenWord:
       return goIndirect(cpu);
     case Next.RaiseIndirect:
       return raiseNoted(cpu, Stage.Indirect);
@@ -92,8 +99,10 @@ export function handOver(cpu: Processor, unit: UnitLatches, exit: number): void 
       return useAddress(cpu, instruction);
     case Next.Refer:
       return refer(cpu, instruction.phase, instruction.need);
+    case Next.Return:
+      return refer(cpu, Phase.ReturnTarget, Need.Execute);
     case Next.Advance:
-      return advance(cpu, true);
+      return advance(cpu, cpu.repeat === Repeat.None);
     default:
       return finish(cpu);
   }

@@ -1,13 +1,15 @@
 /** What the interpreter notices about each instruction, for the host to make regions by. */
 
+import { DECODED } from "../../instructions/table.js";
 import { Tag, tagOf } from "../../processor/modifiers.js";
 import { isPointer } from "../../processor/address.js";
 import { isWalking } from "../../processor/copy.js";
 import type { Processor } from "../../processor/processor.js";
 import { Phase } from "../../processor/terms.js";
+import { lower } from "../../word.js";
 import { int32At } from "./intrinsics.js";
 import { RUN } from "./run.js";
-import { Key, Site, siteOf } from "./terms.js";
+import { Executed, executedRow, Key, Site, siteOf } from "./terms.js";
 
 /** A chain is up to three links, the first lowest. A link is the tag of a word, or of a pair's second. */
 export const enum Link {
@@ -15,10 +17,16 @@ export const enum Link {
   Itb = 0o200,
   Bits = 8,
   Mask = (1 << Bits) - 1,
+  /** A chain that is not guessed at. */
+  Any = -1,
 }
 
 /** By site: the tags that its indirect words last had. A region counts on their being the same. */
 export const CHAINS = new Int32Array(Site.Count);
+/** By site: how often they were others, or more than a chain holds. */
+export const SURPRISES = new Int32Array(Site.Count);
+/** In a row for each site: the lower halves of the words that its `xec` or `xed` has run, and then zeros. */
+export const EXECUTED = new Int32Array(Executed.Rows * Executed.Most);
 /** By site: how many table words it has read. */
 export const WALKS = new Int32Array(Site.Count);
 /** By key: how often the interpreter has been left with it, and the context that it last had. */
@@ -35,8 +43,23 @@ export function warm(cpu: Processor, key: number): boolean {
 
 /** Call before the interpreter makes a cycle. */
 export function observe(cpu: Processor): void {
-  if (cpu.phase === Phase.Indirect) recordLink(cpu);
-  else if (isWalking(cpu.phase)) WALKS[siteOf(cpu, cpu.ic)]++;
+  const { phase, tag, words, address } = cpu;
+  if (phase === Phase.Indirect) recordLink(cpu);
+  else if (isWalking(phase)) WALKS[siteOf(cpu, cpu.ic)]++;
+  else if (phase === Phase.Tally && (tag === Tag.idc || tag === Tag.dic))
+    SURPRISES[siteOf(cpu, cpu.ic)]++;
+  else if (phase === Phase.Execute) {
+    recordExecuted(cpu, lower(words[address]));
+    if (DECODED[cpu.code >> 8].words === 2) recordExecuted(cpu, lower(words[address ^ 1]));
+  }
+}
+
+function recordExecuted(cpu: Processor, code: number): void {
+  const row = executedRow(siteOf(cpu, cpu.ic));
+  for (let at = row; at < row + Executed.Most; at++) {
+    if (EXECUTED[at] === 0) EXECUTED[at] = code;
+    if (EXECUTED[at] === code) return;
+  }
 }
 
 export class Recording {
@@ -51,11 +74,12 @@ function recordLink(cpu: Processor): void {
   const { address, words, instructions } = cpu;
   RECORDING.link = RECORDING.instruction === instructions ? RECORDING.link + 1 : 0;
   RECORDING.instruction = instructions;
-  if (RECORDING.link > 2) return;
+  const site = siteOf(cpu, cpu.ic);
   const tag = tagOf(words[address]);
   const pair = tag === Tag.its ? Link.Its : Link.Itb;
   const link = isPointer(address, tag) ? pair | tagOf(words[address + 1]) : tag;
-  const chain = siteOf(cpu, cpu.ic);
   const shift = RECORDING.link * Link.Bits;
-  CHAINS[chain] = (CHAINS[chain] & ~(Link.Mask << shift)) | (link << shift);
+  const fits = RECORDING.link < 3;
+  if (!fits || ((CHAINS[site] >> shift) & Link.Mask) !== link) SURPRISES[site]++;
+  if (fits) CHAINS[site] = (CHAINS[site] & ~(Link.Mask << shift)) | (link << shift);
 }

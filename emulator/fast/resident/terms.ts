@@ -28,3 +28,13 @@ export function siteOf(cpu: Processor, ic: number): number {
   const segment = cpu.mode === Mode.Absolute ? 0 : cpu.pbr;
   return ((segment << 11) + (segment << 5) + ic) & (Site.Count - 1);
 }
+
+export const enum Executed {
+  Rows = 512,
+  /** Kinds of instruction that a region will run for one `xec` or `xed`. */
+  Most = 32,
+}
+
+export function executedRow(site: number): number {
+  return (site & (Executed.Rows - 1)) * Executed.Most;
+}

@@ -10,6 +10,7 @@ import {
   cellOf,
   givenWide,
   type Assignable,
+  type Assumption,
   type Program,
   type Tree,
   Type,
@@ -117,7 +118,7 @@ export class Generator {
     return value;
   }
 
-  protected assuming(_: readonly [number, number][], body: Tree): Value {
+  protected assuming(_: readonly Assumption[], body: Tree): Value {
     return this.value(body);
   }
 

@@ -68,7 +68,10 @@ export type Tree =
   /** The last label is for an index beyond the others. */
   | ["switch", index: Tree, labels: number[]]
   /** Within the body, these fields are known without being stored. Only regions have it. */
-  | ["assuming", fields: [field: number, value: number][], body: Tree];
+  | ["assuming", fields: Assumption[], body: Tree];
+
+/** Null lifts an assumption that was made further out. */
+export type Assumption = [field: number, value: number | null];
 
 export const NOTHING: Tree = ["do"];
 
@@ -78,6 +81,9 @@ export const enum Label {
   Refuse = 1 << 20,
   Leave,
   Top,
+  /** Round the passes of a repeat or the operands of an `xec`, and round one of those. */
+  Again,
+  Done,
   FirstUnit,
 }
 

@@ -13,53 +13,62 @@ import {
   takeIndirect,
 } from "../../../processor/address.js";
 import type { Processor } from "../../../processor/processor.js";
-import { addressPass, originOf } from "../../../processor/repeat.js";
+import { addressPass } from "../../../processor/repeat.js";
 import { upper } from "../../../word.js";
 import { Next } from "../exits.js";
 import { Link } from "../profile.js";
 import { Count, RUN } from "../run.js";
-import { leave, leaveAtBoundary } from "./leaving.js";
+import { checkLimit, leave } from "./leaving.js";
 import { locate, searchAndCycle } from "./references.js";
 
 function start(cpu: Processor): void {
   RUN.counts += Count.Instruction;
   cpu.raised = Fault.None;
-  const { even, odd, patched } = RUN.unit;
-  if (patched) startAddress(cpu, upper(cpu.ic & 1 ? cpu.odd : cpu.even));
-  else startAddress(cpu, upper(cpu.ic & 1 ? odd : even));
+  startAddress(cpu, upper(cpu.instructionWord));
 }
 
 /** `chain` is what the instruction's indirect words were when it was last interpreted. */
-export function formAddress(cpu: Processor, instruction: Instruction, chain: number): void {
+export function formAddress(cpu: Processor, instruction: Instruction, chain: Link): void {
   start(cpu);
-  const more =
-    applyTag(cpu, instruction.tagIsData ? Tag.n : tagOf(cpu.code)) &&
-    followWord(cpu, instruction, chain) &&
-    followWord(cpu, instruction, chain >> Link.Bits) &&
-    followWord(cpu, instruction, chain >> (2 * Link.Bits));
-  if (more) leave(cpu, Next.GoIndirect);
+  if (applyTag(cpu, instruction.tagIsData ? Tag.n : tagOf(cpu.code)))
+    followChain(cpu, instruction, chain);
 }
 
-export function repeatAddress(cpu: Processor): void {
-  if (RUN.now >= RUN.limit) leaveAtBoundary(cpu);
+export function repeatAddress(cpu: Processor, instruction: Instruction, chain: Link): void {
+  checkLimit(cpu);
   start(cpu);
   cpu.tag = tagOf(cpu.code);
-  addressPass(cpu, originOf(cpu, cpu.ic & 1 ? RUN.unit.odd : RUN.unit.even));
+  if (addressPass(cpu)) followChain(cpu, instruction, chain);
 }
 
-function followWord(cpu: Processor, instruction: Instruction, link: number): boolean {
+function followChain(cpu: Processor, instruction: Instruction, chain: Link): void {
+  if (chain === Link.Any) {
+    while (followWord(cpu, instruction, Link.Any)) {
+      if (RUN.now >= RUN.limit) leave(cpu, Next.GoIndirect);
+    }
+  } else if (
+    followWord(cpu, instruction, chain) &&
+    followWord(cpu, instruction, chain >> Link.Bits) &&
+    followWord(cpu, instruction, chain >> (2 * Link.Bits))
+  ) {
+    leave(cpu, Next.UnforeseenWord);
+  }
+}
+
+/** Returns whether another word is called for. */
+function followWord(cpu: Processor, instruction: Instruction, link: Link): boolean {
   const { tag } = cpu;
+  const guessed = link !== Link.Any && kindOf(tag) !== Kind.IT;
   locate(cpu, indirectNeed(tag), Next.GoIndirect);
-  if (kindOf(tag) !== Kind.IT && !isForeseen(cpu, link)) leave(cpu, Next.Unforeseen);
+  if (guessed && !isForeseen(cpu, link)) leave(cpu, Next.UnforeseenWord);
   searchAndCycle(cpu, indirectPhase(tag));
   RUN.now += indirectTime(tag);
-  const more =
-    kindOf(tag) === Kind.IT
-      ? takeIndirect(cpu, instruction, cpu.address)
-      : followPointer(cpu, instruction, cpu.address, pairTag(link), tagOf(link));
+  const more = guessed
+    ? followPointer(cpu, instruction, cpu.address, pairTag(link), tagOf(link))
+    : takeIndirect(cpu, instruction, cpu.address);
   if (cpu.raised !== Fault.None) leave(cpu, Next.RaiseIndirect);
-  if (kindOf(tag) !== Kind.IT) return more;
-  if (more) leave(cpu, Next.GoIndirect);
+  if (guessed || link === Link.Any) return more;
+  if (more) leave(cpu, Next.UnforeseenWord);
   return false;
 }
 

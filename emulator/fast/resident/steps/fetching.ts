@@ -2,9 +2,8 @@
 
 import type { Instruction } from "../../../instructions/instruction.js";
 import type { Processor } from "../../../processor/processor.js";
-import { endPass } from "../../../processor/repeat.js";
 import { jitter } from "../../../processor/sequence.js";
-import { Mode, Need, Phase } from "../../../processor/terms.js";
+import { Executing, Mode, Need, Phase, Repeat } from "../../../processor/terms.js";
 import { Time } from "../../../timing.js";
 import { lower } from "../../../word.js";
 import { ENTRIES, keyOf } from "../entries.js";
@@ -44,19 +43,25 @@ function bringsUnit(cpu: Processor): boolean {
 export function advance(cpu: Processor): void {
   cpu.tbr = cpu.pbr;
   cpu.ca = (cpu.ic + 1) & 0o777777;
-  locateFetch(cpu, true, Next.Finish);
-  sample(cpu);
+  locateFetch(cpu, true, Next.Advance);
+  if (cpu.repeat === Repeat.None) sample(cpu);
   if (cpu.mode !== Mode.Absolute) RUN.now += Time.AssociativeSearch;
   requestFetch(cpu);
 }
 
 export function transfer(cpu: Processor, instruction: Instruction, fixed: boolean): void {
+  // A return has operated already, on its operand.
+  const returns = instruction.phase === Phase.Return;
+  const next = returns ? Next.Return : Next.UseAddress;
   // A region is of one mode and one segment.
-  if (cpu.mode === Mode.Absolute ? cpu.appended : cpu.tbr !== cpu.pbr) leave(cpu, Next.UseAddress);
-  locateFetch(cpu, fixed, Next.UseAddress);
+  if (cpu.mode === Mode.Absolute ? cpu.appended : cpu.tbr !== cpu.pbr) leave(cpu, next);
+  locateFetch(cpu, fixed, next);
   if (cpu.mode !== Mode.Absolute) RUN.now += Time.AssociativeSearch;
-  instruction.operate(cpu);
-  conclude(cpu, instruction);
+  if (!returns) {
+    instruction.operate(cpu);
+    conclude(cpu, instruction);
+  }
+  cpu.executing = Executing.None;
   sample(cpu);
   requestFetch(cpu);
 }
@@ -88,9 +93,4 @@ export function sample(cpu: Processor): void {
 function requestFetch(cpu: Processor): void {
   if (cpu.jitter !== 0) RUN.now += jitter(cpu);
   if (cpu.address - cpu.ca !== RUN.offset) leaveAtFetch(cpu);
-}
-
-export function finishPass(cpu: Processor): void {
-  if (!endPass(cpu, RUN.unit.even & 7, cpu.code & 7)) leave(cpu, Next.Advance);
-  sample(cpu);
 }

@@ -5,10 +5,11 @@
  */
 
 export { isTaken } from "../../../processor/operand.js";
+export { endRepeat } from "../../../processor/repeat.js";
 export { formAddress, repeatAddress } from "./addresses.js";
 export { checkControls, enterAtFetch, enterRepeat } from "./entering.js";
-export { advance, fetch, findLabel, finishPass, sample, transfer } from "./fetching.js";
-export { leaveAtBoundary, leaveAtFetch } from "./leaving.js";
+export { advance, fetch, findLabel, sample, transfer } from "./fetching.js";
+export { checkLimit, leave, leaveAtBoundary, leaveAtFetch } from "./leaving.js";
 export {
   conclude,
   endBlock,
@@ -18,3 +19,4 @@ export {
   requestOperand,
   startBlock,
 } from "./operands.js";
+export { finishExecution, finishPass, isExecuting, startPasses } from "./unfetched.js";

@@ -23,9 +23,14 @@ export function leaveAtFetch(cpu: Processor): never {
   leaveRegion();
 }
 
-export function leaveAtBoundary(cpu: Processor): never {
+export function leaveAtBoundary(cpu: Processor, next: Next): never {
   cpu.raised = Fault.None;
   cpu.tag = Tag.n;
   startAddress(cpu, 0);
-  leave(cpu, Next.Begin);
+  leave(cpu, next);
+}
+
+/** Before an instruction that needs no fetch, and so could be one of very many. */
+export function checkLimit(cpu: Processor): void {
+  if (RUN.now >= RUN.limit) leaveAtBoundary(cpu, Next.Begin);
 }

@@ -6,7 +6,9 @@ import {
   changePair,
   changeWord,
   takeDirect,
+  useInstructions,
   usePair,
+  useReturn,
   useWord,
 } from "../../../processor/operand.js";
 import type { Processor } from "../../../processor/processor.js";
@@ -40,6 +42,8 @@ export function moveOperand(cpu: Processor, instruction: Instruction): void {
   const { phase } = instruction;
   if (phase === Phase.Read) useWord(cpu, instruction);
   else if (phase === Phase.Write || phase === Phase.Alter) changeWord(cpu, instruction);
+  else if (phase === Phase.Return) useReturn(cpu, instruction);
+  else if (phase === Phase.Execute) useInstructions(cpu, instruction);
   else if (instruction.access === "read") usePair(cpu, instruction);
   else changePair(cpu, instruction);
 }
