@@ -3,6 +3,7 @@
  * that the build cannot see. This rewrites every routine to stop where an assumption fails.
  */
 
+import { WORD_OPERATORS } from "../wasm/operators.js";
 import { type Assignable, LENGTH, NOTHING, type Tree } from "../wasm/program.js";
 import type { Lowering } from "./lowering.js";
 import { Refusal, type Site } from "./refusal.js";
@@ -12,6 +13,8 @@ const both = (a: Tree, b: Tree): Tree => ["if", a, b, 0];
 const within = (bits: number, value: Tree): Tree => op("<", op("abs", value), 2 ** bits);
 /** Dividing by 1 hides from the generator that it may assume the answer. */
 const isWhole = (value: Tree): Tree => op("===", op("floor", op("/", value, 1)), value);
+const isWord = (value: Tree): Tree =>
+  both(isWhole(value), both(op(">=", value, 0), within(36, value)));
 
 const ARITHMETIC = ["+", "-", "*", "/", "%"];
 const BITWISE = ["&", "|", "^", "<<", ">>", ">>>", "clz32"];
@@ -51,11 +54,13 @@ export class Checks {
 
   private operator(site: Site, name: string, operands: Tree[]): Tree {
     const { lowering } = this;
-    if (BITWISE.includes(name)) {
+    if (BITWISE.includes(name) || name in WORD_OPERATORS) {
       return lowering.once(operands, (...values) => [
         "do",
         ...values.map((one) =>
-          this.require(site, within(51, one), `an operand of '${name}' passes 51 bits`),
+          name in WORD_OPERATORS
+            ? this.require(site, isWord(one), `an operand of '${name}' is not a word`)
+            : this.require(site, within(51, one), `an operand of '${name}' passes 51 bits`),
         ),
         op(name, ...values),
       ]);

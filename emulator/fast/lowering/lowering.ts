@@ -1,5 +1,6 @@
 /** Gathers a program of trees: some functions, and all that they call or name. */
 
+import { WORD_OPERATORS } from "../wasm/operators.js";
 import { type Kind, NOTHING, type Routine, type Tree, Type } from "../wasm/program.js";
 import type { Closure } from "./closures.js";
 import { Flow, Mark } from "./flow.js";
@@ -43,7 +44,12 @@ export class Lowering {
   readonly variables: { type: Type; assigned: boolean }[] = [];
   readonly statics: object[] = [];
   readonly texts: string[] = [];
-  readonly intrinsics = new Map<unknown, Intrinsic>();
+  readonly intrinsics = new Map<unknown, Intrinsic>(
+    Object.entries(WORD_OPERATORS).map(([name, closure]) => [
+      closure,
+      (...operands) => ["operator", name, operands],
+    ]),
+  );
   private readonly callees = new Map<Closure, Callee>();
   /** The operations themselves, which only their wrappers call. */
   readonly wrapped = new Set<Routine>();

@@ -42,6 +42,10 @@ export const enum Op {
   I32Shl = 0x74,
   I32ShrS = 0x75,
   I32ShrU = 0x76,
+  I64And = 0x83,
+  I64Or = 0x84,
+  I64Xor = 0x85,
+  I64ShrU = 0x88,
   F64Abs = 0x99,
   F64Ceil = 0x9b,
   F64Floor = 0x9c,
@@ -54,6 +58,7 @@ export const enum Op {
   F64ConvertI32S = 0xb7,
   F64ConvertI32U = 0xb8,
   I64ReinterpretF64 = 0xbd,
+  F64ReinterpretI64 = 0xbf,
 }
 
 export const MEMORY_COPY = [0xfc, 10, 0, 0];

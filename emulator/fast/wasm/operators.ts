@@ -4,11 +4,14 @@
  * `lowering/checks.ts` tests that it does.
  */
 
+import * as word from "../../word.js";
 import type { Code } from "./binary.js";
 import { MEMORY_COPY, Op } from "./opcodes.js";
 import { Type } from "./program.js";
 import {
   after,
+  aligned,
+  ALIGNER,
   bitsOf,
   computed,
   constant,
@@ -121,6 +124,23 @@ function sameBits(a: Value, b: Value): Value {
   return computed(Type.Small, [bitsOf(a), bitsOf(b), Op.I64Eq], a, b);
 }
 
+function upperHalf(a: Value): Value {
+  const code = [aligned(widened(a).code), Op.I64Const, 18, Op.I64ShrU, Op.I32WrapI64];
+  return computed(Type.Small, code, a);
+}
+
+function wordwise(op: Op): Binary {
+  return (a, b) => {
+    const integer = [aligned(widened(a).code), aligned(widened(b).code), op];
+    // The bits that `aligned` adds have cancelled, if this is an exclusive or.
+    const restored = [integer, bitsOf(ALIGNER), Op.I64Or, Op.F64ReinterpretI64];
+    return computed(Type.Wide, [restored, ALIGNER.code, Op.F64Sub], a, b);
+  };
+}
+
+/** Functions of words that JavaScript must work out by halves, and WebAssembly need not. */
+export const WORD_OPERATORS = { upper: word.upper, and: word.and, or: word.or, xor: word.xor };
+
 function copyBytes(...operands: Value[]): Value {
   return statement([operands.map(({ code }) => code), MEMORY_COPY]);
 }
@@ -150,6 +170,10 @@ export const OPERATORS: Readonly<Record<string, Operator>> = {
   abs:   folding(Math.abs,          magnitude),
   clz32: folding(Math.clz32,        leadingZeros),
   is:    folding(Object.is,         sameBits),
+  upper: folding(word.upper,        upperHalf),
+  and:   folding(word.and,          wordwise(Op.I64And)),
+  or:    folding(word.or,           wordwise(Op.I64Or)),
+  xor:   folding(word.xor,          wordwise(Op.I64Xor)),
   "!":   negation,
   select: selection,
   trap: () => statement([Op.Unreachable]),

@@ -111,14 +111,18 @@ export function widened(value: Value): Value {
 }
 
 /** Adding this leaves a whole number of up to 51 bits in the low end of a double. */
-const ALIGNER = constant(2 ** 52 + 2 ** 51);
+export const ALIGNER = constant(2 ** 52 + 2 ** 51);
+
+/** A 64-bit integer whose low 51 bits are those of a whole number. */
+export function aligned(whole: Code): Code {
+  return [whole, ALIGNER.code, Op.F64Add, Op.I64ReinterpretF64];
+}
 
 /** As `| 0`. WebAssembly's own conversions check their range, and are several times slower. */
 export function narrowed(value: Value): Value {
   if (value.type !== Type.Wide) return value;
   if (value.constant !== undefined) return after(value, constant(value.constant | 0));
-  const whole = [value.code, value.whole ? [] : Op.F64Trunc];
-  const code = [whole, ALIGNER.code, Op.F64Add, Op.I64ReinterpretF64, Op.I32WrapI64];
+  const code = [aligned([value.code, value.whole ? [] : Op.F64Trunc]), Op.I32WrapI64];
   return value.small ?? computed(Type.Small, code, value);
 }
 

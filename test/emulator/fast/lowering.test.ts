@@ -9,7 +9,7 @@ import { moduleOf } from "../../../dist/emulator/fast/lowering/module.js";
 import { Heap } from "../../../emulator/fast/wasm/heap.js";
 import { compile, instantiate, newMemory } from "../../../emulator/fast/wasm/host.js";
 import { Type } from "../../../emulator/fast/wasm/program.js";
-import { field } from "../../../emulator/word.js";
+import { and, field, or, upper, xor } from "../../../emulator/word.js";
 
 /** A function of a word and a half word, as WebAssembly. Resident code may change its module's objects. */
 function lowered(closure, { resident = true, checking = false } = {}) {
@@ -129,6 +129,8 @@ it.each([
   (word, half) => (half & 3 || 64) + (word & 1 && word) + (word % 2 || half),
   (word, half) => Math.max(-Infinity, half) + ((word + NaN) | 0),
   (word, half) => RULER.length + half,
+  (word, half) => upper(word) + upper(half) + upper(2 ** 36 - 1 - word),
+  (word, half) => and(word, half * 2 ** 17) - or(word, half * 2 ** 18) + 3 * xor(word, half * 999),
   (word, half) => {
     CRATE.small = half;
     return CRATE.twice;
@@ -255,6 +257,8 @@ it.each([
   ["'*' overflows 32 bits", (word, half) => half * 64 * 64 * 64],
   ["'+' overflows 32 bits", (word, half) => (half << 13) + (half << 13)],
   ["an operand of '&' passes 51 bits", (word, half) => (word * half * 4) & 7],
+  ["an operand of 'upper' is not a word", (word) => upper(2 * word)],
+  ["an operand of 'xor' is not a word", (word, half) => xor(word, 1 - half)],
   ["a stored value passes 51 bits", (word, half) => (CELLS[0] = word * half * 4)],
   ["an index is outside its array", (word, half) => CELLS[half]],
   ["an index is outside its array", (word, half) => (CELLS[1 - half] = 0)],
