@@ -4,15 +4,7 @@ import { detour } from "../resident/detour.js";
 import { ENTRIES } from "../resident/entries.js";
 import * as intrinsics from "../resident/intrinsics.js";
 import type { UnitLatches } from "../resident/exits.js";
-import {
-  CHAINS,
-  CONTEXTS,
-  EXECUTED,
-  HEAT,
-  type Recording,
-  SURPRISES,
-  WALKS,
-} from "../resident/profile.js";
+import { CHAINS, CONTEXTS, EXECUTED, HEAT, SURPRISES, WALKS } from "../resident/profile.js";
 import { RUN } from "../resident/run.js";
 import { configure, runBatch } from "../resident/batch.js";
 import * as steps from "../resident/steps/index.js";
@@ -49,7 +41,6 @@ const WIDE = {
   Channel: ["due"] satisfies Fields<Channel>,
   Run: ["origin", "rightsResetAt"] satisfies Fields<typeof RUN>,
   UnitLatches: ["even", "odd"] satisfies Fields<UnitLatches>,
-  Recording: ["instruction"] satisfies Fields<Recording>,
   // A field of the `scu` words.
   Object: ["weight"] satisfies Fields<ScuField>,
 };

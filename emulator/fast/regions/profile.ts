@@ -25,7 +25,7 @@ export class Profile {
   constructor(
     buffer: ArrayBuffer,
     { names }: Image,
-    private readonly threshold: number,
+    readonly threshold: number,
   ) {
     this.heat = new Uint16Array(buffer, names.HEAT, Key.Count);
     this.contexts = new Uint16Array(buffer, names.CONTEXTS, Key.Count);

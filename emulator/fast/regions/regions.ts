@@ -6,6 +6,7 @@
 import type { Processor } from "../../processor/processor.js";
 import type { System } from "../../system.js";
 import type { Image } from "../image.js";
+import { Budget } from "./budget.js";
 import type { Profile } from "./profile.js";
 import { RegionGenerator } from "./region-generator.js";
 import { Entry, Key } from "../resident/terms.js";
@@ -53,6 +54,7 @@ function nextPass(cpu: Processor): Placed[] | undefined {
 export class Regions {
   count = 0;
   private readonly entries: Int32Array;
+  private readonly budget: Budget;
   /** Under `key`, how often it has been found hot; under `~key`, how often its region guessed wrong. */
   private readonly attempts = new Map<number, number>();
   /** By key, as each was last compiled. */
@@ -66,6 +68,7 @@ export class Regions {
   constructor(private readonly context: RegionContext) {
     const { image, heap, table } = context;
     this.entries = new Int32Array(heap.buffer, image.names.ENTRIES, Key.Count);
+    this.budget = new Budget(context.profile, context.system.moment);
     this.firstIndex = table.grow(MOST_REGIONS);
     this.firstLatches = heap.frozenFrom = heap.next;
   }
@@ -76,7 +79,10 @@ export class Regions {
     const repeating = key >= 2 * Key.Repeats;
     this.context.profile.cool(key);
     const pass = repeating ? nextPass(cpu) : undefined;
-    if (!this.attempt(key) || (repeating && !pass)) return;
+    if (repeating && !pass) return;
+    const cost = this.budget.quote(cpu, repeating ? [cpu] : this.gather(cpu, key));
+    if (cost === undefined || !this.attempt(key)) return;
+    this.budget.spend(cost);
     const earlier = repeating ? undefined : this.units.get(key);
     if (earlier && !earlier.patched && isPatchOf(unitAt(cpu.words, cpu.address, cpu.ic), earlier)) {
       this.units.set(key, { ...earlier, patched: true });
@@ -89,7 +95,10 @@ export class Regions {
     const translator = new Translator(context, cpu, key);
     const units = repeating ? [cpu] : this.gather(cpu, key);
     this.keys[index] = units.map(({ ic }) => key + 2 * (ic - cpu.ic));
-    this.keys[index].forEach((one, label) => (entries[one] = entry + label));
+    this.keys[index].forEach((one, label) => {
+      entries[one] = entry + label;
+      if (!repeating) this.units.set(one, units[label]);
+    });
     const body = pass ? translator.repeat(pass) : translator.units(units, entry);
     this.install(index, cpu, body, this.tooManyToInline(units));
   }
@@ -132,9 +141,7 @@ export class Regions {
       const at = address + other - ic;
       const free = at < words.length && this.entries[itsKey] === 0;
       if (other !== ic && !(free && this.context.profile.isWarm(itsKey, key))) continue;
-      const unit = { ...unitAt(words, at, other), patched: this.units.get(itsKey)?.patched };
-      this.units.set(itsKey, unit);
-      units.push(unit);
+      units.push({ ...unitAt(words, at, other), patched: this.units.get(itsKey)?.patched });
     }
     return units;
   }

@@ -45,6 +45,7 @@ function follow(cpu: Processor, entry: number): boolean {
   RUN.now = start;
   RUN.sampledAt = (cpu.sampledAt - RUN.origin) | 0;
   RUN.exit = Next.Fetch;
+  RUN.links = -1;
   while (entry !== 0) {
     const before = RUN.now;
     RUN.label = entry & (Entry.Labels - 1);

@@ -39,10 +39,13 @@ export function cycleFree(cpu: Processor): void {
 export function runFree(cpu: Processor): void {
   const { system } = cpu;
   const limit = RUN.origin + RUN.limit;
+  RUN.links = -1;
   for (;;) {
     if (cpu.phase !== Phase.Fetch || cpu.repeat !== Repeat.None || !runRegions(cpu)) cycleFree(cpu);
     while (cpu.phase === Phase.Begin && !system.disturbed) {
-      if (cpu.repeat === Repeat.None || !runRepeat(cpu)) begin(cpu);
+      if (cpu.repeat !== Repeat.None && runRepeat(cpu)) continue;
+      RUN.links = 0;
+      begin(cpu);
     }
     if (system.disturbed || cpu.time >= limit || !mayRunFree(cpu)) return;
   }

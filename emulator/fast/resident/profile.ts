@@ -44,7 +44,7 @@ export function warm(cpu: Processor, key: number): boolean {
 /** Call before the interpreter makes a cycle. */
 export function observe(cpu: Processor): void {
   const { phase, tag, words, address } = cpu;
-  if (phase === Phase.Indirect) recordLink(cpu);
+  if (phase === Phase.Indirect && RUN.links >= 0) recordLink(cpu);
   else if (isWalking(phase)) WALKS[siteOf(cpu, cpu.ic)]++;
   else if (phase === Phase.Tally && (tag === Tag.idc || tag === Tag.dic))
     SURPRISES[siteOf(cpu, cpu.ic)]++;
@@ -62,24 +62,14 @@ function recordExecuted(cpu: Processor, code: number): void {
   }
 }
 
-export class Recording {
-  /** The count of instructions when a link was last recorded, and which link that was. */
-  instruction = 0;
-  link = 0;
-}
-
-const RECORDING = new Recording();
-
 function recordLink(cpu: Processor): void {
-  const { address, words, instructions } = cpu;
-  RECORDING.link = RECORDING.instruction === instructions ? RECORDING.link + 1 : 0;
-  RECORDING.instruction = instructions;
+  const { address, words } = cpu;
   const site = siteOf(cpu, cpu.ic);
   const tag = tagOf(words[address]);
   const pair = tag === Tag.its ? Link.Its : Link.Itb;
   const link = isPointer(address, tag) ? pair | tagOf(words[address + 1]) : tag;
-  const shift = RECORDING.link * Link.Bits;
-  const fits = RECORDING.link < 3;
+  const shift = RUN.links * Link.Bits;
+  const fits = ++RUN.links <= 3;
   if (!fits || ((CHAINS[site] >> shift) & Link.Mask) !== link) SURPRISES[site]++;
   if (fits) CHAINS[site] = (CHAINS[site] & ~(Link.Mask << shift)) | (link << shift);
 }

@@ -46,6 +46,9 @@ class Run {
   /** From a word number to its physical address, which is the same throughout a region. */
   offset = 0;
 
+  /** The indirect words that the running instruction has read; -1 if it was not seen to begin. */
+  links = 0;
+
   /** Steps to be taken in turn before processors run ahead again. */
   stepsInTurn = 0;
   /** When rights were last forgotten. */
