@@ -118,19 +118,23 @@ export function multiply(cpu: Processor): void {
 /** Divides one magnitude by a greater, giving 35 bits of quotient in `a` and 36 in `q`. */
 export function divide(cpu: Processor): void {
   const { y, y2 } = cpu;
-  const divisor = y * 2 ** 36 + y2;
+  const reciprocal = 1 / (y * 2 ** 36 + y2);
   let { a: high, q: low } = cpu;
+  /** The remainder, rounded. An estimate needs no more, and so need not wait for the carry. */
+  let rest = high * 2 ** 36 + low;
   cpu.a = cpu.q = 0;
   for (let step = 0; step < 6; step++) {
     const radix = step === 0 ? 2 ** 11 : 2 ** 12;
     // The estimate is never too small, and at most one too great.
-    let digit = Math.floor(((high * 2 ** 36 + low) * radix) / divisor + 2 ** -20);
+    let digit = Math.floor(rest * (radix * reciprocal) + 2 ** -20);
     high = high * radix - digit * y;
     low = low * radix - digit * y2;
-    if (high * 2 ** 36 + low < 0) {
+    rest = high * 2 ** 36 + low;
+    if (rest < 0) {
       digit--;
       high += y;
       low += y2;
+      rest = high * 2 ** 36 + low;
     }
     const carried = Math.floor(low / 2 ** 36);
     high += carried;

@@ -102,8 +102,10 @@ export function readIndirect(cpu: Processor): void {
  * fault is left in `raised` with nothing changed, so that a handler can mend the word and try again.
  */
 export function takeIndirect(cpu: Processor, instruction: Instruction, address: number): boolean {
-  if (kindOf(cpu.tag) === Kind.IT) return takeTally(cpu, instruction, address);
-  return takePointer(cpu, instruction, address);
+  const tag = tagOf(cpu.words[address]);
+  if (kindOf(cpu.tag) === Kind.IT) return followTally(cpu, instruction, address, tag);
+  if (!isPointer(address, tag)) return followPointer(cpu, instruction, address, Tag.n, tag);
+  return followPointer(cpu, instruction, address, tag, tagOf(cpu.words[address + 1]));
 }
 
 /** Whether an indirect word with this tag is the first of an ITS or ITB pair. */
@@ -116,12 +118,6 @@ function overriddenTag(cpu: Processor, tag: Tag): Tag {
   if (tag === Tag.f2 || tag === Tag.f3 || (tag >= Tag.itb && tag <= Tag.its)) return tag;
   if (cpu.repeat !== Repeat.None) return Tag.n;
   return kindOf(tag) === Kind.RI || kindOf(tag) === Kind.IR ? tag : cpu.held;
-}
-
-function takePointer(cpu: Processor, instruction: Instruction, address: number): boolean {
-  const tag = tagOf(cpu.words[address]);
-  if (!isPointer(address, tag)) return followPointer(cpu, instruction, address, Tag.n, tag);
-  return followPointer(cpu, instruction, address, tag, tagOf(cpu.words[address + 1]));
 }
 
 /** `pair` is its or itb, or n for a single word. `given` is the tag of the last word. */
@@ -168,12 +164,22 @@ function continuation(field: Tag): Tag {
   return kindOf(field) >= Kind.IT ? field : field & 0o60;
 }
 
-function takeTally(cpu: Processor, instruction: Instruction, address: number): boolean {
+/** Whether the tag of the word that this tag calls for can call for another. */
+export function mayContinue(tag: Tag): boolean {
+  return kindOf(tag) !== Kind.IT || ((1 << (tag & 15)) & Variants.Continuing) !== 0;
+}
+
+/** `given` is the tally word's tag field. */
+export function followTally(
+  cpu: Processor,
+  instruction: Instruction,
+  address: number,
+  given: number,
+): boolean {
   const { tag } = cpu;
   const variant = 1 << (tag & 15);
-  const word = cpu.words[address];
   const direction = variant & Variants.Backwards ? -1 : 1;
-  let field: number = word & 0o77;
+  let field = given;
   let distance = tag === Tag.ad || tag === Tag.sd ? field : 1;
   if (variant & Variants.Characters) {
     const stepped = takeCharacter(cpu, field, direction);
@@ -181,8 +187,8 @@ function takeTally(cpu: Processor, instruction: Instruction, address: number): b
     field = stepped;
   } else if (variant & Variants.Continuing) cpu.raised = instruction.tagFaults[continuation(field)];
   if (cpu.raised !== Fault.None) return false;
-  if (tag === Tag.i || tag === Tag.ci) cpu.ca = upper(word);
-  else cpu.ca = stepTally(cpu, address, direction, distance, field - (word & 0o77));
+  if (tag === Tag.i || tag === Tag.ci) cpu.ca = upper(cpu.words[address]);
+  else cpu.ca = stepTally(cpu, address, direction, distance, field - given);
   return (variant & Variants.Continuing) !== 0 && applyTag(cpu, continuation(field));
 }
 

@@ -21,6 +21,7 @@ export const LOOPS = {
     2000,
   ],
   "six indirect": [times(8, "adla p,*"), `p: ${times(5, "arg *+1,*")}; arg k`, 3000],
+  "twelve indirect": [times(8, "adla p,*"), `p: ${times(11, "arg *+1,*")}; arg k`, 1500],
   "mixed chains": [
     times(8, "adlx1 1,du; anx1 3,du; adla p,1*"),
     "p: arg k; arg p,*; arg k,2; arg p+1,*",
@@ -37,7 +38,7 @@ export const LOOPS = {
   rpl: ["eax1 0; rpl 4; adla p,1", `p: ${times(3, "zero *+1,1")}; zero 0,1`, 8000],
   ret: [times(4, "stc2 r; tra *+2; tra *+2; ret r"), "r: oct 4220", 3500],
   "patched opcode": ["ldq t; ersq *+3; nop; nop; adla k", "t: oct 100000", 6000],
-  "126 mpf": [times(126, "mpf p,*"), "p: arg *+1,*; arg *+1,*; arg k", 100],
+  "126 mpf": [times(126, "mpf p,*"), "p: arg *+1,*; arg *+1,*; arg k", 400],
   dfdv: [times(4, "dfld x; dfdv y"), "even; x: dec 1.7d0; y: dec 1.3d0", 3000],
 };
 

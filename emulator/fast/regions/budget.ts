@@ -3,10 +3,10 @@
  * time, and only that is spent, so a run that ends just after a region is made has lost little.
  */
 
-import { Kind, kindOf, tagOf } from "../../processor/modifiers.js";
+import { Kind, kindOf, Tag, tagOf } from "../../processor/modifiers.js";
 import type { Processor } from "../../processor/processor.js";
 import { Phase } from "../../processor/terms.js";
-import { Link } from "../resident/profile.js";
+import { Chain } from "../resident/terms.js";
 import type { Profile } from "./profile.js";
 import { decoded, instructionsOf, type Placed, type Unit } from "./unit.js";
 
@@ -42,11 +42,9 @@ export class Budget {
 
   private referencesOf(cpu: Processor, { ic, word }: Placed): number {
     const { phase, words, tagIsData } = decoded(word);
-    const indirect = !tagIsData && kindOf(tagOf(word)) !== Kind.R;
-    const chain = this.profile.chainAt(cpu, ic);
-    // A link with an indirect tag is followed by another.
-    const more = [0, 1].filter((n) => kindOf(tagOf(chain >> (n * Link.Bits))) !== Kind.R).length;
+    const tags = [tagIsData ? Tag.n : tagOf(word), ...(this.profile.chainAt(cpu, ic) ?? [])];
+    const last = tags.findIndex((tag) => kindOf(tag) === Kind.R);
     const executed = phase === Phase.Execute ? this.profile.executedAt(cpu, ic).length : 0;
-    return Math.max(1, words / 2) + (indirect ? 1 + more : 0) + executed;
+    return Math.max(1, words / 2) + (last < 0 ? Chain.Longest : last) + executed;
   }
 }

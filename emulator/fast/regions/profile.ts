@@ -3,8 +3,7 @@
 import type { Processor } from "../../processor/processor.js";
 import { Mode, Repeat } from "../../processor/terms.js";
 import type { Image } from "../image.js";
-import { Link } from "../resident/profile.js";
-import { Executed, executedRow, Key, Site, siteOf } from "../resident/terms.js";
+import { Chain, Executed, executedRow, Key, Site, siteOf } from "../resident/terms.js";
 
 /** A unit is compiled along with a hot one if it has this share of the heat. */
 const WARM = 1 / 256;
@@ -16,7 +15,7 @@ const UNSTEADY = 1 / 16;
 export class Profile {
   private readonly heat: Uint16Array;
   private readonly contexts: Uint16Array;
-  private readonly chains: Int32Array;
+  private readonly chains: Uint8Array;
   private readonly surprises: Int32Array;
   private readonly executed: Int32Array;
   private readonly walks: Int32Array;
@@ -29,7 +28,7 @@ export class Profile {
   ) {
     this.heat = new Uint16Array(buffer, names.HEAT, Key.Count);
     this.contexts = new Uint16Array(buffer, names.CONTEXTS, Key.Count);
-    this.chains = new Int32Array(buffer, names.CHAINS, Site.Count);
+    this.chains = new Uint8Array(buffer, names.CHAINS, Site.Count * Chain.Longest);
     this.surprises = new Int32Array(buffer, names.SURPRISES, Site.Count);
     this.executed = new Int32Array(buffer, names.EXECUTED, Executed.Rows * Executed.Most);
     this.walks = new Int32Array(buffer, names.WALKS, Site.Count);
@@ -49,10 +48,12 @@ export class Profile {
     for (const counts of [this.heat, this.walks, this.surprises, this.executed]) counts.fill(0);
   }
 
-  chainAt(cpu: Processor, ic: number): Link {
+  /** The links that the instruction at `ic` follows, and then stale ones. None if they vary. */
+  chainAt(cpu: Processor, ic: number): number[] | undefined {
     const site = siteOf(cpu, ic);
-    // Each of a chain's three links may be a surprise the first time.
-    return this.surprises[site] > 3 + this.threshold * UNSTEADY ? Link.Any : this.chains[site];
+    // Every link may be a surprise the first time.
+    if (this.surprises[site] > Chain.Longest + this.threshold * UNSTEADY) return undefined;
+    return [...this.chains.subarray(site * Chain.Longest, (site + 1) * Chain.Longest)];
   }
 
   /** The lower halves of the instructions that the `xec` or `xed` at `ic` has run. */

@@ -8,6 +8,7 @@ import { lower } from "../../word.js";
 import type { FieldName } from "./region-generator.js";
 import type { RegionContext } from "./regions.js";
 import { Next, type UnitLatches } from "../resident/exits.js";
+import { Link } from "../resident/profile.js";
 import type * as steps from "../resident/steps/index.js";
 import { decoded, fixedTarget, instructionsOf, isCompiled, passAt } from "./unit.js";
 import { type Placed, type Unit, unitAt } from "./unit.js";
@@ -140,10 +141,8 @@ export class Translator {
 
   private passes(pass: readonly Placed[], repeat: Repeat): Tree {
     const each = pass.map((one) => {
-      const instruction = decoded(one.word);
-      const chain = this.context.profile.chainAt(this.cpu, one.ic);
-      const address = this.step("repeatAddress", instruction, chain);
-      return this.at(one, address, this.step("operate", instruction));
+      const address = this.address(one, this.step("repeatAddress"));
+      return this.at(one, address, this.step("operate", decoded(one.word)));
     });
     const more: Tree = ["if", this.at(pass.at(-1)!, this.step("finishPass")), AGAIN, NOTHING];
     const loop = this.under(repeat, ["loop", Label.Again, ["do", ...each, more]]);
@@ -168,10 +167,25 @@ export class Translator {
     return this.at(xec, this.assuming(EXECUTING, ["loop", Label.Again, ["do", once, more]]));
   }
 
-  private instruction({ ic, word }: Placed, target: number | undefined): Tree {
-    const instruction = decoded(word);
-    const chain = this.context.profile.chainAt(this.cpu, ic);
-    const address = this.step("formAddress", instruction, chain);
+  /** `start` yields whether there is a chain of indirect words to follow. */
+  private address({ ic, word }: Placed, start: Tree): Tree {
+    const follow = (link: Link, more: Tree): Tree => [
+      "if",
+      this.step("followWord", decoded(word), link),
+      more,
+      NOTHING,
+    ];
+    const links = this.context.profile.chainAt(this.cpu, ic);
+    const tooLong = this.step("leave", Next.UnforeseenWord);
+    const chain: Tree = links
+      ? links.reduceRight((more, link) => follow(link, more), tooLong)
+      : ["loop", Label.Again, follow(Link.Any, AGAIN)];
+    return ["if", start, chain, NOTHING];
+  }
+
+  private instruction(one: Placed, target: number | undefined): Tree {
+    const instruction = decoded(one.word);
+    const address = this.address(one, this.step("formAddress", instruction));
     const rest = this.afterAddress(instruction, target);
     if (!instruction.loadsControls) return ["do", address, rest];
     const check = this.step("checkControls");

@@ -2,27 +2,25 @@
 
 import { DECODED } from "../../instructions/table.js";
 import { Tag, tagOf } from "../../processor/modifiers.js";
-import { isPointer } from "../../processor/address.js";
+import { isPointer, mayContinue } from "../../processor/address.js";
 import { isWalking } from "../../processor/copy.js";
 import type { Processor } from "../../processor/processor.js";
 import { Phase } from "../../processor/terms.js";
 import { lower } from "../../word.js";
 import { int32At } from "./intrinsics.js";
 import { RUN } from "./run.js";
-import { Executed, executedRow, Key, Site, siteOf } from "./terms.js";
+import { Chain, Executed, executedRow, Key, Site, siteOf } from "./terms.js";
 
-/** A chain is up to three links, the first lowest. A link is the tag of a word, or of a pair's second. */
+/** A link is the tag of an indirect or tally word, or of a pair's second. */
 export const enum Link {
   Its = 0o100,
   Itb = 0o200,
-  Bits = 8,
-  Mask = (1 << Bits) - 1,
-  /** A chain that is not guessed at. */
+  /** One that is not guessed at. */
   Any = -1,
 }
 
-/** By site: the tags that its indirect words last had. A region counts on their being the same. */
-export const CHAINS = new Int32Array(Site.Count);
+/** In a row for each site: the links that it last followed. A region counts on their being the same. */
+export const CHAINS = new Uint8Array(Site.Count * Chain.Longest);
 /** By site: how often they were others, or more than a chain holds. */
 export const SURPRISES = new Int32Array(Site.Count);
 /** In a row for each site: the lower halves of the words that its `xec` or `xed` has run, and then zeros. */
@@ -44,10 +42,9 @@ export function warm(cpu: Processor, key: number): boolean {
 /** Call before the interpreter makes a cycle. */
 export function observe(cpu: Processor): void {
   const { phase, tag, words, address } = cpu;
-  if (phase === Phase.Indirect && RUN.links >= 0) recordLink(cpu);
-  else if (isWalking(phase)) WALKS[siteOf(cpu, cpu.ic)]++;
-  else if (phase === Phase.Tally && (tag === Tag.idc || tag === Tag.dic))
-    SURPRISES[siteOf(cpu, cpu.ic)]++;
+  if (phase === Phase.Indirect || phase === Phase.Tally) {
+    if (RUN.links >= 0 && mayContinue(tag)) recordLink(cpu);
+  } else if (isWalking(phase)) WALKS[siteOf(cpu, cpu.ic)]++;
   else if (phase === Phase.Execute) {
     recordExecuted(cpu, lower(words[address]));
     if (DECODED[cpu.code >> 8].words === 2) recordExecuted(cpu, lower(words[address ^ 1]));
@@ -64,12 +61,12 @@ function recordExecuted(cpu: Processor, code: number): void {
 
 function recordLink(cpu: Processor): void {
   const { address, words } = cpu;
-  const site = siteOf(cpu, cpu.ic);
   const tag = tagOf(words[address]);
   const pair = tag === Tag.its ? Link.Its : Link.Itb;
   const link = isPointer(address, tag) ? pair | tagOf(words[address + 1]) : tag;
-  const shift = RUN.links * Link.Bits;
-  const fits = ++RUN.links <= 3;
-  if (!fits || ((CHAINS[site] >> shift) & Link.Mask) !== link) SURPRISES[site]++;
-  if (fits) CHAINS[site] = (CHAINS[site] & ~(Link.Mask << shift)) | (link << shift);
+  const site = siteOf(cpu, cpu.ic);
+  const at = site * Chain.Longest + RUN.links;
+  const fits = ++RUN.links <= Chain.Longest;
+  if (!fits || CHAINS[at] !== link) SURPRISES[site]++;
+  if (fits) CHAINS[at] = link;
 }

@@ -29,6 +29,11 @@ export function siteOf(cpu: Processor, ic: number): number {
   return ((segment << 11) + (segment << 5) + ic) & (Site.Count - 1);
 }
 
+export const enum Chain {
+  /** The most indirect words that a region guesses for one instruction. */
+  Longest = 8,
+}
+
 export const enum Executed {
   Rows = 512,
   /** Kinds of instruction that a region will run for one `xec` or `xed`. */

@@ -81,7 +81,7 @@ export const enum Label {
   Refuse = 1 << 20,
   Leave,
   Top,
-  /** Round the passes of a repeat or the operands of an `xec`, and round one of those. */
+  /** Round the passes of a repeat, a chain or the operands of an `xec`; and round one operand. */
   Again,
   Done,
   FirstUnit,

@@ -6,9 +6,11 @@ import { Kind, kindOf, Tag, tagOf } from "../../../processor/modifiers.js";
 import {
   applyTag,
   followPointer,
+  followTally,
   indirectNeed,
   indirectPhase,
   indirectTime,
+  mayContinue,
   startAddress,
   takeIndirect,
 } from "../../../processor/address.js";
@@ -27,49 +29,36 @@ function start(cpu: Processor): void {
   startAddress(cpu, upper(cpu.instructionWord));
 }
 
-/** `chain` is what the instruction's indirect words were when it was last interpreted. */
-export function formAddress(cpu: Processor, instruction: Instruction, chain: Link): void {
+// Each of these returns whether an indirect word, or another, is called for.
+
+export function formAddress(cpu: Processor, instruction: Instruction): boolean {
   start(cpu);
-  if (applyTag(cpu, instruction.tagIsData ? Tag.n : tagOf(cpu.code)))
-    followChain(cpu, instruction, chain);
+  return applyTag(cpu, instruction.tagIsData ? Tag.n : tagOf(cpu.code));
 }
 
-export function repeatAddress(cpu: Processor, instruction: Instruction, chain: Link): void {
+export function repeatAddress(cpu: Processor): boolean {
   checkLimit(cpu);
   start(cpu);
   cpu.tag = tagOf(cpu.code);
-  if (addressPass(cpu)) followChain(cpu, instruction, chain);
+  return addressPass(cpu);
 }
 
-function followChain(cpu: Processor, instruction: Instruction, chain: Link): void {
-  if (chain === Link.Any) {
-    while (followWord(cpu, instruction, Link.Any)) {
-      if (RUN.now >= RUN.limit) leave(cpu, Next.GoIndirect);
-    }
-  } else if (
-    followWord(cpu, instruction, chain) &&
-    followWord(cpu, instruction, chain >> Link.Bits) &&
-    followWord(cpu, instruction, chain >> (2 * Link.Bits))
-  ) {
-    leave(cpu, Next.UnforeseenWord);
-  }
-}
-
-/** Returns whether another word is called for. */
-function followWord(cpu: Processor, instruction: Instruction, link: Link): boolean {
+/** `link` is what the word was when the instruction was last interpreted. */
+export function followWord(cpu: Processor, instruction: Instruction, link: Link): boolean {
   const { tag } = cpu;
-  const guessed = link !== Link.Any && kindOf(tag) !== Kind.IT;
+  const guessed = link !== Link.Any && mayContinue(tag);
+  if (link === Link.Any && RUN.now >= RUN.limit) leave(cpu, Next.GoIndirect);
   locate(cpu, indirectNeed(tag), Next.GoIndirect);
   if (guessed && !isForeseen(cpu, link)) leave(cpu, Next.UnforeseenWord);
   searchAndCycle(cpu, indirectPhase(tag));
   RUN.now += indirectTime(tag);
-  const more = guessed
-    ? followPointer(cpu, instruction, cpu.address, pairTag(link), tagOf(link))
-    : takeIndirect(cpu, instruction, cpu.address);
+  const more = !guessed
+    ? takeIndirect(cpu, instruction, cpu.address)
+    : kindOf(tag) === Kind.IT
+      ? followTally(cpu, instruction, cpu.address, tagOf(link))
+      : followPointer(cpu, instruction, cpu.address, pairTag(link), tagOf(link));
   if (cpu.raised !== Fault.None) leave(cpu, Next.RaiseIndirect);
-  if (guessed || link === Link.Any) return more;
-  if (more) leave(cpu, Next.UnforeseenWord);
-  return false;
+  return more;
 }
 
 function pairTag(link: number): Tag {

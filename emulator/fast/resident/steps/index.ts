@@ -6,7 +6,7 @@
 
 export { isTaken } from "../../../processor/operand.js";
 export { endRepeat } from "../../../processor/repeat.js";
-export { formAddress, repeatAddress } from "./addresses.js";
+export { followWord, formAddress, repeatAddress } from "./addresses.js";
 export { checkControls, enterAtFetch, enterRepeat } from "./entering.js";
 export { advance, fetch, findLabel, sample, transfer } from "./fetching.js";
 export { checkLimit, leave, leaveAtBoundary, leaveAtFetch } from "./leaving.js";
