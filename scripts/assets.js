@@ -1,4 +1,4 @@
-// Writes the modules that host/link/assets.d.ts, assembled.d.ts and released.d.ts describe.
+// Writes the modules that the .d.ts files in host/link/ describe.
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { buildSync } from "esbuild";
@@ -21,11 +21,15 @@ function bundle(entry) {
   return buildSync({ ...options, entryPoints: [entry], target: "es2023" }).outputFiles[0].text;
 }
 
-/** V8 reads a module faster if it is all ASCII. */
-function writeModule(name, ...lines) {
+/** V8 reads a script faster if it is all ASCII. */
+export function inAscii(script) {
   const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  return script.replace(/[\u0080-\uffff]/g, escaped);
+}
+
+function writeModule(name, ...lines) {
   const text = ["// Written by scripts/assets.js.", ...lines, ""].join("\n");
-  writeFileSync(new URL(`dist/host/link/${name}.js`, root), text.replace(/[^\n -~]/g, escaped));
+  writeFileSync(new URL(`dist/host/link/${name}.js`, root), inAscii(text));
 }
 
 export const RELEASES = new URL("host/link/releases/", root);
@@ -60,7 +64,15 @@ async function writeSupervisors() {
       `host/link/names.ts: the supervisor has no ${missing}; give a new spelling in \`also\``,
     );
   }
-  const texts = supervisors.map((objects) => objects.map((object) => JSON.stringify(object)));
+  const lines = [];
+  const setAside = (key, value) => {
+    if (key !== "lines") return value;
+    const text = JSON.stringify(value);
+    if (!lines.includes(text)) lines.push(text);
+    return lines.indexOf(text);
+  };
+  const texts = supervisors.map((objects) => objects.map((one) => JSON.stringify(one, setAside)));
+  writeModule("lines", `export const LINES = ${JSON.stringify(lines, null, 1)};`);
   // The two share every object but the Locker.
   const distinct = [...new Set(texts.flat())];
   const names = (list) => list.map((text) => `object${distinct.indexOf(text)}`).join(", ");

@@ -2,9 +2,9 @@
 // that later releases can replay this one's tokens.
 import { existsSync, writeFileSync } from "node:fs";
 import { gzipSync, strToU8 } from "fflate";
-import { SUPERVISORS } from "../dist/host/link/assembled.js";
 import { FILES, VERSION } from "../dist/host/link/assets.js";
-import { SYSTEM_INCLUDES } from "../dist/host/link/package.js";
+import { LOCKER_VERSIONS, SYSTEM_INCLUDES } from "../dist/host/link/package.js";
+import { builtSupervisor } from "../dist/host/link/prebuilt.js";
 import { RELEASES } from "./assets.js";
 
 const name = `${VERSION}.json.gz`;
@@ -15,6 +15,8 @@ if (existsSync(file)) {
 }
 const isKept = ([path]) => path.startsWith(SYSTEM_INCLUDES) || path.startsWith("programs/");
 const files = Object.fromEntries(Object.entries(FILES).filter(isKept));
-const json = JSON.stringify({ supervisors: SUPERVISORS, files });
+const textsOf = (locker) => builtSupervisor(locker).map((object) => JSON.stringify(object));
+const supervisors = Object.fromEntries(LOCKER_VERSIONS.map((locker) => [locker, textsOf(locker)]));
+const json = JSON.stringify({ supervisors, files });
 writeFileSync(file, gzipSync(strToU8(json), { level: 9, mtime: 0 }));
 console.error(`Wrote host/link/releases/${name}. Commit it.`);

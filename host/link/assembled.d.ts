@@ -2,5 +2,5 @@
 
 import type { LockerVersion } from "./package.js";
 
-/** Each object is JSON, and stays text until it is needed. */
+/** Each object is JSON, in which every `lines` is an index into `LINES`. */
 export const SUPERVISORS: Readonly<Record<LockerVersion, readonly string[]>>;
