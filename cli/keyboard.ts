@@ -1,4 +1,5 @@
 import { setTimeout as delay } from "node:timers/promises";
+import { isatty } from "node:tty";
 import { InputError } from "../text/diagnostic.js";
 import { leaving } from "./leaving.js";
 import { pipedLines } from "./piped-lines.js";
@@ -6,7 +7,7 @@ import { Terminal } from "./terminal.js";
 
 /** The console's input, a line at a time, from a terminal or a pipe. It opens on first use. */
 export class Keyboard {
-  readonly isTerminal = process.stdin.isTTY === true;
+  readonly isTerminal = isatty(0);
   private lines: string[] = [];
   private terminal?: Terminal;
   private pipe?: AsyncGenerator<string[]>;

@@ -17,10 +17,10 @@ export interface Allowance {
 }
 
 /**
- * Steps to interpret before making an engine. Later machines wait longer, because V8 has by then
- * made the interpreter faster, and an engine gains less.
+ * Steps to interpret before making an engine: enough to boot the supervisor and shut it down. Later
+ * machines wait longer, because V8 has by then made the interpreter faster, and an engine gains less.
  */
-const WARM_UP_STEPS = { first: 25_000, later: 400_000 };
+const WARM_UP_STEPS = { first: 40_000, later: 400_000 };
 /** Fetches that make a pair worth compiling. */
 const THRESHOLD = 10_000;
 /** A batch of fewer steps does not repay copying the machine's state in and out. */

@@ -111,17 +111,15 @@ export class Linker {
       const data = named.find(({ section }) => section.kind === "shared");
       return { segment: (data ?? named[0]).number, word: 0 };
     }
-    const exported = named.flatMap(({ object }) =>
-      object.definitions
-        .filter(({ section }) => object.sections[section].name === name)
-        .map((definition) => ({ object, definition })),
-    );
-    const found = exported.find(({ definition }) => definition.name === symbol);
-    if (found) return this.pointerTo(found.object, found.definition);
-    const hint = suggestion(
-      symbol,
-      exported.map(({ definition }) => definition.name),
-    );
+    const exported: string[] = [];
+    for (const { object } of named) {
+      for (const definition of object.definitions) {
+        if (object.sections[definition.section].name !== name) continue;
+        if (definition.name === symbol) return this.pointerTo(object, definition);
+        exported.push(definition.name);
+      }
+    }
+    const hint = suggestion(symbol, exported);
     throw new Unbound(`${who} refers to ${wanted}, but ${name} does not export ${symbol}${hint}`);
   }
 
