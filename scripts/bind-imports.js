@@ -6,7 +6,7 @@ import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 
 /** tsc rewrites only the files that changed, but a change can make another file's binding unsafe. */
-function unbound(text) {
+export function unbound(text) {
   return text.replace(
     /^import \{ (.*) \} from ("[^"]+"); const (?:\w+ = \w+\$(?:, |;))+$/gm,
     (_, list, path) => `import { ${list.replace(/(\w+)\$/g, "$1")} } from ${path};`,

@@ -36,6 +36,8 @@ try {
   await buildAssets();
   const { buildWorkbench } = await import("./workbench.js");
   await buildWorkbench();
+  const { buildCommand } = await import("./command.js");
+  await buildCommand();
 } catch (error) {
   console.error(error.message);
   process.exit(1);

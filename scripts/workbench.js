@@ -4,6 +4,7 @@ import { join, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
+import { notices } from "./notices.js";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 
@@ -26,15 +27,11 @@ async function bundle(entry, format) {
   return outputFiles[0].text;
 }
 
-/** The page has other people's code in it, whose licences ask that their notices go with it. */
-function notices() {
-  const licence = (name) => readFileSync(join(root, "node_modules", name, "LICENSE"), "utf8");
-  const names = ["@codemirror/view", "@lezer/common", "style-mod", "w3c-keyname", "crelt"];
-  const texts = [...names, "preact", "fflate", "@noble/hashes"].map(
-    (name) => `${name}\n${licence(name)}`,
-  );
-  return `/*\n${texts.join("\n").replaceAll("\r", "")}*/`;
-}
+/** Other people's code that is in the page. */
+const PACKAGES = [
+  ...["@codemirror/view", "@lezer/common", "style-mod", "w3c-keyname", "crelt"],
+  ...["preact", "fflate", "@noble/hashes"],
+];
 
 export async function buildWorkbench() {
   const [script, style, worker] = await Promise.all([
@@ -45,7 +42,7 @@ export async function buildWorkbench() {
   const parts = {
     html: readFileSync(join(root, "web/page/page.html"), "utf8"),
     style,
-    script: script + notices(),
+    script: script + notices(PACKAGES),
     worker: gzipSync(worker).toString("base64"),
   };
   writeFileSync(

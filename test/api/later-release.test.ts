@@ -50,8 +50,9 @@ beforeAll(async () => {
   edit("dist/host/link/segments.js", /next = at\("seg.first"\)/, `$& + 3`);
   edit("dist/host/link/tape.js", /end = at\("boot.size"\)/, `$& + 1024`);
 
-  const build = 'import("./scripts/assets.js").then(({ buildAssets }) => buildAssets())';
-  execFileSync(process.execPath, ["-e", build], { cwd: folder });
+  const build = `await (await import("./scripts/assets.js")).buildAssets();
+    await (await import("./scripts/command.js")).buildCommand();`;
+  execFileSync(process.execPath, ["--input-type=module", "-e", build], { cwd: folder });
   later = await import(pathToFileURL(join(folder, "dist/index.js")).href);
 });
 
