@@ -9,7 +9,10 @@ import { moduleOf } from "../../../dist/emulator/fast/lowering/module.js";
 import { Heap } from "../../../emulator/fast/wasm/heap.js";
 import { compile, instantiate, newMemory } from "../../../emulator/fast/wasm/host.js";
 import { Type } from "../../../emulator/fast/wasm/program.js";
-import { and, field, or, upper, xor } from "../../../emulator/word.js";
+import * as words from "../../../emulator/word.js";
+
+// Vitest rewrites each use of an import into a call that cannot be lowered.
+const { and, field, or, upper, xor } = words;
 
 /** A function of a word and a half word, as WebAssembly. Resident code may change its module's objects. */
 function lowered(closure, { resident = true, checking = false } = {}) {
