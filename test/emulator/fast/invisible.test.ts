@@ -5,7 +5,8 @@ import { fromHalves } from "../../../emulator/word.js";
 import { install, LONG, MAIN, someOf } from "../../support.js";
 import { busyMachine } from "../busy-machine.js";
 import { generator } from "../random-program.js";
-import { enter, load, OPEN, paged, SLAVE, stateOf, whole } from "../rig.js";
+import { enter, OPEN, paged, SLAVE, stateOf, whole } from "../rig.js";
+import { compare } from "./compare.js";
 
 it("is invisible, whatever goes on and wherever a limit lands", () => {
   let regions = 0;
@@ -50,16 +51,6 @@ it.each([
   }
   expect(fast.compiler.regions).toBeGreaterThan(10);
 });
-
-/** Runs a bare program with the fast path and without, and returns the machine that had it. */
-function compare(source, options, limits = {}, prepare = () => {}, threshold = 1) {
-  const [slow, fast] = [true, false].map((interpret) => load(source, { ...options, interpret }));
-  fast.machine.compiler.compileEagerly(threshold);
-  for (const { machine } of [slow, fast]) prepare(machine);
-  expect(fast.run(limits)).toEqual(slow.run(limits));
-  expect(stateOf(fast.machine)).toEqual(stateOf(slow.machine));
-  return fast.machine;
-}
 
 describe.each([1, 2])("on %i processors", (cpus) => {
   it.each([
