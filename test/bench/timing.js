@@ -4,6 +4,17 @@ export function median(values) {
   return values.toSorted((a, b) => a - b)[values.length >> 1];
 }
 
+/** Each round has every column, so that a change in the host's load falls on them alike. */
+export function medians(runs, round) {
+  const rounds = Array.from({ length: runs }, round);
+  return rounds[0].map((_, column) => median(rounds.map((one) => one[column])));
+}
+
+export function row(label, ...cells) {
+  const text = (cell) => (typeof cell === "number" ? cell.toFixed(1) : (cell ?? "-"));
+  console.log(label.padEnd(18) + cells.map((cell) => text(cell).padStart(13)).join(""));
+}
+
 export function geometricMean(values) {
   return values.reduce((product, value) => product * value) ** (1 / values.length);
 }

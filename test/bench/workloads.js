@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { octal } from "../../dist/emulator/word.js";
 import { bareSoftware, supervisedSoftware } from "../../dist/host/setup.js";
 import { assemblePackageFile } from "../../dist/host/link/sources.js";
+import { loopSource } from "./loops.js";
 
 const read = (path) => readFileSync(new URL(path, import.meta.url), "utf8");
 
@@ -46,6 +47,9 @@ export function kernel(name, passes, asProcess) {
   if (asProcess) return supervised(name, PROCESS(passes) + read(`kernels/${name}.alm`));
   return bareSoftware(assembled(name, bareKernel(name, passes)));
 }
+
+export const loop = (name, thousands) =>
+  bareSoftware(assembled("loop", loopSource(name, thousands)));
 
 export function checksum(installation, readWord = (at) => installation.machine.read(at)) {
   const sum = installation.physical("sum");
