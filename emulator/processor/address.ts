@@ -179,17 +179,19 @@ export function followTally(
   const { tag } = cpu;
   const variant = 1 << (tag & 15);
   const direction = variant & Variants.Backwards ? -1 : 1;
-  let field = given;
-  let distance = tag === Tag.ad || tag === Tag.sd ? field : 1;
-  if (variant & Variants.Characters) {
-    const stepped = takeCharacter(cpu, field, direction);
-    distance = +((stepped & Character.Position) !== (field & Character.Position) + direction);
-    field = stepped;
-  } else if (variant & Variants.Continuing) cpu.raised = instruction.tagFaults[continuation(field)];
+  const continues = (variant & Variants.Continuing) !== 0;
+  const byCharacters = (variant & Variants.Characters) !== 0;
+  // A region can fold a constant, but not a variable that is assigned again.
+  const field = byCharacters ? takeCharacter(cpu, given, direction) : given;
+  const words = tag === Tag.ad || tag === Tag.sd ? given : 1;
+  const distance = byCharacters
+    ? +((field & Character.Position) !== (given & Character.Position) + direction)
+    : words;
+  if (continues) cpu.raised = instruction.tagFaults[continuation(given)];
   if (cpu.raised !== Fault.None) return false;
   if (tag === Tag.i || tag === Tag.ci) cpu.ca = upper(cpu.words[address]);
   else cpu.ca = stepTally(cpu, address, direction, distance, field - given);
-  return (variant & Variants.Continuing) !== 0 && applyTag(cpu, continuation(field));
+  return continues && applyTag(cpu, continuation(given));
 }
 
 /** Moves a tally word's address, tally and tag field, and returns the address to use. */
