@@ -39,6 +39,8 @@ export const LOOPS = {
   ret: [times(4, "stc2 r; tra *+2; tra *+2; ret r"), "r: oct 4220", 3500],
   "patched opcode": ["ldq t; ersq *+3; nop; nop; adla k", "t: oct 100000", 6000],
   "126 mpf": [times(126, "mpf p,*"), "p: arg *+1,*; arg *+1,*; arg k", 400],
+  "xec of rpt": [times(4, "eax1 0; xec t; adla b,1"), "t: rpt 2,1; b: dec 1,2", 2000],
+  rccl: [times(4, "rccl 0; ldaq x"), "even; x: dec 1,2", 2000],
   dfdv: [times(4, "dfld x; dfdv y"), "even; x: dec 1.7d0; y: dec 1.3d0", 3000],
 };
 

@@ -13,6 +13,11 @@ describe.each([1, 2])("on %i processors", (cpus) => {
     expect(machine.compiler.regions).toBeGreaterThan(0);
   });
 
+  it("takes no sample after executing an inhibited instruction", () => {
+    const source = "l: xec t; inhibit on; t: tra l";
+    expect(compare(source, { cpus }, {}, undefined, 20).processors[0].faults).toBe(1);
+  });
+
   it.each(["xec t", "xed t"])("locks up on time once %s comes to execute itself", (self) => {
     const source = `eax1 300; l: xec t,2; sblx1 1,du; tnz l; ldq u; stq t; tra l
       even; t: xec v; nop; u: ${self}; v: adla 1,dl`;
