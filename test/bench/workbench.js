@@ -17,7 +17,8 @@ async function timed({ button, id, pattern }) {
   const element = document.getElementById(id);
   const start = performance.now();
   [...document.querySelectorAll("button")].find((one) => one.textContent === button).click();
-  await new Promise((resolve) => {
+  await new Promise((resolve, reject) => {
+    setTimeout(() => reject(new Error(`#${id} still says: ${element.textContent}`)), 120_000);
     const look = () => new RegExp(pattern).test(element.textContent) && resolve();
     new MutationObserver(look).observe(element, { characterData: true, subtree: true });
   });

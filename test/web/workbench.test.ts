@@ -42,6 +42,14 @@ describe.skipIf(!HAS_CHROMIUM)("the workbench", () => {
     },
   );
 
+  it("says that a bare program has halted, and not only that a processor waits", async () => {
+    const { choose, press, sees, isReady } = await visit();
+    await choose("Program", "stac_counter");
+    await isReady();
+    await press("Run");
+    await sees(".machine", /waits in dis[^]*The machine has halted/);
+  });
+
   it.runIf(LONG)("runs a program as the command does, with its processors and seed", async () => {
     const { role, choose, press, sees, console, isReady } = await visit();
     await choose("Program", "bank");

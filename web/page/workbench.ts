@@ -90,9 +90,11 @@ export class Workbench {
       this.say(news.said);
       const [first] = news.said;
       if (typeof first === "object" && first.style === "notice") {
-        this.notice = news.said
+        const text = news.said
           .map((span) => (typeof span === "string" ? span : span.text))
           .join("");
+        // An indented remark is about one processor, and must not hide why the machine stopped.
+        if (!text.startsWith(" ") || this.notice === "") this.notice = text.trim();
       }
       // The view that follows is drawn with all that was said.
       if (this.tab !== "Monitor") return;
