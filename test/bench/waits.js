@@ -21,14 +21,24 @@ function node(args, expected = 0) {
   return stdout;
 }
 
+function millisecondsOf(args, expected) {
+  const start = performance.now();
+  node(args, expected);
+  return performance.now() - start;
+}
+
 /** The median milliseconds of each of some commands, which take turns. */
-function elapsed(rounds, commands, expected) {
-  const time = (args) => {
-    const start = performance.now();
-    node(args, expected);
-    return performance.now() - start;
-  };
-  return medians(rounds, () => commands.map(time));
+const elapsed = (rounds, commands) =>
+  medians(rounds, () => commands.map((args) => millisecondsOf(args)));
+
+/** The worst of many medians would measure the host's noise, so this compares the quickest runs. */
+function againstInterpreter(rounds, args) {
+  const [fast, slow] = [[], []];
+  for (let round = 0; round < rounds; round++) {
+    fast.push(millisecondsOf(args, AT_LIMIT));
+    slow.push(millisecondsOf([...args, "--interpret"], AT_LIMIT));
+  }
+  return Math.min(...fast) / Math.min(...slow);
 }
 
 function inScratchFolder(use) {
@@ -73,18 +83,10 @@ export function measureAgainstInterpreter(runs, verdict) {
       writeFileSync(path("loop.alm"), loopSource(name));
       for (const cpus of ["1", "2"]) {
         const ratios = LENGTHS.map((length) => {
-          const run = [
-            MAIN,
-            "run",
-            path("loop.alm"),
-            "--cpus",
-            cpus,
-            "--max-instructions",
-            `${length}`,
-          ];
-          const [fast, slow] = elapsed(runs, [run, [...run, "--interpret"]], AT_LIMIT);
-          if (fast / slow > worst.ratio) worst = { ratio: fast / slow, name, cpus };
-          return (fast / slow).toFixed(2);
+          const limits = ["--cpus", cpus, "--max-instructions", `${length}`];
+          const ratio = againstInterpreter(2 * runs, [MAIN, "run", path("loop.alm"), ...limits]);
+          if (ratio > worst.ratio) worst = { ratio, name, cpus };
+          return ratio.toFixed(2);
         });
         row(`${name}, ${cpus}`, ...ratios);
       }
