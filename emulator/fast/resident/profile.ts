@@ -66,7 +66,8 @@ function recordLink(cpu: Processor): void {
   const link = isPointer(address, tag) ? pair | tagOf(words[address + 1]) : tag;
   const site = siteOf(cpu, cpu.ic);
   const at = site * Chain.Longest + RUN.links;
-  const fits = ++RUN.links <= Chain.Longest;
+  const fits = at < (site + 1) * Chain.Longest;
+  RUN.links++;
   if (!fits || CHAINS[at] !== link) SURPRISES[site]++;
   if (fits) CHAINS[at] = link;
 }
