@@ -2,7 +2,7 @@
 
 import { isIllegalTag } from "../../emulator/instructions/table.js";
 import { field, lower, octal, upper } from "../../emulator/word.js";
-import { decode, octalStatement, operandText, type Statement } from "./disassemble.js";
+import { decode, hasAddress, octalStatement, operandText, type Statement } from "./disassemble.js";
 import { BASE_BIT, EXTENSION_BIT, INHIBIT_BIT, instructionIn, OFFSET_LIMIT } from "../encoding.js";
 import { LINKAGE_HEADER } from "../layout.js";
 import { LINK_SECTION, TEXT_SECTION } from "../formats/object.js";
@@ -153,7 +153,10 @@ export class SourceWriter {
     const statement = isArg
       ? { operation: "arg", operand: operandText(word, address) }
       : decode(word, address);
-    return statement && { ...statement, operand: each.operand ?? statement.operand };
+    if (!statement) return undefined;
+    // The assembler takes a bare number for a slip, unless `,n` says that an address is meant.
+    const meant = hasAddress(word) && /^-?\d+$/.test(statement.operand) ? ",n" : "";
+    return { ...statement, operand: each.operand ?? statement.operand + meant };
   }
 }
 

@@ -42,6 +42,12 @@ describe("images", () => {
     roundTrip({ runs: [{ offset: 0, words }], starts: [0] });
   });
 
+  it("writes an address outside the image so that it is not taken for a slip", () => {
+    const image = { runs: [{ offset: 64, words: [0o000005235000] }], starts: [64] };
+    expect(disassembleImage(image, "i")).toContain("lda\t5,n");
+    roundTrip(image);
+  });
+
   it("round-trips any words, anywhere", () => {
     const half = fc.noBias(fc.nat(2 ** 18 - 1));
     const repeat = fc
